@@ -1,0 +1,65 @@
+import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { crx } from '@crxjs/vite-plugin';
+import { build, runnerImport } from 'vite';
+import { type CommandSpec, catalogueFiles } from '../native-host/wire/catalogue.ts';
+import { VERSION } from '../native-host/wire/identity.ts';
+import type { Declared } from './declarations.ts';
+import { commandLoaders, inPageScripts, leanCommander } from './plugins.ts';
+import { referencePage } from './reference.ts';
+
+async function buildExtension(): Promise<void> {
+  const manifest = { ...JSON.parse(readFileSync('manifest.json', 'utf8')), version: VERSION };
+  await build({
+    configFile: false,
+    logLevel: 'warn',
+    plugins: [crx({ manifest })],
+    // Not minified: people should be able to read what runs in their browser.
+    build: { outDir: 'dist/extension', target: 'chrome125', minify: false, modulePreload: false },
+  });
+}
+
+/** CommonJS, because Node starts it faster than ES modules. */
+async function buildNodePrograms(declared: Declared[]): Promise<void> {
+  await build({
+    configFile: false,
+    logLevel: 'warn',
+    plugins: [inPageScripts(true), commandLoaders(declared), leanCommander()],
+    ssr: { noExternal: true },
+    build: {
+      ssr: true,
+      outDir: 'dist',
+      emptyOutDir: false,
+      target: 'node20',
+      minify: true,
+      license: { fileName: 'third-party-licenses.md' },
+      rolldownOptions: {
+        input: { tabwire: 'cli/main.ts', host: 'native-host/main.ts' },
+        output: {
+          format: 'cjs',
+          entryFileNames: '[name].cjs',
+          chunkFileNames: 'chunks/[name]-[hash].cjs',
+          dynamicImportInCjs: false,
+        },
+      },
+    },
+  });
+  chmodSync('dist/tabwire.cjs', 0o755);
+}
+
+function writeCatalogue(specs: CommandSpec[]): void {
+  mkdirSync('dist/catalogue');
+  for (const [name, content] of catalogueFiles(specs)) writeFileSync(`dist/catalogue/${name}`, JSON.stringify(content));
+}
+
+export async function main(args: string[]): Promise<void> {
+  rmSync('dist', { recursive: true, force: true });
+  const { module } = await runnerImport<{ declared: Declared[] }>('./.tooling/declarations.ts', {
+    plugins: [inPageScripts(false), commandLoaders([])],
+  });
+  const specs = module.declared.map(({ spec }) => spec).filter(({ scope }) => scope !== 'host');
+  await buildExtension();
+  await buildNodePrograms(module.declared);
+  if (args.includes('--docs')) writeFileSync('docs/commands.md', referencePage(specs));
+  // Last, because its index is the mark of a finished build.
+  writeCatalogue(specs);
+}

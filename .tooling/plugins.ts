@@ -1,0 +1,61 @@
+import { resolve } from 'node:path';
+import { build, type Plugin, type Rolldown } from 'vite';
+import type { Declared } from './declarations.ts';
+
+const IN_PAGE = '?in-page';
+
+/** `import source from './x.ts?in-page'` gives the text of an expression whose value is that module's exports. */
+export function inPageScripts(bundle: boolean): Plugin {
+  return {
+    name: 'in-page-scripts',
+    enforce: 'pre',
+    async load(id) {
+      if (!id.endsWith(IN_PAGE)) return undefined;
+      if (!bundle) return 'export default ""';
+      const [result] = (await build({
+        configFile: false,
+        logLevel: 'warn',
+        build: {
+          write: false,
+          target: 'chrome125',
+          lib: { entry: id.slice(0, -IN_PAGE.length), formats: ['iife'], name: 'exported' },
+          // Without the tag that marks a module, which would call built-ins that a page may have replaced.
+          rolldownOptions: { output: { generatedCode: { symbols: false }, esModule: false } },
+        },
+      })) as Rolldown.RolldownOutput[];
+      return `export default ${JSON.stringify(`(()=>{${result?.output[0].code};return exported})()`)}`;
+    },
+  };
+}
+
+/** `virtual:host-commands` and `virtual:local-commands` map each command's name to a function that loads it. */
+export function commandLoaders(declared: Declared[]): Plugin {
+  return {
+    name: 'command-loaders',
+    resolveId: (id) => (/^virtual:(host|local)-commands$/.test(id) ? `\0${id}` : undefined),
+    load(id) {
+      if (!/^\0virtual:\w+-commands$/.test(id)) return undefined;
+      const loaders = declared
+        .filter(({ spec }) => (spec.scope === 'local') === id.includes('local'))
+        .map(({ spec, path, exportName }) => {
+          const load = `import(${JSON.stringify(resolve(path))}).then((module) => module.${exportName})`;
+          return `[${JSON.stringify(spec.name)}, () => ${load}]`;
+        });
+      return `export default new Map([${loaders.join(',')}])`;
+    },
+  };
+}
+
+/** Commander loads child_process for a feature that the CLI does not use. That would slow every command's start. */
+export function leanCommander(): Plugin {
+  return {
+    name: 'lean-commander',
+    transform: (code, id) =>
+      id.endsWith('commander/lib/command.js')
+        ? code.replace(
+            "require('node:child_process')",
+            "{ get spawn() { return require('node:child_process').spawn } }",
+          )
+        : undefined,
+  };
+}

@@ -1,0 +1,17 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  root: fileURLToPath(new URL('..', import.meta.url)),
+  test: {
+    include: ['test/{unit,e2e}/**/*.test.js'],
+    globalSetup: 'test/support/global-setup.js',
+    // One worker that keeps its modules, so that the test files share one browser.
+    isolate: false,
+    reporters: 'dot',
+    maxWorkers: 1,
+    testTimeout: 90_000,
+    hookTimeout: 90_000,
+    expect: { poll: { timeout: 20_000, interval: 40 } },
+  },
+});

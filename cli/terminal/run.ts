@@ -1,0 +1,51 @@
+import { VERSION } from '../../native-host/wire/identity.ts';
+import { matchCommand } from '../client/catalogue.ts';
+import { Dispatcher } from '../client/dispatcher.ts';
+import { parseArguments, splitLeadingOptions } from './parse.ts';
+import { EXIT, Terminal } from './terminal.ts';
+
+export interface Setting {
+  dispatcher: Dispatcher;
+  terminal: Terminal;
+  defaultId?: string;
+  signal?: AbortSignal;
+}
+
+async function answerWithoutCommand(argv: string[], terminal: Terminal): Promise<number> {
+  const { helpFor } = await import('./help.ts');
+  const firstOption = argv.findIndex((word) => word.startsWith('-'));
+  const words = firstOption === -1 ? argv : argv.slice(0, firstOption);
+  terminal.print(helpFor(words));
+  return argv.length === 0 || argv.includes('--help') || argv.includes('-h') ? EXIT.done : EXIT.error;
+}
+
+/** Runs one command line, prints its outcome, and answers with the exit code. */
+export async function runWords(argv: string[], { dispatcher, terminal, defaultId, signal }: Setting): Promise<number> {
+  try {
+    const { words, leading } = splitLeadingOptions(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
+    if (['--version', '-V', '-v'].includes(words[0] ?? ''))
+      return terminal.finish({ data: { version: VERSION }, text: VERSION });
+    const match = matchCommand(words);
+    if (!match) return await answerWithoutCommand(words, terminal);
+    const { spec, length } = match;
+    const isWatcher = (id: string): boolean => dispatcher.hosts.knows(id);
+    const order = await parseArguments(spec, [...leading, ...words.slice(length)], { defaultId, isWatcher });
+    if (order.help) {
+      terminal.print((await import('./help.ts')).commandHelp(spec));
+      return EXIT.done;
+    }
+    const json = order.json || terminal.manner.json;
+    terminal.manner = { json, verbatim: spec.verbatim, streams: spec.streams };
+    return terminal.finish(await dispatcher.run(order, { caller: terminal, format: json ? 'json' : 'text', signal }));
+  } catch (error) {
+    return terminal.fail(error);
+  }
+}
+
+export function runCommandLine(argv: string[]): Promise<number> {
+  const beforeDashes = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
+  const terminal = new Terminal({ json: beforeDashes.includes('--json') });
+  // A closed pipe is no error, and no reason to go on.
+  terminal.onReaderGone = () => terminal.manner.streams && process.exit(EXIT.done);
+  return runWords(argv, { dispatcher: new Dispatcher(), terminal, defaultId: process.env.TABWIRE_ID || undefined });
+}

@@ -1,0 +1,46 @@
+/** The standard streams, by descriptor: that starts faster than `process.stdout`, and nothing is lost at exit. */
+import { fstatSync, writeSync } from 'node:fs';
+import { codeOf } from '../../native-host/wire/errors.ts';
+
+export const STDOUT = 1;
+export const STDERR = 2;
+
+const terminals: boolean[] = [];
+
+export function isTerminal(descriptor: number): boolean {
+  try {
+    terminals[descriptor] ??= fstatSync(descriptor).isCharacterDevice() && require('node:tty').isatty(descriptor);
+  } catch {
+    terminals[descriptor] = false;
+  }
+  return terminals[descriptor] as boolean;
+}
+
+/** False when the reader has gone. */
+export function write(descriptor: number, data: string | Buffer): boolean {
+  const bytes = typeof data === 'string' ? Buffer.from(data) : data;
+  for (let at = 0; at < bytes.length; ) {
+    try {
+      at += writeSync(descriptor, bytes, at);
+    } catch (error) {
+      if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(error) ?? '')) return false;
+      if (codeOf(error) !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+  return true;
+}
+
+const COLOURS = { red: 31, green: 32, yellow: 33, dim: 2, bold: 1 } as const;
+
+export function paint(descriptor: number, colour: keyof typeof COLOURS, text: string): string {
+  const plain = process.env.NO_COLOR || process.env.TERM === 'dumb' || !isTerminal(descriptor);
+  return plain ? text : `\x1b[${COLOURS[colour]}m${text}\x1b[0m`;
+}
+
+const CONTROLS = /[^\t\n\r -~\u00a0-\u2029\u202f-\u2065\u206a-\uffff]|\r(?!\n)/g;
+
+/** Page text must not move the cursor, recolour the terminal or reverse what is shown. The result is valid in JSON. */
+export function escapeControls(text: string): string {
+  return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}

@@ -1,0 +1,117 @@
+import type { Caller, Notice, Outcome, Output, WriteOptions } from '../../native-host/wire/door.ts';
+import { badInput, toWireError, type WireError } from '../../native-host/wire/errors.ts';
+import { LIMITS, tooLarge } from '../../native-host/wire/limits.ts';
+import { FileWriter, readInputFile } from '../client/files.ts';
+import { escapeControls, isTerminal, paint, STDERR, STDOUT, write } from './streams.ts';
+
+export const EXIT = { done: 0, checkFailed: 1, error: 2 } as const;
+
+export interface Manner {
+  json: boolean;
+  /** Output is escaped only on a terminal. */
+  verbatim?: boolean;
+  /** A stream's items are its whole output. */
+  streams?: boolean;
+}
+
+/** The person or script at the command line: one command's input, output and files. */
+export class Terminal implements Caller {
+  /** Called when nobody reads stdout any more. */
+  onReaderGone?: () => void;
+  private readonly files = new FileWriter();
+  private readonly discard = (): void => this.files.discard();
+  private stdoutHoldsFile = false;
+  private showingProgress = false;
+
+  constructor(public manner: Manner) {}
+
+  async readFile(path: string): Promise<Buffer> {
+    if (path !== '-') return readInputFile(path);
+    if (isTerminal(0)) this.notice({ level: 'note', text: 'reading stdin; end it with Ctrl-D' });
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of process.stdin) {
+      size += chunk.length;
+      if (size > LIMITS.payloadBytes) throw tooLarge('stdin', LIMITS.payloadBytes, 'send less');
+      chunks.push(chunk);
+    }
+    return Buffer.concat(chunks);
+  }
+
+  async writeFile(path: string, data: Buffer | string, options?: WriteOptions): Promise<string> {
+    if (options?.partial && !process.listeners('exit').includes(this.discard)) process.once('exit', this.discard);
+    if (path !== '-') return this.files.write(path, data, options);
+    if (isTerminal(STDOUT) && data.includes('\0')) {
+      throw badInput('the output is binary, and stdout is a terminal', 'name a file with --out, or redirect it');
+    }
+    this.stdoutHoldsFile = true;
+    this.toStdout(isTerminal(STDOUT) ? escapeControls(String(data)) : data);
+    return path;
+  }
+
+  async confirm(question: string): Promise<boolean> {
+    if (!isTerminal(0) || !isTerminal(STDERR)) return false;
+    const prompt = require('node:readline/promises').createInterface({ input: process.stdin, output: process.stderr });
+    const closed = new Promise<string>((resolve) => prompt.once('close', () => resolve('')));
+    const answer = await Promise.race([prompt.question(`${escapeControls(question)}\nGo on? [y/N] `), closed]);
+    prompt.close();
+    return /^y(es)?$/i.test(answer.trim());
+  }
+
+  notice({ level, text }: Notice): void {
+    if (level !== 'progress') {
+      this.toStderr(`${level === 'warning' ? `${paint(STDERR, 'yellow', 'warning:')} ` : ''}${escapeControls(text)}`);
+    } else if (isTerminal(STDERR)) {
+      write(STDERR, `\r\x1b[K${escapeControls(text)}`);
+      this.showingProgress = true;
+    }
+  }
+
+  item({ data, text }: Output): void {
+    this.print(this.manner.json ? JSON.stringify(data) : text);
+  }
+
+  /** Prints how a command ended, and answers with the exit code. */
+  finish({ data, text, failedCheck }: Outcome): number {
+    this.clearProgress();
+    const { json, streams } = this.manner;
+    const silent = this.stdoutHoldsFile || (streams && json && !failedCheck && Object.keys(data ?? {}).length === 0);
+    if (!silent) this.print(json ? JSON.stringify({ ok: !failedCheck, ...data, error: failedCheck }) : text);
+    if (failedCheck && !json) this.printError('failed', failedCheck);
+    return failedCheck ? EXIT.checkFailed : EXIT.done;
+  }
+
+  fail(thrown: unknown): number {
+    const error = toWireError(thrown);
+    this.files.discard();
+    if (this.manner.json && !this.stdoutHoldsFile) this.print(JSON.stringify({ ok: false, error }));
+    else this.printError('error', error);
+    return EXIT.error;
+  }
+
+  print(text: string | undefined): void {
+    if (!text) return;
+    const raw = (this.manner.verbatim || this.manner.json) && !isTerminal(STDOUT);
+    this.toStdout(`${raw ? text : escapeControls(text)}\n`);
+  }
+
+  private printError(label: string, { message, hint }: WireError): void {
+    this.toStderr(`${paint(STDERR, 'red', `${label}:`)} ${escapeControls(message)}`);
+    if (hint) this.toStderr(`${paint(STDERR, 'dim', 'hint:')} ${escapeControls(hint)}`);
+  }
+
+  private toStdout(data: string | Buffer): void {
+    this.clearProgress();
+    if (!write(STDOUT, data)) this.onReaderGone?.();
+  }
+
+  private toStderr(line: string): void {
+    this.clearProgress();
+    write(STDERR, `${line}\n`);
+  }
+
+  private clearProgress(): void {
+    if (this.showingProgress) write(STDERR, '\r\x1b[K');
+    this.showingProgress = false;
+  }
+}

@@ -1,0 +1,48 @@
+import browser from 'webextension-polyfill';
+import { type HostStatus, POPUP_PORT, type WorkerState } from '../popup-protocol.ts';
+import { enableCopy, find, showText } from './parts.ts';
+import { onTabListChange, renderTabs } from './tab-list.ts';
+
+const STATUS_TEXT = { connecting: 'Connecting…', connected: 'Connected', failed: 'Not connected' };
+
+const problem = find(document, '#problem');
+let state: WorkerState | undefined;
+
+function renderHost(host: HostStatus): void {
+  const status = find(document, '#status');
+  status.dataset.state = host.state;
+  showText(status, STATUS_TEXT[host.state]);
+  problem.hidden = host.state !== 'failed';
+  if (host.state !== 'failed') return;
+  showText(find(problem, 'h2'), host.title);
+  showText(find(problem, 'p'), host.advice);
+  showText(find(problem, 'code'), host.command);
+}
+
+function render(): void {
+  if (!state) return;
+  renderHost(state.host);
+  const count = state.attached.length;
+  showText(
+    find(document, '#summary'),
+    count === 0
+      ? 'Your terminal can reach only the tabs that you attach.'
+      : `Your terminal can reach ${count === 1 ? '1 tab' : `${count} tabs`}.`,
+  );
+  void renderTabs(state);
+}
+
+function followWorker(): void {
+  const port = browser.runtime.connect({ name: POPUP_PORT });
+  port.onMessage.addListener((message) => {
+    state = message as WorkerState;
+    render();
+  });
+  // Connecting again wakes a worker that Chrome has stopped.
+  port.onDisconnect.addListener(() => setTimeout(followWorker, 200));
+}
+
+void browser.tabs.getCurrent().then((tab) => document.body.classList.toggle('in-tab', tab !== undefined));
+enableCopy(find(problem, '.command'));
+onTabListChange(render);
+followWorker();

@@ -1,0 +1,77 @@
+import type { AttachedTab, PopupRequest } from '../popup-protocol.ts';
+import { restrictionOf } from '../restrictions.ts';
+import { askWorker, enableCopy, find, showText } from './parts.ts';
+
+export interface TabView {
+  title: string;
+  url: string;
+  current: boolean;
+  hostConnected: boolean;
+  attached?: AttachedTab;
+}
+
+/** One tab in the list. It is updated in place, so that focus and half-typed names survive. */
+export class TabRow {
+  readonly element: HTMLElement;
+  private readonly toggle: HTMLButtonElement;
+  private readonly idInput: HTMLInputElement;
+  private attached?: AttachedTab;
+
+  constructor(private readonly tabId: number) {
+    const template = find<HTMLTemplateElement>(document, '#tab-row');
+    this.element = find(template.content.cloneNode(true) as DocumentFragment, 'li');
+    this.toggle = find(this.element, '.toggle');
+    this.idInput = find(this.element, '.id input');
+    find(this.element, '.reason').id = `reason-${tabId}`;
+    this.toggle.setAttribute('aria-describedby', `reason-${tabId}`);
+    this.toggle.addEventListener('click', () => this.request({ type: this.attached ? 'detach' : 'attach', tabId }));
+    this.idInput.addEventListener('change', () => this.rename());
+    enableCopy(find(this.element, '.command'));
+  }
+
+  focus(): void {
+    this.toggle.focus();
+  }
+
+  update({ title, url, current, hostConnected, attached }: TabView): void {
+    const { element, toggle } = this;
+    const site = /^https?:\/\/(?:www\.)?([^/]+)/.exec(url)?.[1];
+    const restriction = restrictionOf(url);
+    const verb = attached ? 'Detach' : 'Attach';
+
+    showText(find(element, '.title'), title);
+    showText(find(element, '.address'), url.replace(/^https?:\/\/|[?#].*/g, '').replace(/\/$/, ''));
+    showText(find(element, '.tile'), ([...title][0] ?? '·').toUpperCase());
+    showText(find(element, '.reason'), attached ? attached.interruption : restriction);
+    element.style.setProperty('--hue', String(hueOf(site ?? '')));
+    element.classList.toggle('attached', attached !== undefined);
+    find(element, '.current').hidden = !current;
+
+    toggle.textContent = verb;
+    toggle.setAttribute('aria-label', `${verb} ${title}`);
+    toggle.disabled = !attached && (!hostConnected || restriction !== undefined);
+    toggle.classList.toggle('primary', current && !attached && !toggle.disabled);
+
+    find(element, '.details').hidden = !attached;
+    if (attached && attached.watcherId !== this.attached?.watcherId) {
+      this.idInput.value = attached.watcherId;
+      showText(find(element, 'code'), `tabwire eval ${attached.watcherId} document.title`);
+    }
+    this.attached = attached;
+  }
+
+  private async rename(): Promise<void> {
+    const renamed = await this.request({ type: 'rename', tabId: this.tabId, id: this.idInput.value.trim() });
+    if (!renamed) this.idInput.value = this.attached?.watcherId ?? '';
+  }
+
+  private async request(request: PopupRequest): Promise<boolean> {
+    const problem = await askWorker(request);
+    showText(find(this.element, '.error'), problem);
+    return problem === undefined;
+  }
+}
+
+function hueOf(site: string): number {
+  return [...site].reduce((hue, letter) => (hue * 31 + letter.charCodeAt(0)) % 360, 210);
+}

@@ -1,0 +1,122 @@
+import browser from 'webextension-polyfill';
+import { ignore, TabwireError } from '../../native-host/wire/errors.ts';
+import type { EndReason } from '../../native-host/wire/relay.ts';
+import { Attachment, type AttachmentOwner, type AttachmentRecord, infoOf } from './attachment.ts';
+import type { Host, HostLink } from './host-link.ts';
+
+/** The tabs that the user has attached. Nothing else is reachable from the host. */
+export class Attachments implements AttachmentOwner {
+  /** Resolves once the tabs that an earlier run of the worker held are known again. */
+  readonly loaded: Promise<void>;
+  private readonly byTab = new Map<number, Attachment>();
+  private host?: Host;
+
+  constructor(
+    private readonly link: HostLink,
+    private readonly onChange: () => void,
+  ) {
+    // Session storage ends with the browser, and so does consent.
+    this.loaded = browser.storage.session.get('attached').then(({ attached = [] }) => {
+      for (const record of attached as AttachmentRecord[]) this.byTab.set(record.tabId, new Attachment(record, this));
+    });
+  }
+
+  all(): Attachment[] {
+    return [...this.byTab.values()];
+  }
+
+  ofTab(tabId: number | undefined): Attachment | undefined {
+    return tabId === undefined ? undefined : this.byTab.get(tabId);
+  }
+
+  ofLane(lane: number): Attachment {
+    const attachment = this.all().find(({ record }) => record.lane === lane);
+    if (attachment) return attachment;
+    throw new TabwireError('not_attached', 'that tab is not attached', 'click Attach in the Tabwire popup');
+  }
+
+  async attach(tabId: number): Promise<void> {
+    if (this.byTab.has(tabId)) return;
+    const host = this.link.require();
+    const attachment = new Attachment({ lane: tabId, tabId }, this);
+    this.byTab.set(tabId, attachment);
+    try {
+      const obstacle = await attachment.attachDebugger();
+      if (obstacle) throw new TabwireError('cannot_attach', obstacle.cause, obstacle.hint);
+      await attachment.register(host);
+    } catch (error) {
+      await this.end(attachment, 'detached');
+      throw error;
+    }
+  }
+
+  async rename(attachment: Attachment, id: string): Promise<void> {
+    await this.link.require().call(attachment.record.lane, 'rename', { id });
+    attachment.record.watcherId = id;
+    this.changed();
+  }
+
+  async end(attachment: Attachment | undefined, reason: EndReason): Promise<void> {
+    if (!attachment || this.byTab.get(attachment.record.tabId) !== attachment) return;
+    this.byTab.delete(attachment.record.tabId);
+    this.changed();
+    await attachment.finish(reason);
+  }
+
+  changed(): void {
+    void browser.storage.session.set({ attached: this.all().map(({ record }) => record) });
+    this.onChange();
+  }
+
+  /** Hands every tab to a newly connected host, or lets go of them while there is none. */
+  async followHost(): Promise<void> {
+    await this.loaded;
+    const { host } = this.link;
+    if (host === this.host) return;
+    this.host = host;
+    for (const attachment of this.all()) {
+      if (host) attachment.register(host).catch(() => this.endIfClosed(attachment));
+      else attachment.hostLost();
+    }
+  }
+
+  listen(): void {
+    const whenAttached = (tabId: number | undefined, action: (attachment: Attachment) => unknown): void => {
+      void this.loaded.then(() => {
+        const attachment = this.ofTab(tabId);
+        return attachment && action(attachment);
+      });
+    };
+    chrome.debugger.onDetach.addListener(({ tabId }, reason) =>
+      whenAttached(tabId, (attachment) =>
+        // Cancel is final. It takes the bar away for all tabs, so it also ends those that were waiting to return.
+        reason === 'canceled_by_user' ? this.endAll('canceled_by_user') : attachment.debuggerLost(),
+      ),
+    );
+    browser.tabs.onRemoved.addListener((tabId) => whenAttached(tabId, (it) => this.end(it, 'tab_closed')));
+    browser.tabs.onUpdated.addListener((tabId, _change, tab) =>
+      whenAttached(tabId, (attachment) => {
+        attachment.host?.notify(attachment.record.lane, 'updated', infoOf(tab));
+        // Chrome clears a tab's badge when it navigates.
+        this.onChange();
+        return attachment.recover();
+      }),
+    );
+    browser.tabs.onReplaced.addListener((addedId, removedId) =>
+      whenAttached(removedId, (attachment) => {
+        this.byTab.delete(removedId);
+        this.byTab.set(addedId, attachment);
+        attachment.record.tabId = addedId;
+        this.changed();
+      }),
+    );
+  }
+
+  async endAll(reason: EndReason): Promise<void> {
+    await Promise.all(this.all().map((attachment) => this.end(attachment, reason)));
+  }
+
+  private async endIfClosed(attachment: Attachment): Promise<void> {
+    if (!(await browser.tabs.get(attachment.record.tabId).catch(ignore))) await this.end(attachment, 'tab_closed');
+  }
+}

@@ -1,0 +1,71 @@
+import browser from 'webextension-polyfill';
+import { toWireError } from '../../native-host/wire/errors.ts';
+import { POPUP_PORT, type PopupReply, type PopupRequest, type WorkerState } from '../popup-protocol.ts';
+import type { Attachments } from './attachments.ts';
+import type { HostLink } from './host-link.ts';
+
+/** While somebody watches the popup, a host that has just been set up should connect at once. */
+const WATCHED_RETRY_MS = 700;
+
+/** Serves the open popups: pushes state to them and carries out their requests. */
+export class Popups {
+  private readonly ports = new Set<browser.Runtime.Port>();
+
+  constructor(
+    private readonly link: HostLink,
+    private readonly attachments: Attachments,
+  ) {}
+
+  state(): WorkerState {
+    const attached = this.attachments
+      .all()
+      .flatMap(({ record: { tabId, watcherId }, obstacle }) =>
+        watcherId ? [{ tabId, watcherId, interruption: obstacle?.cause }] : [],
+      );
+    return { host: this.link.status, attached };
+  }
+
+  publish(state: WorkerState): void {
+    for (const port of this.ports) port.postMessage(state);
+  }
+
+  listen(): void {
+    browser.runtime.onConnect.addListener((port) => {
+      if (port.name !== POPUP_PORT || !isOwnPage(port.sender)) return;
+      this.ports.add(port);
+      const retry = setInterval(() => this.link.connect(), WATCHED_RETRY_MS);
+      port.onDisconnect.addListener(() => {
+        this.ports.delete(port);
+        clearInterval(retry);
+      });
+      this.link.connect();
+      void this.attachments.loaded.then(() => this.publish(this.state()));
+    });
+    browser.runtime.onMessage.addListener((request: unknown, sender: browser.Runtime.MessageSender) =>
+      isOwnPage(sender) ? this.reply(request as PopupRequest) : undefined,
+    );
+  }
+
+  private async reply(request: PopupRequest): Promise<PopupReply> {
+    try {
+      await this.attachments.loaded;
+      await this.carryOut(request);
+      return {};
+    } catch (error) {
+      return { error: toWireError(error) };
+    }
+  }
+
+  private async carryOut(request: PopupRequest): Promise<void> {
+    const { attachments } = this;
+    if (request.type === 'attach') return attachments.attach(request.tabId);
+    const attachment = attachments.ofTab(request.tabId);
+    if (!attachment) return;
+    if (request.type === 'detach') return attachments.end(attachment, 'detached');
+    return attachments.rename(attachment, request.id);
+  }
+}
+
+function isOwnPage(sender: browser.Runtime.MessageSender | undefined): boolean {
+  return sender?.url?.startsWith(browser.runtime.getURL('')) ?? false;
+}

@@ -1,0 +1,114 @@
+import { LEVELS, type Level, type LogRecord } from '../../capture/log-capture.ts';
+import { entryText, type Folded, foldRepeats, type LogEntry, toEntry } from '../../capture/log-view.ts';
+import type { InputOf } from '../../declare/command.ts';
+import { duration, flag, integer, pattern, text } from '../../declare/fields.ts';
+import { lines, plural } from '../../declare/layout.ts';
+import { maskText } from '../../declare/masking.ts';
+import { badInput } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+import { follow } from '../follow.ts';
+import type { TabCall } from '../tab-call.ts';
+
+const LEVEL_ALIASES: Record<string, Level> = { warn: 'warning', exception: 'error', verbose: 'debug' };
+
+function parseLevels(list: string): Level[] {
+  return list.split(',').map((word) => {
+    const name = word.trim().toLowerCase();
+    const level = LEVELS.find((known) => known === name || known === LEVEL_ALIASES[name]);
+    if (level) return level;
+    throw badInput(`${JSON.stringify(word)} is not a log level`, `use some of ${LEVELS.join(',')}`);
+  });
+}
+
+const filters = {
+  levels: text('list', `Only these of ${LEVELS.join(',')}`)
+    .transform(parseLevels)
+    .optional(),
+  match: pattern('Only messages that match').optional(),
+  source: text(
+    'text',
+    'Only from this source (console, exception, network, worker, …) or from files with this in their URL',
+  ).optional(),
+  since: duration('Only the last so much time').optional(),
+  after: integer('id', 'Only entries after this id').optional(),
+  full: flag('Do not cut long messages'),
+};
+type Filters = InputOf<typeof filters>;
+
+async function select(
+  call: TabCall,
+  records: LogRecord[],
+  { levels, match, source, since }: Filters,
+  now: number,
+): Promise<Folded[]> {
+  const fromSource = (record: LogRecord, wanted: string): boolean =>
+    record.source === wanted || record.context === wanted || record.frames[0]?.file.includes(wanted) === true;
+  // Matching what is hidden would let a pattern spell out a secret.
+  const shown = (record: LogRecord): string =>
+    call.showValues ? record.text : maskText(record.maskedText ?? record.text);
+  const wanted = records.filter(
+    (record) =>
+      (!levels || levels.includes(record.level)) &&
+      (since === undefined || record.time >= now - since) &&
+      (source === undefined || fromSource(record, source)),
+  );
+  return foldRepeats(match ? match.filter(wanted, shown) : wanted);
+}
+
+async function show(call: TabCall, folded: Folded[], full: boolean | undefined): Promise<LogEntry[]> {
+  return folded.map((item) => toEntry(item, item.record.frames, { showValues: call.showValues, full }));
+}
+
+export const logs = defineCommand({
+  name: 'logs',
+  summary: 'Show console messages, uncaught errors and browser warnings',
+  details: 'Covers frames and workers, and messages that Chrome kept from before the attach.',
+  examples: ['logs', 'logs --levels error,warning --since 10m', `logs --match 'order \\d+' --json`],
+  input: { ...filters, limit: integer('n', 'Show the newest n; 0 is all').default(100) },
+  changesPage: false,
+  needsNoPage: true,
+  async run(input, call) {
+    await call.caughtUp();
+    const { entries: buffer } = call.watcher.logs;
+    const { dropped } = buffer;
+    const found = await select(call, buffer.after(input.after), input, Date.now());
+    const entries = await show(call, found.slice(-input.limit), input.full);
+    if (entries.length === 0) call.note(buffer.size === 0 ? 'nothing has been logged' : 'no entry matches');
+    return { entries, dropped, omitted: found.length - entries.length };
+  },
+  text: ({ entries, dropped, omitted }) =>
+    lines(
+      entries.map(entryText).join('\n'),
+      dropped && `… ${plural(dropped, 'older entry', 'older entries')} no longer fit the buffer`,
+      entries.some(({ cut }) => cut) && '… long messages are cut; --full shows them whole',
+      omitted && `… ${plural(omitted, 'earlier entry', 'earlier entries')} not shown; --limit 0 shows all`,
+    ),
+});
+
+export const tail = defineCommand({
+  name: 'logs tail',
+  summary: 'Print log entries as they happen',
+  details: 'Runs until Ctrl-C, `--limit` or `--timeout`. `--since` and `--after` start it in the past.',
+  examples: ['logs tail', 'logs tail --levels error --json'],
+  input: { ...filters, limit: integer('n', 'Stop after n entries', 1).optional() },
+  changesPage: false,
+  needsNoPage: true,
+  async run(input, call) {
+    const { logs: capture, id } = call.watcher;
+    const began = Date.now();
+    let seen = input.after ?? (input.since === undefined ? capture.lastId : 0);
+    call.note(`following ${id}; Ctrl-C stops`);
+    const next = async (): Promise<LogEntry[] | undefined> => {
+      const records = capture.entries.after(seen, 1000);
+      if (!records[0]) return undefined;
+      const missed = seen > 0 ? records[0].id - seen - 1 : 0;
+      if (missed > 0) call.warn(`${plural(missed, 'entry', 'entries')} left the buffer before being read`);
+      seen = (records.at(-1) as LogRecord).id;
+      return show(call, await select(call, records, input, began), input.full);
+    };
+    await follow(call, next, input.limit);
+    return {};
+  },
+  text: () => '',
+  itemText: entryText,
+});

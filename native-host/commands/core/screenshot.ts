@@ -1,0 +1,39 @@
+import { flag, integer, numbers, outFile } from '../../declare/fields.ts';
+import { stampedName } from '../../declare/layout.ts';
+import { captureImage, type ImageFormat } from '../../page/capture-image.ts';
+import { badInput } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+
+const FORMATS: Record<string, ImageFormat> = { png: 'png', jpg: 'jpeg', jpeg: 'jpeg', webp: 'webp' };
+
+function formatOf(path: string): ImageFormat {
+  const format = FORMATS[/\.(\w+)$/.exec(path)?.[1]?.toLowerCase() ?? 'png'];
+  if (format) return format;
+  throw badInput(`${path} does not name an image format`, 'end the name with .png, .jpg or .webp');
+}
+
+export const screenshot = defineCommand({
+  name: 'screenshot',
+  summary: 'Save a picture of the page or of one element',
+  details: "The file's ending chooses PNG, JPEG or WebP. Works on a tab in the background.",
+  examples: ['screenshot', 'screenshot --full-page --out page.jpg', 'screenshot --selector h1 --out title.png'],
+  input: {
+    out: outFile('The file to write (default: a new name in this folder)'),
+    fullPage: flag('The whole page, not just what is in view'),
+    clip: numbers<[number, number, number, number]>(
+      'x,y,width,height',
+      'Only this part of the viewport, or of the page with --full-page',
+    ).optional(),
+    quality: integer('0-100', 'For JPEG and WebP', 0, 100).optional(),
+  },
+  changesPage: false,
+  async run({ out = stampedName('screenshot', 'png'), fullPage, clip, quality }, call) {
+    const format = formatOf(out);
+    const area = clip && { x: clip[0], y: clip[1], width: clip[2], height: clip[3] };
+    if (area && (area.width < 1 || area.height < 1))
+      throw badInput('--clip has no area', 'give a width and a height of 1 or more');
+    const image = await captureImage(call, { format, quality, fullPage, area });
+    return { path: await call.writeFile(out, image), format, bytes: image.length };
+  },
+  text: ({ path }) => path,
+});

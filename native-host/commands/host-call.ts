@@ -1,0 +1,12 @@
+import { Call, type Invocation } from '../declare/call.ts';
+import type { Host } from '../host.ts';
+
+/** A call that concerns a host as a whole. */
+export class HostCall extends Call {
+  constructor(
+    invocation: Invocation,
+    readonly host: Host,
+  ) {
+    super(invocation);
+  }
+}

@@ -1,0 +1,167 @@
+import { type Invocation, raceSignal } from '../declare/call.ts';
+import type { Frame } from '../watcher/frames.ts';
+import { type CdpEvents, isPageChange, pageChanged, type Session } from '../watcher/session.ts';
+import { Wakefulness } from '../watcher/wakefulness.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+import type { Method, Params, Result } from '../wire/cdp-types.ts';
+import { codeOf, ignore, TabwireError } from '../wire/errors.ts';
+import { HostCall } from './host-call.ts';
+
+/** How long a command waits for an interrupted watcher to return. */
+const INTERRUPTION_GRACE_MS = 3000;
+/** How long Chrome's news of a closed tab or a detach may trail the failure that it causes. */
+const CAUSE_GRACE_MS = 500;
+const CATCH_UP_MS = 150;
+
+/** A call on one watcher. What it sends to the page ends with the call, and fails at once on a blocked page. */
+export class TabCall extends HostCall {
+  /** For a command that ends the watcher itself. Any other call fails when its watcher ends. */
+  readonly outliveWatcher: () => void;
+  private unanswered = 0;
+
+  constructor(
+    invocation: Invocation,
+    readonly watcher: Watcher,
+  ) {
+    super(invocation, watcher.host);
+    this.outliveWatcher = watcher.events.on('ended', (reason) => this.abort(reason));
+    this.defer(this.outliveWatcher);
+  }
+
+  /** Sends to the page, or to `session`. */
+  send<M extends Method>(method: M, params?: Params<M>, session?: Session): Promise<Result<M>> {
+    const { blockers } = this.watcher;
+    if (blockers.current) return Promise.reject(blockers.current);
+    return raceSignal(this.sendToBrowser(method, params, session), blockers.signal);
+  }
+
+  /** For methods that the browser answers even while the page is blocked. */
+  async sendToBrowser<M extends Method>(
+    method: M,
+    params?: Params<M>,
+    session = this.watcher.page,
+  ): Promise<Result<M>> {
+    this.signal.throwIfAborted();
+    if (!session) throw this.interruption();
+    this.unanswered++;
+    try {
+      return await session.send(method, params, this.signal);
+    } finally {
+      this.unanswered--;
+    }
+  }
+
+  /** Listens until the call ends. */
+  on<Name extends keyof CdpEvents>(name: Name, listener: (...args: CdpEvents[Name]) => void): void {
+    this.defer(this.watcher.cdp.on(name, listener));
+  }
+
+  /** Resolves with the first truthy answer of `check`, which is asked whenever the watcher changes. */
+  waitFor<T>(check: () => T | undefined | false): Promise<T>;
+  /** Resolves with undefined once `withinMs` has passed. */
+  waitFor<T>(check: () => T | undefined | false, withinMs: number): Promise<T | undefined>;
+  waitFor<T>(check: () => T | undefined | false, withinMs?: number): Promise<T | undefined> {
+    let stop: () => void;
+    let timer: NodeJS.Timeout;
+    const found = new Promise<T | undefined>((resolve, reject) => {
+      const look = (): void => {
+        try {
+          const value = check();
+          if (value) resolve(value);
+        } catch (error) {
+          reject(error);
+        }
+      };
+      stop = this.watcher.events.on('change', look);
+      if (withinMs !== undefined) timer = setTimeout(() => resolve(undefined), withinMs);
+      look();
+    });
+    return this.race(found).finally(() => {
+      stop();
+      clearTimeout(timer);
+    });
+  }
+
+  /** Throws if the page cannot answer: the debugger is off it, or it is blocked. */
+  checkPage(): void {
+    if (this.watcher.obstacle) throw this.interruption();
+    if (this.watcher.blockers.current) throw this.watcher.blockers.current;
+  }
+
+  /** Waits briefly for an interrupted watcher. */
+  async attached(): Promise<void> {
+    if (!this.watcher.obstacle) return;
+    await this.waitFor(() => !this.watcher.obstacle, Math.min(INTERRUPTION_GRACE_MS, this.timeoutMs * 0.9));
+    if (this.watcher.obstacle) throw this.interruption();
+  }
+
+  async topFrame(): Promise<Frame> {
+    await this.attached();
+    const { frames } = this.watcher;
+    if (frames.top) return frames.top;
+    this.unanswered++;
+    const top = await this.waitFor(() => {
+      this.checkPage();
+      return frames.top;
+    });
+    this.unanswered--;
+    return top;
+  }
+
+  /** Lets a hidden tab draw and take input until the call ends. */
+  async keepAwake(): Promise<void> {
+    const { awake, release } = this.watcher.part(Wakefulness).hold();
+    this.defer(release);
+    await this.fromPage(awake);
+  }
+
+  /** Waits for something that the page has been asked outside this call, as `send` would. */
+  async fromPage<T>(work: Promise<T>): Promise<T> {
+    this.unanswered++;
+    try {
+      return await this.race(raceSignal(work, this.watcher.blockers.signal));
+    } finally {
+      this.unanswered--;
+    }
+  }
+
+  /** Gives events that the page has already raised the time to arrive. A busy or blocked page is not waited for. */
+  async caughtUp(): Promise<void> {
+    const answer = this.send('Runtime.getIsolateId').catch(ignore);
+    await Promise.race([answer, this.sleep(CATCH_UP_MS)]);
+  }
+
+  protected override async run(): Promise<object> {
+    try {
+      if (!this.command.needsNoPage) {
+        await this.attached();
+        this.checkPage();
+      }
+      return await super.run();
+    } catch (error) {
+      const detached = codeOf(error) === 'detached' || codeOf(error) === 'not_attached';
+      if (!detached && !isPageChange(error)) throw error;
+      // If the tab has closed, this wait ends with that.
+      await this.waitFor(() => false, detached ? CAUSE_GRACE_MS : CAUSE_GRACE_MS / 5);
+      throw detached || this.watcher.obstacle ? this.interruption() : pageChanged();
+    }
+  }
+
+  protected override timeoutError(): TabwireError {
+    if (this.unanswered > 0) {
+      this.waitingFor ??= {
+        message: 'the page does not answer: a script may be stuck, or it is still loading',
+        hint: `run \`tabwire reload ${this.watcher.id}\`, or allow more time with --timeout`,
+      };
+    }
+    return super.timeoutError();
+  }
+
+  private interruption(): TabwireError {
+    const { cause, hint } = this.watcher.obstacle ?? {
+      cause: 'Chrome took the debugger off the tab while the command ran',
+      hint: 'it is back; check whether the command took effect before you run it again',
+    };
+    return new TabwireError('interrupted', `watcher "${this.watcher.id}" is interrupted. ${cause}`, hint);
+  }
+}

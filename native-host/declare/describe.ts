@@ -1,0 +1,50 @@
+import type { CommandSpec, FieldSpec } from '../wire/catalogue.ts';
+import type { Command } from './command.ts';
+import { jsonSchemaOf } from './input.ts';
+
+type Property = Partial<Omit<FieldSpec, 'type'>> & { type?: unknown; enum?: string[] };
+
+const FIELD_TYPES: Record<string, FieldSpec['type']> = {
+  boolean: 'boolean',
+  integer: 'number',
+  number: 'number',
+  array: 'list',
+};
+
+/** A declaration as plain data, for the catalogue. Runs at build time. */
+export function describe(command: Command, section: string): CommandSpec {
+  const properties = (jsonSchemaOf(command).properties ?? {}) as Record<string, Property>;
+  const fields = Object.entries(command.input).map(([key, schema]): FieldSpec => {
+    const property = properties[key];
+    if (!property?.description) throw new Error(`${command.name}: the field "${key}" has no description`);
+    const absent = schema.safeParse(undefined);
+    return {
+      key,
+      description: property.description,
+      type: FIELD_TYPES[String(property.type)] ?? 'string',
+      required: !absent.success,
+      placeholder: property.placeholder,
+      short: property.short,
+      choices: property.enum,
+      default: absent.data,
+      unless: property.unless,
+      group: property.group,
+    };
+  });
+  const { name, aliases = [], summary, details, examples, scope, args, changesPage, timeoutMs } = command;
+  return {
+    name,
+    aliases,
+    summary,
+    details,
+    examples,
+    section,
+    scope,
+    args,
+    fields,
+    changesPage,
+    verbatim: command.verbatim ?? false,
+    streams: command.itemText !== undefined,
+    timeoutMs,
+  };
+}

@@ -1,0 +1,47 @@
+/** Helpers for text forms. */
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${count.toLocaleString('en-US')} ${count === 1 ? noun : nouns}`;
+}
+
+export function shorten(text: string, maxChars: number): string {
+  return text.length > maxChars ? `${text.slice(0, maxChars - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
+}
+
+/** Aligned columns. Cells are put on one line, so page text cannot pass for another row. */
+export function columns(rows: (string | number | undefined)[][]): string {
+  const cells = rows.map((row) => row.map((cell) => String(cell ?? '').replace(/[\r\n\t]+/g, ' ')));
+  const widths: number[] = [];
+  for (const row of cells) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
+  return cells
+    .map((row) =>
+      row
+        .map((cell, at) => cell.padEnd(widths[at] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
+}
+
+/** Joins the parts that are present. */
+export function lines(...parts: (string | false | 0 | null | undefined)[]): string {
+  return parts.filter(Boolean).join('\n');
+}
+
+export function indent(text: string, prefix = '  '): string {
+  return text.replace(/^/gm, prefix);
+}
+
+/** Local time of day, as DevTools shows it. */
+export function clock(time: number): string {
+  const date = new Date(time);
+  return `${date.toTimeString().slice(0, 8)}.${String(date.getMilliseconds()).padStart(3, '0')}`;
+}
+
+/** A file name that does not collide with an earlier one. */
+export function stampedName(prefix: string, extension: string): string {
+  return `${prefix}-${new Date()
+    .toISOString()
+    .replace(/[-:]|Z/g, '')
+    .replace(/[T.]/g, '-')}.${extension}`;
+}

@@ -1,0 +1,31 @@
+import { runInNewContext } from 'node:vm';
+import { badInput, codeOf, messageOf } from '../wire/errors.ts';
+import { LIMITS } from '../wire/limits.ts';
+
+/** A user's regular expression: bare, which ignores case, or as `/source/flags`. */
+export class Pattern {
+  readonly regex: RegExp;
+
+  constructor(readonly given: string) {
+    const literal = /^\/(.+)\/([imsu]*)$/s.exec(given);
+    try {
+      this.regex = literal ? new RegExp(literal[1] as string, literal[2]) : new RegExp(given, 'i');
+    } catch (error) {
+      throw badInput(messageOf(error), 'put a backslash before characters such as ( [ * + ? to match them as they are');
+    }
+  }
+
+  filter<T>(items: T[], textOf: (item: T) => string): T[] {
+    return items.length === 0 ? items : this.bounded(() => items.filter((item) => this.regex.test(textOf(item))));
+  }
+
+  /** Runs `work` under a time limit. A pattern that backtracks without end would stall every tab of the host. */
+  bounded<T>(work: () => T): T {
+    try {
+      return runInNewContext('work()', { work }, { timeout: LIMITS.patternMs });
+    } catch (error) {
+      if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+      throw badInput(`the pattern ${this.given} takes too long to match`, 'avoid nested repeats such as (a+)+');
+    }
+  }
+}

@@ -1,0 +1,28 @@
+/** The process that Chrome starts, one for each browser profile. */
+import { Host } from './host.ts';
+import { HostLog } from './host-log.ts';
+import { ExtensionSource } from './sources/extension/extension-source.ts';
+import { messageOf } from './wire/errors.ts';
+import { tabwireHome } from './wire/home.ts';
+
+const home = tabwireHome();
+const log = new HostLog(home);
+const host = new Host(home, 'extension', log);
+
+// One stray byte on stdout ends the connection, so only the source keeps the means to write there.
+const writeToChrome = process.stdout.write.bind(process.stdout);
+process.stdout.write = process.stderr.write.bind(process.stderr);
+
+function exit(why: string): void {
+  log.write(`exiting: ${why}`);
+  host.close();
+  process.exit(0);
+}
+
+const source = new ExtensionSource(host, writeToChrome, exit);
+process.stdin.on('data', (bytes: Buffer) => source.receive(bytes));
+process.stdin.on('close', () => source.portClosed());
+process.stdout.on('error', () => source.portClosed());
+for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => exit(signal));
+// A fault in one command must not take the other tabs down with it.
+process.on('uncaughtException', (error) => log.write(`unexpected: ${error?.stack ?? messageOf(error)}`));

@@ -1,0 +1,11 @@
+/** Modules that the build makes. */
+
+declare module '*?in-page' {
+  const source: string;
+  export default source;
+}
+
+declare module 'virtual:*-commands' {
+  const loaders: Map<string, () => Promise<import('./declare/command.ts').Command>>;
+  export default loaders;
+}

@@ -1,0 +1,104 @@
+/** Runs a user's script in the page's own world. */
+import type { Protocol } from 'devtools-protocol';
+import { ConsoleFormat } from '../capture/console-format.ts';
+import type { TabCall } from '../commands/tab-call.ts';
+import serialiserSource from '../in-page/serialise.ts?in-page';
+import type { Frame } from '../watcher/frames.ts';
+import { TabwireError } from '../wire/errors.ts';
+import { LIMITS, MiB, tooLarge } from '../wire/limits.ts';
+import { objectGroup } from './scripts.ts';
+import { prepareScript } from './user-script.ts';
+
+const SLICE_CHARS = 4 * MiB;
+const SERIALISER = `(v=>${serialiserSource}.serialise(v,${LIMITS.payloadBytes},${LIMITS.resultDepth},${SLICE_CHARS}))`;
+const SLICE = 'function (from, to) { return this[0].slice(from, to) }';
+
+const resultTooLarge = (): TabwireError => tooLarge('the result', LIMITS.payloadBytes, 'return it in parts');
+
+export function resultOrThrow({
+  result,
+  exceptionDetails,
+}: Protocol.Runtime.EvaluateResponse): Protocol.Runtime.RemoteObject {
+  if (!exceptionDetails) return result;
+  const { exception, text, lineNumber } = exceptionDetails;
+  const thrown = exception ? new ConsoleFormat(false).value(exception) : text;
+  const pageFrames = exception?.description?.match(/^ {4}at .*:\/\/.*/gm)?.slice(0, 5) ?? [];
+  const line = Number(
+    /^ {4}at .*<anonymous>:(\d+):/m.exec(exception?.description ?? '')?.[1] ??
+      (exception?.className === 'SyntaxError' ? lineNumber + 1 : 1),
+  );
+  const where = line > 1 ? ` (line ${line})` : '';
+  throw new TabwireError(
+    'page_exception',
+    [`${thrown.slice(0, 10_000)}${where}`, ...pageFrames].join('\n'),
+    thrown.startsWith('SyntaxError')
+      ? "check the script's quoting, or pass it with --file"
+      : 'the script threw this in the page',
+  );
+}
+
+export async function evaluate(
+  call: TabCall,
+  frame: Frame,
+  script: string,
+  args?: Record<string, string>,
+): Promise<unknown> {
+  if (Buffer.byteLength(script) > LIMITS.scriptBytes) throw tooLarge('the script', LIMITS.scriptBytes, 'split it');
+  const { expression, serialised } = prepareScript(script, SERIALISER, args);
+  const contextId = frame.parentId ? await call.waitFor(() => frame.contextId) : undefined;
+  const response = await call.send(
+    'Runtime.evaluate',
+    // The time-out ends a script that spins, which would otherwise freeze the tab for good.
+    { expression, contextId, replMode: true, awaitPromise: true, userGesture: true, timeout: call.remainingMs + 100 },
+    frame.session,
+  );
+  for (const { objectId } of [response.result, response.exceptionDetails?.exception ?? {}] as { objectId?: string }[]) {
+    if (objectId) call.defer(() => void frame.session.send('Runtime.releaseObject', { objectId }).catch(() => {}));
+  }
+  const result = resultOrThrow(response);
+  return serialised ? decode(call, frame, result) : plainValue(call, frame, result);
+}
+
+/** The value of any remote object, as `eval` would give it. */
+export async function plainValue(call: TabCall, frame: Frame, remote: Protocol.Runtime.RemoteObject): Promise<unknown> {
+  const { objectId, unserializableValue, value } = remote;
+  if (!objectId) return unserializableValue ?? value;
+  const response = await call.send(
+    'Runtime.callFunctionOn',
+    { objectId, functionDeclaration: SERIALISER, arguments: [{ objectId }], objectGroup: objectGroup(call, frame) },
+    frame.session,
+  );
+  return decode(call, frame, resultOrThrow(response));
+}
+
+async function decode(
+  call: TabCall,
+  frame: Frame,
+  { objectId, value }: Protocol.Runtime.RemoteObject,
+): Promise<unknown> {
+  const tagged: string = objectId ? await readInSlices(call, frame, objectId) : value;
+  if (tagged === 'L') throw resultTooLarge();
+  if (tagged === 'u') return undefined;
+  return tagged[0] === 's' ? tagged.slice(1) : JSON.parse(tagged.slice(1));
+}
+
+async function readInSlices(call: TabCall, frame: Frame, objectId: string): Promise<string> {
+  let text = '';
+  let bytes = -1;
+  for (;;) {
+    const range = [{ value: text.length }, { value: text.length + SLICE_CHARS }];
+    const params = { objectId, functionDeclaration: SLICE, arguments: range };
+    const slice: string = resultOrThrow(await call.send('Runtime.callFunctionOn', params, frame.session)).value;
+    if (!slice) return text;
+    call.restartClock();
+    // Half of a surrogate pair would not survive the trip, so Chrome's stand-in for it is read again with the next slice.
+    text += slice.length === SLICE_CHARS && /[\ud800-\udbff\ufffd]$/.test(slice.slice(-1)) ? slice.slice(0, -1) : slice;
+    bytes += Buffer.byteLength(slice);
+    if (bytes > LIMITS.payloadBytes) throw resultTooLarge();
+  }
+}
+
+/** Strings print bare, the rest as JSON. */
+export function valueText(value: unknown): string {
+  return typeof value === 'string' ? value : (JSON.stringify(value, null, 2) ?? 'undefined');
+}

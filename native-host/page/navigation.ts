@@ -1,0 +1,100 @@
+import type { TabCall } from '../commands/tab-call.ts';
+import { choice } from '../declare/fields.ts';
+import { lines } from '../declare/layout.ts';
+import { isPageChange } from '../watcher/session.ts';
+import { TabwireError } from '../wire/errors.ts';
+import { readTitle } from './document-facts.ts';
+
+const STAGES = { commit: undefined, domcontentloaded: 'DOMContentLoaded', load: 'load' } as const;
+export type Stage = keyof typeof STAGES;
+
+export const waitField = {
+  waitUntil: choice(['load', 'domcontentloaded', 'commit'], 'How far the page must get').default('load'),
+};
+
+export interface Arrival {
+  url: string;
+  title: string;
+  /** Absent when no request was made. */
+  status?: number;
+}
+
+export function arrivalText({ url, title, status }: Arrival): string {
+  return lines(`${url}${status && status >= 400 ? ` (HTTP ${status})` : ''}`, title);
+}
+
+export function navigationFailed(url: string, cause: string): TabwireError {
+  const hint = /REFUSED|EMPTY_RESPONSE/.test(cause)
+    ? 'check that the server is running on that port'
+    : /CERT|SSL/.test(cause)
+      ? "check the site's certificate, or whether it speaks http"
+      : /ABORTED/.test(cause)
+        ? 'the server sent no page, or the navigation was cancelled; the tab is where it was'
+        : 'check the address and the network';
+  return new TabwireError('navigation_failed', `could not load ${url}: ${cause}`, hint);
+}
+
+/** Runs `start`, and waits for the page that the tab ends up on. */
+export async function navigate(call: TabCall, stage: Stage, start: () => Promise<unknown>): Promise<Arrival> {
+  const { frames, network, blockers, events } = call.watcher;
+  let arrived: 'document' | 'same document' | undefined;
+  let stopped = false;
+  let started = false;
+  call.defer(
+    events.on('navigated', ({ parentId }, newDocument) => {
+      // While a request is under way, a change of address by the old page is not the arrival.
+      if (!parentId && (newDocument || !started)) arrived = newDocument ? 'document' : (arrived ?? 'same document');
+    }),
+  );
+  call.on('Page.frameStartedNavigating', ({ frameId, navigationType }) => {
+    if (frameId === frames.top?.id) started = !/sameDocument/i.test(navigationType);
+  });
+  call.on('Page.frameStoppedLoading', ({ frameId }) => {
+    stopped ||= started && frameId === frames.top?.id;
+  });
+  call.waitingFor = {
+    message: 'the server has not answered',
+    hint: 'check the server, or allow more time with --timeout',
+  };
+  const dialog = call.waitFor(() => blockers.dialog && Promise.reject(blockers.current));
+  await Promise.race([start(), dialog]);
+
+  const goal = STAGES[stage];
+  const top = await call.waitFor(() => {
+    if (!blockers.crashed || arrived) call.checkPage();
+    if (!arrived && stopped) throw navigationFailed('the page', 'net::ERR_ABORTED');
+    if (!arrived || !frames.top) return undefined;
+    call.waitingFor = {
+      message: `${frames.top.url} has not finished loading`,
+      hint: 'pass --wait-until domcontentloaded, or allow more time with --timeout',
+    };
+    // A page that calls window.stop() never fires its load event.
+    const done = arrived === 'same document' || !goal || frames.top.document.reached.has(goal) || !frames.top.loading;
+    return done && frames.top;
+  });
+  const request = arrived === 'document' ? network.documentRequest(top.document.loaderId) : undefined;
+  if (top.unreachableUrl)
+    throw navigationFailed(
+      top.unreachableUrl,
+      request?.status ? `HTTP ${request.status}` : (request?.error ?? 'Chrome shows its error page'),
+    );
+  if (request?.status && request.status >= 400)
+    call.warn(`the server answered ${request.status} ${request.statusText ?? ''}`.trim());
+  // The page may be moving on already.
+  const title = await readTitle(call, top).catch((error) => (isPageChange(error) ? '' : Promise.reject(error)));
+  return { url: top.url, title, status: request?.status };
+}
+
+export function goTo(call: TabCall, url: string, stage: Stage = 'load'): Promise<Arrival> {
+  return navigate(call, stage, async () => {
+    const { errorText, isDownload } = await call.sendToBrowser('Page.navigate', { url });
+    if (isDownload)
+      throw new TabwireError('navigation_failed', `${url} is a download, not a page`, 'use `tabwire fetch -o <file>`');
+    // For an HTTP error, the page that follows has the status.
+    if (errorText && !errorText.includes('HTTP_RESPONSE_CODE')) throw navigationFailed(url, errorText);
+  });
+}
+
+export function reloadPage(call: TabCall, ignoreCache = false, stage: Stage = 'load'): Promise<Arrival> {
+  return navigate(call, stage, () => call.sendToBrowser('Page.reload', { ignoreCache }));
+}

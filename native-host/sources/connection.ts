@@ -1,0 +1,20 @@
+import type { CdpRequest, WatcherMemo } from '../wire/relay.ts';
+
+/**
+ * All that a watcher knows of where its CDP comes from. In the other direction, a source calls the watcher's
+ * `connected`, `interrupted`, `updated` and `receive`.
+ */
+export interface TabConnection {
+  /** Rejects with the code `cdp_error` when Chrome refuses, and `detached` when the debugger has left. */
+  send(request: CdpRequest, signal?: AbortSignal): Promise<unknown>;
+  /** Lets go of the tab, which ends the watcher. */
+  release(): Promise<void>;
+  /** Keeps the watcher's id and memo where they outlive the host. */
+  remember(state: { id: string; memo: WatcherMemo }): Promise<void>;
+}
+
+/** The browser at the far end of a host. */
+export interface Source {
+  /** A real round trip. Answers with the version of whatever answered. */
+  ping(signal: AbortSignal): Promise<{ version: string }>;
+}

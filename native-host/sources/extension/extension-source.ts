@@ -1,0 +1,83 @@
+import type { Host } from '../../host.ts';
+import type { Watcher } from '../../watcher/watcher.ts';
+import { messageOf, TabwireError } from '../../wire/errors.ts';
+import { encodeFrame, FrameDecoder } from '../../wire/framing.ts';
+import { VERSION } from '../../wire/identity.ts';
+import { type Handlers, Peer } from '../../wire/peer.ts';
+import { CONTROL_LANE, type ExtensionApi, type HostApi, RELAY_PROTOCOL } from '../../wire/relay.ts';
+import type { Source, TabConnection } from '../connection.ts';
+
+/** The extension, reached over native messaging. */
+export class ExtensionSource implements Source {
+  private readonly peer: Peer<ExtensionApi, HostApi>;
+  private readonly decoder: FrameDecoder;
+  private readonly watchers = new Map<number, Watcher>();
+
+  constructor(
+    private readonly host: Host,
+    write: (bytes: Buffer) => void,
+    private readonly exit: (why: string) => void,
+  ) {
+    const skip = (problem: string): void => host.log.write(`skipped a message from the extension: ${problem}`);
+    this.peer = new Peer((packet) => write(encodeFrame(packet)), this.handlers(), skip);
+    this.decoder = new FrameDecoder((packet) => this.peer.receive(packet), skip);
+  }
+
+  receive(bytes: Buffer): void {
+    try {
+      this.decoder.push(bytes);
+    } catch (error) {
+      // The next frame cannot be found. The extension starts a new host, and hands it the tabs.
+      this.exit(messageOf(error));
+    }
+  }
+
+  portClosed(): void {
+    this.exit('the browser closed the port');
+  }
+
+  ping(signal: AbortSignal): Promise<{ version: string }> {
+    return this.peer.call(CONTROL_LANE, 'ping', null, signal);
+  }
+
+  private connection(lane: number): TabConnection {
+    const { peer } = this;
+    return {
+      send: (request, signal) => peer.call(lane, 'cdp', request, signal),
+      release: () => peer.call(lane, 'detach', null),
+      remember: (state) => peer.call(lane, 'remember', state),
+    };
+  }
+
+  private handlers(): Handlers<HostApi> {
+    const { host, watchers } = this;
+    return {
+      hello: async ({ protocol, browser, profile }) => {
+        if (protocol === RELAY_PROTOCOL && !host.source) await host.open(this, { browser, profile });
+        return { protocol: RELAY_PROTOCOL, version: VERSION };
+      },
+      watch: ({ opener = CONTROL_LANE, ...options }, lane) => {
+        const watcher =
+          watchers.get(lane) ??
+          host.watch(this.connection(lane), { ...options, prefix: 'extension', opener: watchers.get(opener) });
+        watchers.set(lane, watcher);
+        return { id: watcher.id };
+      },
+      rename({ id }, lane) {
+        const watcher = watchers.get(lane);
+        if (!watcher) throw new TabwireError('not_attached', 'that tab has no watcher', 'attach it again');
+        host.rename(watcher, id);
+      },
+      updated: (tab, lane) => watchers.get(lane)?.updated(tab),
+      connected: (_, lane) => watchers.get(lane)?.connected(),
+      interrupted: (obstacle, lane) => watchers.get(lane)?.interrupted(obstacle),
+      ended({ reason }, lane) {
+        const watcher = watchers.get(lane);
+        watchers.delete(lane);
+        if (watcher) host.end(watcher, reason);
+      },
+      event: (event, lane) => watchers.get(lane)?.receive(event),
+      dropped: ({ logs }, lane) => watchers.get(lane)?.logs.entries.countDropped(logs),
+    };
+  }
+}

@@ -1,0 +1,64 @@
+import { shorten } from '../declare/layout.ts';
+import { ignore, TabwireError } from '../wire/errors.ts';
+import type { Session } from './session.ts';
+import type { Watcher } from './watcher.ts';
+
+export interface Dialog {
+  type: string;
+  message: string;
+  defaultPrompt?: string;
+  url: string;
+}
+
+export function describeDialog({ type, message }: Dialog): string {
+  return message ? `${type} ${JSON.stringify(shorten(message, 200))}` : type;
+}
+
+/** The states in which a page answers nothing. Commands fail at once with the cause, instead of timing out. */
+export class Blockers {
+  dialog?: Dialog;
+  dialogSession?: Session;
+  crashed = false;
+  paused = false;
+  current?: TabwireError;
+  private controller = new AbortController();
+
+  constructor(private readonly watcher: Watcher) {
+    const { cdp, events, desired } = watcher;
+    desired.set('crashes', 'page', (session) => session.send('Inspector.enable')).catch(ignore);
+    cdp.on('Page.javascriptDialogOpening', ({ type, message, defaultPrompt, url }, dialogSession) =>
+      this.update({ dialog: { type, message, defaultPrompt: defaultPrompt || undefined, url }, dialogSession }),
+    );
+    cdp.on('Page.javascriptDialogClosed', () => this.update({ dialog: undefined }));
+    cdp.on('Inspector.targetCrashed', (_, { id }) => id || this.update({ crashed: true, dialog: undefined }));
+    cdp.on('Inspector.targetReloadedAfterCrash', (_, { id }) => id || this.update({ crashed: false }));
+    events.on('navigated', ({ parentId }, newDocument) => parentId || !newDocument || this.update({ crashed: false }));
+    events.on('interrupted', () => this.update({ dialog: undefined, crashed: false, paused: false }));
+  }
+
+  /** Fires when the page next becomes blocked. */
+  get signal(): AbortSignal {
+    return this.controller.signal;
+  }
+
+  update(change: Partial<Pick<Blockers, 'dialog' | 'dialogSession' | 'crashed' | 'paused'>>): void {
+    Object.assign(this, change);
+    this.current = this.explain();
+    if (this.current) this.controller.abort(this.current);
+    else if (this.signal.aborted) this.controller = new AbortController();
+  }
+
+  private explain(): TabwireError | undefined {
+    const { id } = this.watcher;
+    if (this.crashed) return new TabwireError('tab_crashed', 'the tab has crashed', `run \`tabwire reload ${id}\``);
+    if (this.dialog) {
+      return new TabwireError(
+        'dialog_open',
+        `a dialog is open: ${describeDialog(this.dialog)}`,
+        `answer it in the tab, or with \`tabwire dialog accept ${id}\` or \`tabwire dialog dismiss ${id}\``,
+      );
+    }
+    if (!this.paused) return undefined;
+    return new TabwireError('paused', 'the tab is paused in the debugger', `run \`tabwire debug continue ${id}\``);
+  }
+}

@@ -1,0 +1,61 @@
+import { ignore } from '../wire/errors.ts';
+import type { Session } from './session.ts';
+
+/** Which sessions a setting is for. */
+export type Reach = 'page' | 'frames' | 'all';
+export type Apply = (session: Session) => Promise<unknown>;
+
+function reaches(reach: Reach, session: Session): boolean {
+  return reach === 'all' || (reach === 'frames' ? session.hasDocuments : session.id === undefined);
+}
+
+/** Everything that should hold on a tab. It is applied to each new session, and so again after a re-attach. */
+export class DesiredState {
+  private readonly settings = new Map<string, { reach: Reach; apply: Apply }>();
+
+  constructor(private readonly sessions: () => Iterable<Session>) {}
+
+  has(key: string): boolean {
+    return this.settings.has(key);
+  }
+
+  /** Rejects, and forgets the setting, if the page refuses it. */
+  async set(key: string, reach: Reach, apply: Apply): Promise<void> {
+    const setting = { reach, apply };
+    this.settings.set(key, setting);
+    try {
+      await this.applyNow(reach, apply);
+    } catch (error) {
+      if (this.settings.get(key) === setting) this.settings.delete(key);
+      throw error;
+    }
+  }
+
+  async unset(key: string, undo: Apply): Promise<void> {
+    const setting = this.settings.get(key);
+    this.settings.delete(key);
+    if (setting) await this.applyNow(setting.reach, undo);
+  }
+
+  /** Sends without waiting: a frame that is held at its start answers only once it is let go. */
+  applyTo(session: Session): void {
+    for (const { reach, apply } of this.settings.values()) if (reaches(reach, session)) apply(session).catch(ignore);
+  }
+
+  private async applyNow(reach: Reach, apply: Apply): Promise<void> {
+    const answers = [...this.sessions()]
+      .filter((session) => reaches(reach, session))
+      // A frame or worker may be busy or on its way out. Neither should hold up or fail the command.
+      .map((session) => (session.id === undefined ? apply(session) : briefly(apply(session))));
+    await Promise.all(answers);
+  }
+}
+
+const CHILD_ANSWER_MS = 1000;
+
+function briefly(work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, CHILD_ANSWER_MS);
+    void work.catch(ignore).then(() => resolve(clearTimeout(timer)));
+  });
+}

@@ -1,0 +1,169 @@
+import type { Protocol } from 'devtools-protocol';
+import { ignore } from '../wire/errors.ts';
+import type { Session } from './session.ts';
+import type { Watcher } from './watcher.ts';
+
+export const WORLD_NAME = 'tabwire';
+
+/** What lasts from one navigation of a frame to the next. */
+export class FrameDocument {
+  /** Lifecycle events seen: `DOMContentLoaded`, `load` and so on. */
+  readonly reached = new Set<string>();
+  /** The isolated world, and the scripts that have been put into it. */
+  world?: Promise<number>;
+  readonly scripts = new Map<string, Promise<string>>();
+
+  constructor(readonly loaderId = '') {}
+}
+
+export class Frame {
+  url = '';
+  name = '';
+  origin = '';
+  /** Set while the frame shows Chrome's error page for this address. */
+  unreachableUrl?: string;
+  document = new FrameDocument();
+  /** The page's own script context. */
+  contextId?: number;
+  /** An isolated world that an earlier session left behind. Its refs are still good. */
+  leftWorldId?: number;
+  /** Counts navigations, within the document too. */
+  navigations = 0;
+  loading = false;
+
+  constructor(
+    readonly id: string,
+    public session: Session,
+    public parentId?: string,
+  ) {}
+}
+
+/** The frames of a tab, across all of its sessions. */
+export class Frames {
+  top?: Frame;
+  private readonly byId = new Map<string, Frame>();
+
+  constructor(private readonly watcher: Watcher) {
+    const { cdp, events, desired } = watcher;
+    void desired
+      .set('frames', 'frames', (session) =>
+        Promise.all([
+          session.send('Page.enable'),
+          session.send('Page.getFrameTree').then(({ frameTree }) => this.adopt(frameTree, session)),
+          session.send('Page.setLifecycleEventsEnabled', { enabled: true }),
+        ]),
+      )
+      .catch(ignore);
+    cdp.on('Page.frameAttached', ({ frameId, parentFrameId }, session) => this.place(frameId, session, parentFrameId));
+    cdp.on('Page.frameNavigated', ({ frame, type }, session) => this.navigated(frame, session, type));
+    cdp.on('Page.navigatedWithinDocument', ({ frameId, url }) => {
+      const frame = this.byId.get(frameId);
+      if (frame) this.arrived(Object.assign(frame, { url }), false);
+    });
+    cdp.on('Page.frameDetached', ({ frameId, reason }) => reason === 'swap' || this.remove(this.byId.get(frameId)));
+    cdp.on('Page.lifecycleEvent', ({ frameId, loaderId, name }, session) => {
+      const frame = this.byId.get(frameId) ?? this.place(frameId, session);
+      if (!frame.document.loaderId) frame.document = new FrameDocument(loaderId);
+      if (frame.document.loaderId === loaderId) frame.document.reached.add(name);
+    });
+    cdp.on('Page.frameStartedLoading', ({ frameId }) => this.setLoading(frameId, true));
+    cdp.on('Page.frameStoppedLoading', ({ frameId }) => this.setLoading(frameId, false));
+    cdp.on('Runtime.executionContextCreated', ({ context }, session) => this.contextCreated(context, session));
+    cdp.on('Runtime.executionContextDestroyed', ({ executionContextId }, session) => {
+      for (const frame of this.ofSession(session))
+        if (frame.contextId === executionContextId) this.forgetContexts(frame);
+    });
+    cdp.on('Runtime.executionContextsCleared', (_, session) => {
+      for (const frame of this.ofSession(session)) this.forgetContexts(frame);
+    });
+    events.on('sessionEnded', (session) => {
+      for (const frame of this.ofSession(session)) this.remove(frame);
+    });
+  }
+
+  get(id: string | undefined): Frame | undefined {
+    return id === undefined ? undefined : this.byId.get(id);
+  }
+
+  childrenOf(parent: Frame): Frame[] {
+    return [...this.byId.values()].filter(({ parentId }) => parentId === parent.id);
+  }
+
+  /** `root` and the frames inside it, parents first. */
+  within(root: Frame | undefined = this.top): Frame[] {
+    return root ? [root, ...this.childrenOf(root).flatMap((child) => this.within(child))] : [];
+  }
+
+  private ofSession(session: Session): Frame[] {
+    return [...this.byId.values()].filter((frame) => frame.session === session);
+  }
+
+  /** Sessions report in no fixed order, so whichever event names a frame first creates it. */
+  private place(id: string, session: Session, parentId?: string): Frame {
+    const frame = this.byId.get(id) ?? new Frame(id, session);
+    this.byId.set(id, frame);
+    frame.parentId = parentId ?? frame.parentId;
+    if (frame.session !== session) this.forgetContexts(frame);
+    frame.session = session;
+    return frame;
+  }
+
+  private describe(details: Protocol.Page.Frame, session: Session): Frame {
+    const frame = this.place(details.id, session, details.parentId);
+    frame.url = details.unreachableUrl ?? `${details.url}${details.urlFragment ?? ''}`;
+    frame.unreachableUrl = details.unreachableUrl;
+    frame.name = details.name ?? '';
+    frame.origin = details.securityOrigin;
+    if (frame.document.loaderId !== details.loaderId) frame.document = new FrameDocument(details.loaderId);
+    if (!details.parentId && session.id === undefined) this.top = frame;
+    return frame;
+  }
+
+  private adopt({ frame, childFrames = [] }: Protocol.Page.FrameTree, session: Session): void {
+    if (session.closed) return;
+    this.describe(frame, session);
+    for (const child of childFrames) this.adopt(child, session);
+    this.watcher.changed();
+  }
+
+  private navigated(details: Protocol.Page.Frame, session: Session, type: Protocol.Page.NavigationType): void {
+    const frame = this.describe(details, session);
+    if (type === 'BackForwardCacheRestore') {
+      frame.document.reached.add('DOMContentLoaded').add('load');
+      // A restored page does not announce its frames again.
+      session.send('Page.getFrameTree').then(({ frameTree }) => this.adopt(frameTree, session), ignore);
+    } else {
+      for (const child of this.childrenOf(frame)) this.remove(child);
+    }
+    this.arrived(frame, true);
+  }
+
+  private arrived(frame: Frame, newDocument: boolean): void {
+    frame.navigations++;
+    this.watcher.events.emit('navigated', frame, newDocument);
+  }
+
+  private contextCreated({ id, name, auxData }: Protocol.Runtime.ExecutionContextDescription, session: Session): void {
+    if (!auxData?.frameId) return;
+    if (auxData.isDefault) this.place(auxData.frameId, session).contextId = id;
+    else if (name === WORLD_NAME) this.place(auxData.frameId, session).leftWorldId ??= id;
+  }
+
+  private forgetContexts(frame: Frame): void {
+    frame.contextId = undefined;
+    frame.leftWorldId = undefined;
+    frame.document.world = undefined;
+    frame.document.scripts.clear();
+  }
+
+  private setLoading(id: string, loading: boolean): void {
+    const frame = this.byId.get(id);
+    if (frame) frame.loading = loading;
+  }
+
+  private remove(frame: Frame | undefined): void {
+    if (!frame) return;
+    for (const gone of this.within(frame)) this.byId.delete(gone.id);
+    if (frame === this.top) this.top = undefined;
+  }
+}

@@ -1,0 +1,81 @@
+/** What a client and a host say to each other: one JSON object a line, matched by `id`. */
+import type { WireError } from './errors.ts';
+
+export const DOOR_PROTOCOL = 1;
+
+export type Format = 'json' | 'text' | 'both';
+
+export interface Request {
+  id: number;
+  protocol: number;
+  token?: string;
+  command: string;
+  watcher?: string;
+  input: Record<string, unknown>;
+  format: Format;
+}
+
+export interface WriteOptions {
+  /** Create the file with mode 0600. */
+  secret?: boolean;
+  /** More parts follow. The file appears under its name only with the last one. */
+  partial?: boolean;
+}
+
+/** Something that only the client can do. File contents travel as base64. */
+export type Ask =
+  | { op: 'read'; path: string }
+  | ({ op: 'write'; path: string; data: string } & WriteOptions)
+  | { op: 'confirm'; question: string };
+
+export type ClientMessage =
+  Request | { id: number; cancel: true } | { id: number; answer: number; value?: unknown; error?: WireError };
+
+export interface Output {
+  data?: object;
+  text?: string;
+}
+
+export interface Outcome extends Output {
+  /** Set when the command ran and its check came out false. */
+  failedCheck?: WireError;
+}
+
+export interface Notice {
+  level: 'warning' | 'note' | 'progress';
+  text: string;
+}
+
+export type HostMessage =
+  | { id: number; done: Outcome }
+  | { id: number | null; error: WireError }
+  | { id: number; item: Output }
+  | { id: number; notice: Notice }
+  /** The call now ends within this many ms; null for a stream that runs until it is cancelled. */
+  | { id: number; deadline: number | null }
+  | { id: number; ask: number; request: Ask };
+
+/** The side of a call that has the files, the terminal and the person. */
+export interface Caller {
+  /** `-` is stdin. */
+  readFile(path: string): Promise<Buffer>;
+  /** `-` is stdout. Answers with the absolute path. */
+  writeFile(path: string, data: Buffer | string, options?: WriteOptions): Promise<string>;
+  /** False where there is nobody to ask. */
+  confirm(question: string): Promise<boolean>;
+  notice(notice: Notice): void;
+  /** One item of a stream. Resolves when the caller can take more. */
+  item(output: Output): Promise<void> | void;
+}
+
+export interface WatcherSummary {
+  id: string;
+  title: string;
+  url: string;
+  source: 'extension' | 'cdp';
+  state: 'attached' | 'interrupted' | 'crashed';
+  /** Why the state is not `attached`. */
+  cause?: string;
+  browser: string;
+  pid: number;
+}

@@ -1,0 +1,42 @@
+import { TabwireError } from './errors.ts';
+
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+
+/** Every bound on size, nesting and rate. */
+export const LIMITS = {
+  /** A result, or a file that a command reads. */
+  payloadBytes: 256 * MiB,
+  /** One line on either channel: a full payload in base64, with its envelope. */
+  messageChars: 384 * MiB,
+  /** A script and its arguments. They cross Chrome's own IPC in one piece. */
+  scriptBytes: 64 * MiB,
+  /** Nesting of a value that `eval` returns. */
+  resultDepth: 200,
+  logEntries: 50_000,
+  logBufferChars: 32 * MiB,
+  logEntryChars: 2 * MiB,
+  requests: 10_000,
+  requestBufferChars: 32 * MiB,
+  /** Response bodies that Chrome keeps for one tab, and the largest single one. */
+  bodyBufferBytes: 64 * MiB,
+  bodyBytes: 32 * MiB,
+  /** Console events that the extension holds for one tab while the host is not reading. */
+  relayQueueChars: 64 * MiB,
+  /** The time that a regular expression may take over one search. */
+  patternMs: 2000,
+  callsPerClient: 256,
+  clients: 512,
+  /** How long a client may pause in the middle of a message. */
+  stalledMessageMs: 10_000,
+} as const;
+
+export function formatBytes(bytes: number): string {
+  if (bytes < KiB) return `${bytes} B`;
+  const [size, unit] = bytes < MiB ? [bytes / KiB, 'KiB'] : [bytes / MiB, 'MiB'];
+  return `${Number(size.toFixed(1))} ${unit}`;
+}
+
+export function tooLarge(what: string, limit: number, hint: string): TabwireError {
+  return new TabwireError('too_large', `${what} is over the limit of ${formatBytes(limit)}`, hint);
+}

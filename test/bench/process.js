@@ -1,0 +1,31 @@
+import { bareNode, bound, compare, cpuTicks, must, pause, race, residentMb } from './measure.js';
+
+export async function wholeProcess(rig) {
+  const tab = await rig.attached();
+  const times = await race(
+    { node: bareNode, eval: async () => must((await tab.out('eval', '1 + 1')) === '2', 'eval') },
+    60,
+  );
+  compare('`eval`, whole process', times.eval, ['`node -e 0`', times.node], 1.3);
+}
+
+export async function memory(rig) {
+  let count = 0;
+  for (const [tabs, atMost] of [
+    [1, 70],
+    [10, 100],
+    [20, 100],
+  ]) {
+    for (; count < tabs; count++) await (await rig.attached()).out('eval', 'document.title');
+    await pause(2000);
+    const pids = new Set((await rig.watchers()).map(({ pid }) => pid));
+    must(pids.size === 1, 'the tabs have more than one host');
+    bound(`Host memory, ${tabs} idle tab${tabs > 1 ? 's, one process' : ''}`, residentMb([...pids][0]), atMost, 'MB');
+  }
+  const [{ pid }] = await rig.watchers();
+  // V8 tidies its heap once after work stops.
+  await pause(15_000);
+  const before = cpuTicks(pid);
+  await pause(10_000);
+  bound('Host CPU over 10 idle seconds', (cpuTicks(pid) - before) * 10, 0, 'ms');
+}

@@ -1,0 +1,26 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { aptInstall } from '../../cli/browser/obtain.ts';
+import { until } from '../../cli/demo/stage.ts';
+import { isAlive } from './cli.js';
+
+/** Programs that tests run, and their Debian packages. */
+const TOOLS = { curl: 'curl', git: 'git', ps: 'procps' };
+
+export function setup() {
+  const missing = Object.keys(TOOLS).filter((tool) => spawnSync('sh', ['-c', `command -v ${tool}`]).status !== 0);
+  if (missing.length > 0 && !aptInstall(missing.map((tool) => TOOLS[tool]))) {
+    throw new Error(`the tests need ${missing.join(', ')}; install them, then run the tests again`);
+  }
+  const folder = mkdtempSync(join(tmpdir(), 'tw-'));
+  process.env.TABWIRE_TEST_SCRATCH = folder;
+  return async () => {
+    const pidFile = join(folder, 'shared-browser.pid');
+    const pid = existsSync(pidFile) && Number(readFileSync(pidFile, 'utf8'));
+    // The browser leads a process group, which has its host and its helpers in it.
+    if (pid && isAlive(pid)) process.kill(-pid, 'SIGKILL');
+    await until('the scratch folder to go', async () => rmSync(folder, { recursive: true, force: true }) ?? true);
+  };
+}

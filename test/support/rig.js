@@ -1,0 +1,91 @@
+import { join } from 'node:path';
+import { Stage, until } from '../../cli/demo/stage.ts';
+import { startSite } from '../site/site.js';
+import { makeCli, scratch } from './cli.js';
+
+export { until };
+
+/** Nothing but loopback resolves. */
+export const OFFLINE =
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE *.localhost, EXCLUDE localhost, EXCLUDE 127.0.0.1';
+
+let sitePromise;
+let titles = 0;
+
+export function sharedSite() {
+  sitePromise ??= startSite();
+  return sitePromise;
+}
+
+/** Real Chromium with the built extension and host, and the built CLI pointed at them. */
+export async function startRig({
+  home = join(scratch(), 'home'),
+  profile = scratch(),
+  headless = true,
+  env,
+  args = [],
+  setUp = true,
+} = {}) {
+  const cli = makeCli({ TABWIRE_HOME: home });
+  const site = await sharedSite();
+  await cli.out('extension', 'setup', '--user-data-dir', setUp ? profile : scratch());
+  const stage = await Stage.open(home, { profile, headless, env, args: [OFFLINE, ...args] });
+  const tabs = [];
+
+  const rig = {
+    home,
+    profile,
+    cli,
+    site,
+    stage,
+    watchers: async () => (await cli.json('list')).watchers,
+    /** Opens a tab, without attaching it. */
+    async open(url) {
+      const surface = await stage.openTab(url);
+      tabs.push(surface);
+      return surface;
+    },
+    /** Clicks Attach for an open tab. The result is the CLI, with that watcher as its default. */
+    async attach(surface) {
+      const unique = `Tab ${++titles}`;
+      const title = await surface.evaluate('document.title');
+      await surface.evaluate(`document.title = ${JSON.stringify(unique)}`);
+      const id = await stage.attach(unique);
+      await surface.evaluate(`document.title = ${JSON.stringify(title)}`);
+      return Object.assign(withPages(cli.with({ TABWIRE_ID: id }), site), {
+        id,
+        surface,
+        page: (script) => surface.evaluate(script),
+      });
+    },
+    attached: async (url = site.page('')) => rig.attach(await rig.open(url)),
+    /** Closes every tab but the browser's first, so that the next test file starts clean. */
+    async reset() {
+      await stage.inWorker('chrome.tabs.query({}).then((all) => chrome.tabs.remove(all.slice(1).map(({ id }) => id)))');
+      await stage.browser.cdp.send('Storage.clearCookies');
+      await until('the watchers to end', async () => (await rig.watchers()).length === 0);
+    },
+    close: () => stage.browser.close(),
+  };
+  return rig;
+}
+
+/** Adds `show(html)`, which serves a page and goes to it. */
+export function withPages(cli, site) {
+  return Object.assign(cli, {
+    async show(html, options) {
+      const url = site.page(html, options);
+      await cli.out('goto', url);
+      return url;
+    },
+  });
+}
+
+/** Logs a tab in through the identity provider, with real input and without Tabwire. */
+export async function logIn(surface, site) {
+  await surface.evaluate(`location.href = ${JSON.stringify(site.url('/login'))}`);
+  await surface.click('Password');
+  await surface.type('hunter2-secret');
+  await surface.click('Sign in');
+  await until('the account page', () => surface.evaluate('window.atStart !== undefined'));
+}

@@ -1,0 +1,89 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { escapeControls } from '../../cli/terminal/streams.ts';
+import { Ring } from '../../native-host/capture/ring.ts';
+import { maskText } from '../../native-host/declare/masking.ts';
+import { Pattern } from '../../native-host/declare/pattern.ts';
+import { decodeText } from '../../native-host/declare/text-file.ts';
+import { serialise } from '../../native-host/in-page/serialise.ts';
+import { resolveAddress } from '../../native-host/page/address.ts';
+import { parseDuration } from '../../native-host/wire/duration.ts';
+import { anyText, check } from '../support/property.js';
+
+test('durations', () => {
+  expect(['500ms', '3s', '10m', '1h', '250', '1.5s'].map(parseDuration)).toEqual([
+    500, 3000, 600_000, 3_600_000, 250, 1500,
+  ]);
+  for (const bad of ['', 'soon', '-1s', '3 weeks']) expect(() => parseDuration(bad)).toThrow(/not a duration/);
+});
+
+test.each([
+  ['/orders?x=1', 'https://app.example.com/orders?x=1'],
+  ['orders', 'https://app.example.com/a/orders'],
+  ['index.html', 'https://app.example.com/a/index.html'],
+  ['#top', 'https://app.example.com/a/b#top'],
+  ['example.org/x', 'https://example.org/x'],
+  ['localhost:3000', 'http://localhost:3000/'],
+  ['127.0.0.1/x', 'http://127.0.0.1/x'],
+  ['[::1]:80/x', 'http://[::1]/x'],
+  ['shop.test', 'http://shop.test/'],
+])('the address %s', (given, url) => {
+  expect(resolveAddress(given, 'https://app.example.com/a/b')).toBe(url);
+});
+
+test('addresses that cannot be opened', () => {
+  expect(() => resolveAddress('javascript:alert(1)', 'https://a.com')).toThrow(/javascript: addresses/);
+  expect(() => resolveAddress('/x', 'about:blank')).toThrow(/not on a site/);
+  expect(() => resolveAddress('http://', 'https://a.com')).toThrow(/not a valid address/);
+});
+
+test.each([
+  ['https://a.com/?access_token=abc&page=2', 'https://a.com/?access_token=***&page=2'],
+  ['https://a.com/#id_token=abc', 'https://a.com/#id_token=***'],
+  ['https://ada:pw@a.com/', 'https://ada:***@a.com/'],
+  ['/login?next=%2Fcb%3Fcode%3Dabc', '/login?next=%2Fcb%3Fcode%3D***'],
+  ['Authorization: Bearer abcdefgh1234', 'Authorization: Bearer ***'],
+  ['/search?keyword=tea&zip_code=123', '/search?keyword=tea&zip_code=123'],
+])('masking %s', (text, masked) => {
+  expect(maskText(text)).toBe(masked);
+});
+
+test('escaped text has no control characters, and JSON means what it did', () => {
+  check(anyText, (text) => {
+    expect(escapeControls(text).replace(/\t|\r?\n/g, '')).not.toMatch(/\p{Cc}/u);
+    expect(JSON.parse(escapeControls(JSON.stringify(text)))).toBe(text);
+  });
+});
+
+test('text files read the same in UTF-8 and UTF-16, with or without a mark', () => {
+  check(anyText, (rest) => {
+    const text = `{ ${rest}`;
+    for (const marked of [text, `\uFEFF${text}`]) {
+      const wide = Buffer.from(marked, 'utf16le');
+      for (const bytes of [Buffer.from(marked), wide, Buffer.from(wide).swap16()])
+        expect(decodeText(bytes, 'f')).toBe(text);
+    }
+  });
+  expect(() => decodeText(Buffer.from([65, 10, 0xe9, 65]), 'f')).toThrow(/line 2/);
+});
+
+test('the serialiser agrees with JSON on plain data', () => {
+  check(fc.array(fc.jsonValue({ stringUnit: 'binary' })), (value) => {
+    expect(serialise(value, 1e9, 200, 1e9)).toBe(`j${JSON.stringify(value)}`);
+  });
+});
+
+test('a ring keeps the newest, and counts the rest', () => {
+  check(fc.array(fc.nat(30), { maxLength: 80 }), (weights) => {
+    const ring = new Ring(10, 100);
+    for (const [at, weight] of weights.entries()) ring.push({ id: at + 1, weight });
+    const held = ring.after();
+    expect(held.map(({ weight }) => weight)).toEqual(weights.slice(ring.dropped));
+    expect(held.length).toBeLessThanOrEqual(10);
+    expect(held.reduce((sum, { weight }) => sum + weight, 0)).toBeLessThanOrEqual(100);
+  });
+});
+
+test('a pattern that backtracks without end is refused', () => {
+  expect(() => new Pattern('(a+)+$').filter([`${'a'.repeat(60)}!`], String)).toThrow(/takes too long/);
+});
