@@ -1,6 +1,6 @@
 // Brings a checkout up to date: dependencies, the build and, with --browser, a browser. Needs only Node itself.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, realpathSync, statSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -35,6 +35,20 @@ function isStale(output, inputs) {
   return lastChange(join(root, output)) < Math.max(...inputs.map((input) => lastChange(join(root, input))));
 }
 
+/**
+ * While it prepares `npm install -g <git url>`, npm links the global folder to its temporary clone. It then unpacks
+ * the package through that link, and deletes the clone. A real folder in the link's place keeps the package.
+ * @returns {void}
+ */
+function mendGlobalGitInstall() {
+  const prefix = process.env.npm_config_global_prefix ?? process.env.npm_config_prefix;
+  if (!prefix || !/_cacache[\\/]tmp[\\/]git-clone/.test(root)) return;
+  const target = join(prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules/tabwire');
+  if (!existsSync(target) || realpathSync(target) !== realpathSync(root)) return;
+  unlinkSync(target);
+  mkdirSync(target);
+}
+
 // An installed package has no sources, and is built already.
 if (existsSync(join(root, 'cli'))) {
   const installed = existsSync(join(root, 'node_modules/vite'));
@@ -44,4 +58,5 @@ if (existsSync(join(root, 'cli'))) {
   }
   if (isStale('dist/catalogue/index.json', SOURCES)) run(process.execPath, ['.tooling/run.js', '.tooling/build.ts']);
 }
+mendGlobalGitInstall();
 if (process.argv.includes('--browser')) run(process.execPath, ['dist/tabwire.cjs', 'chrome', 'install']);

@@ -1,5 +1,7 @@
 /** What the popup and the service worker say to each other. */
+
 import type { WireError } from '../native-host/wire/errors.ts';
+import type { WatcherDetails } from '../native-host/wire/relay.ts';
 
 export const POPUP_PORT = 'popup';
 
@@ -16,6 +18,7 @@ export interface AttachedTab {
   watcherId: string;
   /** Why the debugger is off the tab for now. */
   interruption?: string;
+  details?: WatcherDetails;
 }
 
 /** Pushed to every open popup whenever it changes. */
@@ -25,7 +28,10 @@ export interface WorkerState {
 }
 
 export type PopupRequest =
-  { type: 'attach'; tabId: number } | { type: 'detach'; tabId: number } | { type: 'rename'; tabId: number; id: string };
+  | { type: 'attach'; tabId: number }
+  | { type: 'detach'; tabId: number }
+  | { type: 'selectFrame'; tabId: number; frame?: string }
+  | { type: 'rename'; tabId: number; id: string };
 
 export interface PopupReply {
   error?: WireError;

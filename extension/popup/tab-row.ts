@@ -1,3 +1,4 @@
+import type { WatcherDetails } from '../../native-host/wire/relay.ts';
 import type { AttachedTab, PopupRequest } from '../popup-protocol.ts';
 import { restrictionOf } from '../restrictions.ts';
 import { askWorker, enableCopy, find, showText } from './parts.ts';
@@ -26,6 +27,10 @@ export class TabRow {
     this.toggle.setAttribute('aria-describedby', `reason-${tabId}`);
     this.toggle.addEventListener('click', () => this.request({ type: this.attached ? 'detach' : 'attach', tabId }));
     this.idInput.addEventListener('change', () => this.rename());
+    const frames = find<HTMLSelectElement>(this.element, '.frame select');
+    frames.addEventListener('change', () =>
+      this.request({ type: 'selectFrame', tabId, frame: frames.value || undefined }),
+    );
     enableCopy(find(this.element, '.command'));
   }
 
@@ -57,7 +62,20 @@ export class TabRow {
       this.idInput.value = attached.watcherId;
       showText(find(element, 'code'), `tabwire eval ${attached.watcherId} document.title`);
     }
+    if (attached?.details) this.showFrames(attached.details);
     this.attached = attached;
+  }
+
+  private showFrames({ frames, selectedFrame }: WatcherDetails): void {
+    const select = find<HTMLSelectElement>(this.element, '.frame select');
+    const values = [...new Set(['', ...frames, selectedFrame ?? ''])];
+    if ([...select.options].map(({ value }) => value).join() !== values.join() || select.length === 0) {
+      select.replaceChildren(
+        ...values.map((value) => new Option(value.replace(/^https?:\/\/|\?.*/g, '') || 'The page', value)),
+      );
+    }
+    if (document.activeElement !== select) select.value = selectedFrame ?? '';
+    find(this.element, '.frame').hidden = values.length < 2;
   }
 
   private async rename(): Promise<void> {

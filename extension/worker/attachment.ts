@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
 import { ignore, messageOf } from '../../native-host/wire/errors.ts';
-import type { EndReason, Obstacle, TabInfo, WatcherMemo } from '../../native-host/wire/relay.ts';
+import type { EndReason, Obstacle, TabInfo, WatcherDetails, WatcherMemo } from '../../native-host/wire/relay.ts';
 import { restrictionOf } from '../restrictions.ts';
 import type { Host } from './host-link.ts';
 import { obstacleOf } from './obstacles.ts';
@@ -32,6 +32,8 @@ export class Attachment {
   host?: Host;
   /** Whether the debugger is on the tab. */
   live = false;
+  details?: WatcherDetails;
+  downloadUrls: string[] = [];
   private over = false;
   private reportedTo?: Host;
   private steps: Promise<unknown> = Promise.resolve();

@@ -35,7 +35,7 @@ export class Attachments implements AttachmentOwner {
     throw new TabwireError('not_attached', 'that tab is not attached', 'click Attach in the Tabwire popup');
   }
 
-  async attach(tabId: number): Promise<void> {
+  async attach(tabId: number, opener?: Attachment): Promise<void> {
     if (this.byTab.has(tabId)) return;
     const host = this.link.require();
     const attachment = new Attachment({ lane: tabId, tabId }, this);
@@ -43,7 +43,7 @@ export class Attachments implements AttachmentOwner {
     try {
       const obstacle = await attachment.attachDebugger();
       if (obstacle) throw new TabwireError('cannot_attach', obstacle.cause, obstacle.hint);
-      await attachment.register(host);
+      await attachment.register(host, opener?.record.lane);
     } catch (error) {
       await this.end(attachment, 'detached');
       throw error;

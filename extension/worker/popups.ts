@@ -1,11 +1,11 @@
 import browser from 'webextension-polyfill';
-import { toWireError } from '../../native-host/wire/errors.ts';
+import { ignore, toWireError } from '../../native-host/wire/errors.ts';
 import { POPUP_PORT, type PopupReply, type PopupRequest, type WorkerState } from '../popup-protocol.ts';
 import type { Attachments } from './attachments.ts';
 import type { HostLink } from './host-link.ts';
 
-/** While somebody watches the popup, a host that has just been set up should connect at once. */
-const WATCHED_RETRY_MS = 700;
+/** While somebody watches the popup, a host that has just been set up connects at once, and details stay fresh. */
+const WATCHED_REFRESH_MS = 700;
 
 /** Serves the open popups: pushes state to them and carries out their requests. */
 export class Popups {
@@ -19,8 +19,8 @@ export class Popups {
   state(): WorkerState {
     const attached = this.attachments
       .all()
-      .flatMap(({ record: { tabId, watcherId }, obstacle }) =>
-        watcherId ? [{ tabId, watcherId, interruption: obstacle?.cause }] : [],
+      .flatMap(({ record: { tabId, watcherId }, obstacle, details }) =>
+        watcherId ? [{ tabId, watcherId, interruption: obstacle?.cause, details }] : [],
       );
     return { host: this.link.status, attached };
   }
@@ -33,17 +33,25 @@ export class Popups {
     browser.runtime.onConnect.addListener((port) => {
       if (port.name !== POPUP_PORT || !isOwnPage(port.sender)) return;
       this.ports.add(port);
-      const retry = setInterval(() => this.link.connect(), WATCHED_RETRY_MS);
+      const retry = setInterval(() => this.refresh(), WATCHED_REFRESH_MS);
       port.onDisconnect.addListener(() => {
         this.ports.delete(port);
         clearInterval(retry);
       });
-      this.link.connect();
-      void this.attachments.loaded.then(() => this.publish(this.state()));
+      void this.attachments.loaded.then(() => this.publish(this.state())).then(() => this.refresh());
     });
     browser.runtime.onMessage.addListener((request: unknown, sender: browser.Runtime.MessageSender) =>
       isOwnPage(sender) ? this.reply(request as PopupRequest) : undefined,
     );
+  }
+
+  private async refresh(): Promise<void> {
+    this.link.connect();
+    const refreshed = this.attachments.all().map(async (attachment) => {
+      attachment.details = await attachment.host?.call(attachment.record.lane, 'details', null).catch(ignore);
+    });
+    await Promise.all(refreshed);
+    this.publish(this.state());
   }
 
   private async reply(request: PopupRequest): Promise<PopupReply> {
@@ -62,6 +70,10 @@ export class Popups {
     const attachment = attachments.ofTab(request.tabId);
     if (!attachment) return;
     if (request.type === 'detach') return attachments.end(attachment, 'detached');
+    if (request.type === 'selectFrame') {
+      await this.link.require().call(attachment.record.lane, 'selectFrame', { frame: request.frame });
+      return this.refresh();
+    }
     return attachments.rename(attachment, request.id);
   }
 }

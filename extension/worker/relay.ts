@@ -6,6 +6,7 @@ import type { CdpRequest, ExtensionApi } from '../../native-host/wire/relay.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
 import { checkCdp } from './cdp-policy.ts';
+import { controlTab, downloadedFile, openTab } from './tab-control.ts';
 
 /** Events that a page can raise without end, and that the watcher's state does not depend on. */
 const SHEDDABLE = new Set(['Runtime.consoleAPICalled', 'Runtime.exceptionThrown', 'Log.entryAdded']);
@@ -18,6 +19,9 @@ export function hostRequestHandlers(attachments: Attachments): Handlers<Extensio
       Object.assign(attachments.ofLane(lane).record, { watcherId: id, memo });
       attachments.changed();
     },
+    control: ({ action }, lane) => controlTab(attachments.ofLane(lane), action),
+    openTab: (_, lane) => openTab(attachments, attachments.ofLane(lane)),
+    downloadedFile: (download, lane) => downloadedFile(attachments.ofLane(lane), download),
     ping: () => ({ version: browser.runtime.getManifest().version }),
   };
 }
@@ -50,6 +54,8 @@ export function relayEvents(attachments: Attachments): void {
     const host = attachment?.host;
     if (!host) return;
     const { lane } = attachment.record;
+    if (method === 'Page.downloadWillBegin')
+      attachment.downloadUrls = [...attachment.downloadUrls.slice(-9), (params as { url: string }).url];
     const logs = shed.get(attachment) ?? 0;
     if (SHEDDABLE.has(method) && host.queuedChars(lane) > LIMITS.relayQueueChars) {
       shed.set(attachment, logs + 1);

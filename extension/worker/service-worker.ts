@@ -2,6 +2,7 @@ import browser from 'webextension-polyfill';
 import { Attachments } from './attachments.ts';
 import { markAttachedTabs } from './badge.ts';
 import { HostLink } from './host-link.ts';
+import { followOpenedTabs } from './opened-tabs.ts';
 import { Popups } from './popups.ts';
 import { hostRequestHandlers, relayEvents } from './relay.ts';
 
@@ -25,5 +26,6 @@ function showState(): void {
 attachments.listen();
 popups.listen();
 relayEvents(attachments);
+followOpenedTabs(attachments);
 browser.runtime.onStartup.addListener(() => link.connect());
 link.connect();

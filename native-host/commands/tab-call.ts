@@ -1,9 +1,11 @@
+import type { RequestRecord } from '../capture/request-record.ts';
 import { type Invocation, raceSignal } from '../declare/call.ts';
 import type { Frame } from '../watcher/frames.ts';
 import { type CdpEvents, isPageChange, pageChanged, type Session } from '../watcher/session.ts';
 import { Wakefulness } from '../watcher/wakefulness.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import type { Method, Params, Result } from '../wire/cdp-types.ts';
+import type { Outcome } from '../wire/door.ts';
 import { codeOf, ignore, TabwireError } from '../wire/errors.ts';
 import { HostCall } from './host-call.ts';
 
@@ -12,11 +14,14 @@ const INTERRUPTION_GRACE_MS = 3000;
 /** How long Chrome's news of a closed tab or a detach may trail the failure that it causes. */
 const CAUSE_GRACE_MS = 500;
 const CATCH_UP_MS = 150;
+const TIDY_UP_MS = 5000;
+/** Requests that stay open by design. */
+const ENDLESS = /^(websocket|eventsource|media|ping)$/;
 
 /** A call on one watcher. What it sends to the page ends with the call, and fails at once on a blocked page. */
 export class TabCall extends HostCall {
-  /** For a command that ends the watcher itself. Any other call fails when its watcher ends. */
-  readonly outliveWatcher: () => void;
+  /** A call fails when its watcher ends, unless it may have caused that itself. */
+  survivesClosing?: () => boolean;
   private unanswered = 0;
 
   constructor(
@@ -24,8 +29,21 @@ export class TabCall extends HostCall {
     readonly watcher: Watcher,
   ) {
     super(invocation, watcher.host);
-    this.outliveWatcher = watcher.events.on('ended', (reason) => this.abort(reason));
-    this.defer(this.outliveWatcher);
+    this.defer(watcher.events.on('ended', (reason) => this.survivesClosing?.() || this.abort(reason)));
+  }
+
+  /** This call's reach into another tab. It ends with this call. */
+  beside(watcher: Watcher): TabCall {
+    const other = new TabCall(this.invocation, watcher);
+    this.defer(() => other.finish());
+    return other;
+  }
+
+  /** A short call of its own, for tidying up in the page after this one has ended. */
+  afterwards(): TabCall {
+    const other = new TabCall(this.invocation, this.watcher);
+    setTimeout(() => other.finish(), TIDY_UP_MS).unref();
+    return other;
   }
 
   /** Sends to the page, or to `session`. */
@@ -127,8 +145,44 @@ export class TabCall extends HostCall {
 
   /** Gives events that the page has already raised the time to arrive. A busy or blocked page is not waited for. */
   async caughtUp(): Promise<void> {
-    const answer = this.send('Runtime.getIsolateId').catch(ignore);
-    await Promise.race([answer, this.sleep(CATCH_UP_MS)]);
+    await this.within(CATCH_UP_MS, this.send('Runtime.getIsolateId').catch(ignore));
+  }
+
+  /** Waits until no request has begun or ended for `ms`, and `isBusy` is false. A dialog ends the wait. */
+  async quiet(ms: number, isBusy: () => boolean): Promise<void> {
+    const { network, blockers } = this.watcher;
+    const state = (): string => `${network.lastId} ${network.open.size}`;
+    this.waitingFor = {
+      message: 'the network has not gone quiet',
+      hint: '`tabwire net` shows what is running; or allow more time with --timeout',
+    };
+    for (let stirred: unknown = true; stirred && !blockers.current; ) {
+      await this.waitFor(() => blockers.current ?? !isBusy());
+      const before = state();
+      stirred = await this.waitFor(() => blockers.current ?? state() !== before, ms);
+    }
+    this.waitingFor = undefined;
+  }
+
+  networkIdle(ms: number): Promise<void> {
+    const isEndless = ({ type, mime }: RequestRecord): boolean => ENDLESS.test(type) || mime === 'text/event-stream';
+    // The page has the answer to some requests, and never reads it to the end.
+    const isRunning = (request: RequestRecord): boolean =>
+      !isEndless(request) && (request.status === undefined || request.type !== 'fetch');
+    return this.quiet(ms, () => [...this.watcher.network.open.values()].some(isRunning));
+  }
+
+  override async execute(): Promise<Outcome> {
+    const { history } = this.watcher;
+    const entry = history.add(this.command.name, this.input, this.changesPage);
+    try {
+      const outcome = await super.execute();
+      entry.error = outcome.failedCheck?.code;
+      return outcome;
+    } catch (error) {
+      entry.error = codeOf(error) ?? 'internal';
+      throw error;
+    }
   }
 
   protected override async run(): Promise<object> {

@@ -27,7 +27,7 @@ export class Call {
   waitingFor?: { message: string; hint: string; code?: string };
   private readonly controller = new AbortController();
   private readonly cleanups: (() => void)[] = [];
-  private deadline = 0;
+  private deadline = Number.POSITIVE_INFINITY;
   private timer?: NodeJS.Timeout;
   private onDeadline = (): void => this.abort(this.timeoutError());
 
@@ -47,8 +47,13 @@ export class Call {
     return this.input.showValues === true;
   }
 
+  get changesPage(): boolean {
+    const { changesPage } = this.command;
+    return typeof changesPage === 'function' ? changesPage(this.input) : changesPage;
+  }
+
   get remainingMs(): number {
-    return Math.max(0, this.deadline - Date.now());
+    return Math.min(Math.max(0, this.deadline - Date.now()), LONGEST_TIMER_MS);
   }
 
   abort(reason: unknown): void {
@@ -90,6 +95,7 @@ export class Call {
   /** Stops the clock while something outside Tabwire takes its time: a person, a pipe, a requested duration. */
   async untimed<T>(work: Promise<T>): Promise<T> {
     const remaining = this.deadline - Date.now();
+    if (!Number.isFinite(remaining)) return this.race(work);
     this.setDeadline(null);
     try {
       return await this.race(work);
@@ -109,12 +115,16 @@ export class Call {
   }
 
   sleep(ms: number): Promise<void> {
+    return this.within(ms, new Promise<void>(() => {}));
+  }
+
+  /** Resolves with undefined if `work` takes longer than `ms`. */
+  within<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
     let timer: NodeJS.Timeout;
-    return this.race(
-      new Promise<void>((resolve) => {
-        timer = setTimeout(resolve, Math.min(ms, LONGEST_TIMER_MS));
-      }),
-    ).finally(() => clearTimeout(timer));
+    const late = new Promise<undefined>((resolve) => {
+      timer = setTimeout(() => resolve(undefined), Math.min(ms, LONGEST_TIMER_MS));
+    });
+    return this.race(Promise.race([work, late])).finally(() => clearTimeout(timer));
   }
 
   /** Settles as `work` does, or rejects as soon as the call is aborted. */
@@ -144,11 +154,15 @@ export class Call {
       if (!(error instanceof TabwireError)) throw error;
       throw new TabwireError(error.code, this.mask(error.message), this.mask(error.hint));
     } finally {
-      clearTimeout(this.timer);
       signal.removeEventListener('abort', cancel);
-      this.abort(ENDED);
-      for (const cleanup of this.cleanups.reverse()) cleanup();
+      this.finish();
     }
+  }
+
+  protected finish(): void {
+    clearTimeout(this.timer);
+    this.abort(ENDED);
+    for (const cleanup of this.cleanups.splice(0).reverse()) cleanup();
   }
 
   protected async run(): Promise<object> {
@@ -180,7 +194,8 @@ export class Call {
 
   private setDeadline(ms: number | null): void {
     clearTimeout(this.timer);
-    if (ms !== null) this.startTimer(ms);
+    if (ms === null) this.deadline = Number.POSITIVE_INFINITY;
+    else this.startTimer(ms);
     this.invocation.onDeadline?.(ms);
   }
 

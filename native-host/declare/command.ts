@@ -19,7 +19,7 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   args?: (NoInfer<keyof S & string> | 'id')[];
   input?: S;
   /** Whether the command can change the page, the browser or a stored login. */
-  changesPage: boolean;
+  changesPage: boolean | ((input: InputOf<S>) => boolean);
   /** The output is the real thing: no secret is masked, and it is escaped only for a terminal. */
   verbatim?: boolean;
   /** Whether it can show a credential. The default is `verbatim`. */

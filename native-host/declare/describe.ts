@@ -42,7 +42,7 @@ export function describe(command: Command, section: string): CommandSpec {
     scope,
     args,
     fields,
-    changesPage,
+    changesPage: changesPage !== false,
     verbatim: command.verbatim ?? false,
     streams: command.itemText !== undefined,
     timeoutMs,

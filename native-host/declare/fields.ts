@@ -32,8 +32,21 @@ export function number(placeholder: string, description: string, min = 0, max = 
   return z.preprocess(asNumber, z.number().min(min).max(max).meta({ description, placeholder }));
 }
 
-export function integer(placeholder: string, description: string, min = 0, max = Number.MAX_SAFE_INTEGER) {
-  return z.preprocess(asNumber, z.int().min(min).max(max).meta({ description, placeholder }));
+export function integer(
+  placeholder: string,
+  description: string,
+  min = 0,
+  max = Number.MAX_SAFE_INTEGER,
+  more?: Presentation,
+) {
+  return z.preprocess(
+    asNumber,
+    z
+      .int()
+      .min(min)
+      .max(max)
+      .meta({ description, placeholder, ...more }),
+  );
 }
 
 export function choice<const Values extends readonly string[]>(values: Values, description: string) {
@@ -58,12 +71,13 @@ export function numbers<Tuple extends number[]>(placeholder: string, description
   });
 }
 
-/** Repeated `key=value`. */
-export function pairs(description: string) {
+/** Repeated `key=value`. With `allowBare`, a key alone has an empty value. */
+export function pairs(description: string, allowBare = false) {
   return list('key=value', description).transform((items) =>
     Object.fromEntries(
       items.map((item) => {
         const at = item.indexOf('=');
+        if (at < 0 && allowBare) return [item, ''];
         if (at < 1) throw badInput('an argument has no name before "="', 'write it as key=value');
         return [item.slice(0, at), item.slice(at + 1)];
       }),

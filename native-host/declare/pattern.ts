@@ -15,6 +15,19 @@ export class Pattern {
     }
   }
 
+  /** For addresses and titles: a part of the text, a glob with `*` for the whole of it, or `/source/flags`. */
+  static loose(given: string): Pattern {
+    // A path such as /orders/ is far likelier than a regular expression without any special character.
+    if (/^\/.*[\\^$+(|[].*\/[imsu]*$|^\/.+\/[imsu]+$/s.test(given) && !/^\/[\w/-]+\/[msu]+$/.test(given))
+      return new Pattern(given);
+    const source = given.replace(/[\\^$.+?()[\]{}|]/g, '\\$&').replace(/\*+/g, '.*');
+    return new Pattern(`/${given.includes('*') ? `${source.replace(/^\.\*/, '')}$` : source || '(?:)'}/s`);
+  }
+
+  test(text: string): boolean {
+    return this.bounded(() => this.regex.test(text));
+  }
+
   filter<T>(items: T[], textOf: (item: T) => string): T[] {
     return items.length === 0 ? items : this.bounded(() => items.filter((item) => this.regex.test(textOf(item))));
   }

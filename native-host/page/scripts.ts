@@ -11,11 +11,9 @@ export class Handle {
 }
 
 type RemoteArguments<Args> = { [At in keyof Args]: NonNullable<Args[At]> extends Node ? Handle : Args[At] };
-type Remote<Api, AsHandle> = {
+type Remote<Api> = {
   [Name in keyof Api]: Api[Name] extends (...args: infer Args) => infer Value
-    ? (
-        ...args: RemoteArguments<Args> & unknown[]
-      ) => Promise<AsHandle extends true ? Handle | undefined : Awaited<Value>>
+    ? (...args: RemoteArguments<Args> & unknown[]) => Promise<Awaited<Value>>
     : never;
 };
 
@@ -24,7 +22,7 @@ const CALL_FOR_VALUE = `async function (name, ...args) {
   try { return JSON.stringify({ value: await this[name](...args) }); }
   catch (e) { if (e?.hint) return JSON.stringify({ error: { code: e.code, message: e.message, hint: e.hint } }); throw e; }
 }`;
-const CALL_FOR_HANDLE = 'function (name, ...args) { return this[name](...args); }';
+const CALL_FOR_OBJECT = 'function (name, ...args) { return this[name](...args); }';
 
 let lastGroup = 0;
 const groups = new WeakMap<TabCall, { name: string; sessions: Set<unknown> }>();
@@ -43,7 +41,7 @@ export function objectGroup(call: TabCall, { session }: Frame): string {
 /** Shared between calls, so it is not tied to the one that happens to ask first. */
 export function worldOf(frame: Frame): Promise<number> {
   const { document, session, leftWorldId } = frame;
-  if (leftWorldId !== undefined) return Promise.resolve(leftWorldId);
+  if (leftWorldId !== undefined) document.world ??= Promise.resolve(leftWorldId);
   document.world ??= session.send('Page.createIsolatedWorld', { frameId: frame.id, worldName: WORLD_NAME }).then(
     ({ executionContextId }) => executionContextId,
     (error) => {
@@ -71,7 +69,7 @@ export class PageScript<Api> {
   }
 
   /** The script's exported functions, as they run in `frame`. */
-  in(call: TabCall, frame: Frame): Remote<Api, false> {
+  in(call: TabCall, frame: Frame): Remote<Api> {
     return this.proxy(async (name, args) => {
       const { value, error } = JSON.parse((await this.invoke(call, frame, CALL_FOR_VALUE, name, args)).value);
       if (error) throw fromWireError(error);
@@ -79,12 +77,13 @@ export class PageScript<Api> {
     });
   }
 
-  /** The same, for functions that answer with an object of the page. */
-  handlesIn(call: TabCall, frame: Frame): Remote<Api, true> {
-    return this.proxy(async (name, args) => {
-      const { objectId } = await this.invoke(call, frame, CALL_FOR_HANDLE, name, args, objectGroup(call, frame));
-      return objectId && new Handle(objectId);
-    });
+  /** What an export answers with, as the debugger sees it: nodes come with their closed shadow roots. */
+  async serialisedIn<T>(call: TabCall, frame: Frame, name: keyof Api & string): Promise<T> {
+    const more = {
+      objectGroup: objectGroup(call, frame),
+      serializationOptions: { serialization: 'deep', maxDepth: 2 },
+    } as const;
+    return (await this.invoke(call, frame, CALL_FOR_OBJECT, name, [], more)).deepSerializedValue?.value;
   }
 
   private proxy<T extends object>(run: (name: string, args: unknown[]) => Promise<unknown>): T {
@@ -99,7 +98,7 @@ export class PageScript<Api> {
     functionDeclaration: string,
     name: string,
     args: unknown[],
-    group?: string,
+    more?: Partial<Protocol.Runtime.CallFunctionOnRequest>,
   ): Promise<Protocol.Runtime.RemoteObject> {
     const { session } = frame;
     const objectId = await call.fromPage(this.install(frame));
@@ -110,7 +109,7 @@ export class PageScript<Api> {
       arguments: values,
       awaitPromise: true,
       silent: true,
-      objectGroup: group,
+      ...more,
     };
     return checked(await call.send('Runtime.callFunctionOn', params, session));
   }

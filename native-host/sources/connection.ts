@@ -1,4 +1,5 @@
-import type { CdpRequest, WatcherMemo } from '../wire/relay.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+import type { CdpRequest, DownloadKey, TabControl, WatcherMemo } from '../wire/relay.ts';
 
 /**
  * All that a watcher knows of where its CDP comes from. In the other direction, a source calls the watcher's
@@ -9,6 +10,11 @@ export interface TabConnection {
   send(request: CdpRequest, signal?: AbortSignal): Promise<unknown>;
   /** Lets go of the tab, which ends the watcher. */
   release(): Promise<void>;
+  control(action: TabControl): Promise<void>;
+  /** Opens a blank tab in the background, in which the caller will go to `url`. */
+  openTab(url: string): Promise<Watcher>;
+  /** The path of a finished download. */
+  downloadedFile(download: DownloadKey): Promise<string>;
   /** Keeps the watcher's id and memo where they outlive the host. */
   remember(state: { id: string; memo: WatcherMemo }): Promise<void>;
 }

@@ -29,8 +29,13 @@ export class Wakefulness {
     if (!this.applied || !desired.has(KEY)) this.applied = desired.set(KEY, 'frames', emulateFocus(true));
     const release = (lingerMs = LINGER_MS): void => {
       if (--this.holders > 0) return;
-      this.timer = setTimeout(() => desired.unset(KEY, emulateFocus(false)).catch(ignore), lingerMs).unref();
+      this.timer = setTimeout(() => this.rest().catch(ignore), lingerMs).unref();
     };
     return { awake: this.applied, release };
+  }
+
+  /** Ends the lingering now. */
+  async rest(): Promise<void> {
+    if (this.holders === 0) await this.watcher.desired.unset(KEY, emulateFocus(false));
   }
 }

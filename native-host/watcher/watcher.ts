@@ -6,10 +6,11 @@ import type { TabConnection } from '../sources/connection.ts';
 import type { WatcherSummary } from '../wire/door.ts';
 import { Emitter } from '../wire/emitter.ts';
 import { ignore, TabwireError } from '../wire/errors.ts';
-import type { CdpRequest, Obstacle, TabInfo, WatcherMemo } from '../wire/relay.ts';
+import type { CdpRequest, Obstacle, TabInfo, WatcherDetails, WatcherMemo } from '../wire/relay.ts';
 import { Blockers } from './blockers.ts';
 import { DesiredState } from './desired-state.ts';
 import { type Frame, Frames } from './frames.ts';
+import { History } from './history.ts';
 import { type CdpEvents, Session } from './session.ts';
 
 export interface WatcherEvents {
@@ -38,6 +39,9 @@ export class Watcher {
   readonly logs: LogCapture;
   readonly network: NetworkCapture;
   readonly startedAt = Date.now();
+  /** Settings that change how the page behaves, in words, by their kind. `list` and the popup show them. */
+  readonly alterations = new Map<string, string>();
+  readonly history = new History();
   /** Set while the debugger is off the tab. */
   obstacle?: Obstacle = NOT_YET;
   endedBy?: TabwireError;
@@ -79,7 +83,34 @@ export class Watcher {
     const { id, url, tab, host, obstacle, blockers } = this;
     const state = obstacle ? 'interrupted' : blockers.crashed ? 'crashed' : 'attached';
     const cause = obstacle?.cause ?? blockers.current?.message;
-    return { id, title: tab.title, url, source: host.kind, state, cause, browser: host.browser, pid: process.pid };
+    const alterations = this.alterations.size > 0 ? [...this.alterations.values()] : undefined;
+    return {
+      id,
+      title: tab.title,
+      url,
+      alterations,
+      source: host.kind,
+      state,
+      cause,
+      browser: host.browser,
+      pid: process.pid,
+    };
+  }
+
+  details(): WatcherDetails {
+    return {
+      frames: this.frames
+        .within()
+        .slice(1, 50)
+        .map(({ url }) => url.slice(0, 500))
+        .filter((url) => url.startsWith('http')),
+      selectedFrame: this.memo.frame,
+      alterations: [...this.alterations.values()],
+      recent: this.history.entries
+        .slice(-5)
+        .reverse()
+        .map(({ time, words, error }) => ({ time, words, failed: error !== undefined })),
+    };
   }
 
   changed(): void {
@@ -122,6 +153,7 @@ export class Watcher {
     this.endedBy = reason;
     this.events.emit('ended', reason);
     this.closeSession(this.page, reason);
+    this.changed();
   }
 
   private childAttached({ sessionId, targetInfo }: Protocol.Target.AttachedToTargetEvent, parent: Session): void {

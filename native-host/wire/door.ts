@@ -76,6 +76,8 @@ export interface WatcherSummary {
   state: 'attached' | 'interrupted' | 'crashed';
   /** Why the state is not `attached`. */
   cause?: string;
+  /** Mocks, emulation and whatever else changes how the page behaves. */
+  alterations?: string[];
   browser: string;
   pid: number;
 }

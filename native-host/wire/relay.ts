@@ -13,6 +13,8 @@ export interface TabInfo {
 /** What a watcher must not forget when its host dies. The extension keeps it without reading it. */
 export interface WatcherMemo {
   nextRef?: number;
+  /** The default frame, as `--iframe` would name it. */
+  frame?: string;
 }
 
 export interface CdpRequest {
@@ -27,6 +29,24 @@ export interface Obstacle {
   hint: string;
 }
 
+export type TabControl = 'activate' | 'close' | 'reload';
+
+export interface DownloadKey {
+  guid: string;
+  url: string;
+  since: number;
+}
+
+/** What the popup shows of a watcher. It asks while it is open. */
+export interface WatcherDetails {
+  frames: string[];
+  selectedFrame?: string;
+  /** Settings that change how the page behaves, in words. */
+  alterations: string[];
+  /** Newest first, without their inputs. */
+  recent: { time: number; words: string; failed: boolean }[];
+}
+
 export type EndReason = 'tab_closed' | 'detached' | 'canceled_by_user' | 'stopped' | 'browser_closed';
 
 export interface HostApi {
@@ -37,6 +57,8 @@ export interface HostApi {
   /** Makes a watcher for the tab, under `id` if that is free, and answers with the id that it got. */
   watch(params: { tab: TabInfo; id?: string; memo?: WatcherMemo; opener?: number }): { id: string };
   rename(params: { id: string }): void;
+  details(params: null): WatcherDetails;
+  selectFrame(params: { frame?: string }): void;
   updated(params: TabInfo): void;
   /** The debugger is attached: for the first time, or again. */
   connected(params: null): void;
@@ -51,5 +73,9 @@ export interface ExtensionApi {
   cdp(params: CdpRequest): unknown;
   detach(params: null): void;
   remember(params: { id: string; memo: WatcherMemo }): void;
+  control(params: { action: TabControl }): void;
+  /** Answers with the new tab's lane. */
+  openTab(params: { url: string }): number;
+  downloadedFile(params: DownloadKey): string;
   ping(params: null): { version: string };
 }

@@ -182,6 +182,13 @@ console.warn('careful'); new Worker('/worker.js'); Promise.reject(new Error('rej
       const whole = readPng(await tab.out('screenshot', '--full-page', '--out', 'whole.png'));
       expect([whole.height, pixelAt(whole, 5, 3040)]).toEqual([3050, [0, 0, 255]]);
       expect(readPng(await tab.out('screenshot', '--clip', '1,2,30,20'))).toMatchObject({ width: 30, height: 20 });
+      const element = readPng(await tab.out('screenshot', '--selector', '#end'));
+      expect([element.width, element.height, pixelAt(element, 0, 0), pixelAt(element, 79, 49)]).toEqual([
+        80,
+        50,
+        [0, 0, 255],
+        [0, 0, 255],
+      ]);
       expect(readFileSync(await tab.out('screenshot', '--out', 'a.jpg')).toString('hex', 0, 2)).toBe('ffd8');
       expect(readFileSync(await tab.out('screenshot', '--out', 'a.webp')).toString('latin1', 8, 12)).toBe('WEBP');
       expect(PNG.sync.read((await tab.run('screenshot', '--out', '-')).bytes).width).toBe(view.width);

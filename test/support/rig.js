@@ -1,3 +1,4 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Stage, until } from '../../cli/demo/stage.ts';
 import { startSite } from '../site/site.js';
@@ -29,8 +30,12 @@ export async function startRig({
   const cli = makeCli({ TABWIRE_HOME: home });
   const site = await sharedSite();
   await cli.out('extension', 'setup', '--user-data-dir', setUp ? profile : scratch());
+  mkdirSync(join(profile, 'Default'), { recursive: true });
+  const preferences = join(profile, 'Default/Preferences');
+  // Downloads must not land in the developer's own folder.
+  if (!existsSync(preferences))
+    writeFileSync(preferences, JSON.stringify({ download: { default_directory: scratch() } }));
   const stage = await Stage.open(home, { profile, headless, env, args: [OFFLINE, ...args] });
-  const tabs = [];
 
   const rig = {
     home,
@@ -40,11 +45,7 @@ export async function startRig({
     stage,
     watchers: async () => (await cli.json('list')).watchers,
     /** Opens a tab, without attaching it. */
-    async open(url) {
-      const surface = await stage.openTab(url);
-      tabs.push(surface);
-      return surface;
-    },
+    open: (url) => stage.openTab(url),
     /** Clicks Attach for an open tab. The result is the CLI, with that watcher as its default. */
     async attach(surface) {
       const unique = `Tab ${++titles}`;

@@ -28,7 +28,10 @@ export const list = defineLocal({
     ]);
     return lines(
       columns([['ID', 'STATE', 'BROWSER', 'TITLE', 'URL'], ...rows]),
-      ...watchers.map(({ id, cause }) => cause && `${id}: ${cause}`),
+      ...watchers.map(
+        ({ id, cause, alterations = [] }) =>
+          (cause || alterations.length > 0) && `${id}: ${[cause ?? [], alterations].flat().join('; ')}`,
+      ),
     );
   },
 });

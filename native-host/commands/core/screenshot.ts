@@ -1,6 +1,8 @@
 import { flag, integer, numbers, outFile } from '../../declare/fields.ts';
 import { stampedName } from '../../declare/layout.ts';
 import { captureImage, type ImageFormat } from '../../page/capture-image.ts';
+import { elementFields, namesElement } from '../../page/elements/element-input.ts';
+import { areaOf } from '../../page/elements/geometry.ts';
 import { badInput } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
 
@@ -25,11 +27,18 @@ export const screenshot = defineCommand({
       'Only this part of the viewport, or of the page with --full-page',
     ).optional(),
     quality: integer('0-100', 'For JPEG and WebP', 0, 100).optional(),
+    ...elementFields,
   },
   changesPage: false,
-  async run({ out = stampedName('screenshot', 'png'), fullPage, clip, quality }, call) {
+  async run(input, call) {
+    const { out = stampedName('screenshot', 'png'), fullPage, clip, quality } = input;
     const format = formatOf(out);
-    const area = clip && { x: clip[0], y: clip[1], width: clip[2], height: clip[3] };
+    const ofElement = namesElement(input) || input.iframe !== undefined;
+    if (ofElement && (clip || fullPage))
+      throw badInput('an element excludes --clip and --full-page', 'use one of them');
+    const area = ofElement
+      ? await areaOf(call, input)
+      : clip && { x: clip[0], y: clip[1], width: clip[2], height: clip[3] };
     if (area && (area.width < 1 || area.height < 1))
       throw badInput('--clip has no area', 'give a width and a height of 1 or more');
     const image = await captureImage(call, { format, quality, fullPage, area });

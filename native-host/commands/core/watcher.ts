@@ -40,7 +40,7 @@ export const stop = defineCommand({
   needsNoPage: true,
   async run(_, call) {
     const { watcher } = call;
-    call.outliveWatcher();
+    call.survivesClosing = () => true;
     await watcher.connection.release();
     call.host.end(watcher, 'stopped');
     return { id: watcher.id };

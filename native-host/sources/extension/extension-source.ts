@@ -40,11 +40,20 @@ export class ExtensionSource implements Source {
     return this.peer.call(CONTROL_LANE, 'ping', null, signal);
   }
 
+  private watcherOf(lane: number): Watcher {
+    const watcher = this.watchers.get(lane);
+    if (watcher) return watcher;
+    throw new TabwireError('not_attached', 'that tab has no watcher', 'attach it again');
+  }
+
   private connection(lane: number): TabConnection {
     const { peer } = this;
     return {
       send: (request, signal) => peer.call(lane, 'cdp', request, signal),
       release: () => peer.call(lane, 'detach', null),
+      control: (action) => peer.call(lane, 'control', { action }),
+      openTab: async (url) => this.watcherOf(await peer.call(lane, 'openTab', { url })),
+      downloadedFile: (download) => peer.call(lane, 'downloadedFile', download),
       remember: (state) => peer.call(lane, 'remember', state),
     };
   }
@@ -63,10 +72,11 @@ export class ExtensionSource implements Source {
         watchers.set(lane, watcher);
         return { id: watcher.id };
       },
-      rename({ id }, lane) {
-        const watcher = watchers.get(lane);
-        if (!watcher) throw new TabwireError('not_attached', 'that tab has no watcher', 'attach it again');
-        host.rename(watcher, id);
+      rename: ({ id }, lane) => host.rename(this.watcherOf(lane), id),
+      details: (_, lane) => this.watcherOf(lane).details(),
+      selectFrame: ({ frame }, lane) => {
+        this.watcherOf(lane).memo.frame = frame;
+        return this.watcherOf(lane).remember();
       },
       updated: (tab, lane) => watchers.get(lane)?.updated(tab),
       connected: (_, lane) => watchers.get(lane)?.connected(),

@@ -1,0 +1,42 @@
+import browser from 'webextension-polyfill';
+import { TabwireError } from '../../native-host/wire/errors.ts';
+import type { DownloadKey, TabControl } from '../../native-host/wire/relay.ts';
+import type { Attachment } from './attachment.ts';
+import type { Attachments } from './attachments.ts';
+
+export async function controlTab({ record: { tabId } }: Attachment, action: TabControl): Promise<void> {
+  if (action === 'close') return browser.tabs.remove(tabId);
+  if (action === 'reload') return browser.tabs.reload(tabId);
+  const { windowId } = await browser.tabs.update(tabId, { active: true });
+  await browser.windows.update(windowId as number, { focused: true });
+}
+
+/** A blank tab, so that its watcher sees the first request. Answers with its lane. */
+export async function openTab(attachments: Attachments, opener: Attachment): Promise<number> {
+  const { windowId, index } = await browser.tabs.get(opener.record.tabId);
+  const tabId = (await browser.tabs.create({ url: 'about:blank', active: false, windowId, index: index + 1 }))
+    .id as number;
+  await attachments.attach(tabId, opener);
+  return tabId;
+}
+
+/** Answers only for a download that this tab began, so that the rest of the list stays private. */
+export async function downloadedFile(attachment: Attachment, { url, since }: DownloadKey): Promise<string> {
+  // The list of downloads learns of the end a moment after the debugger does.
+  for (let tries = 0; tries < 50 && attachment.downloadUrls.includes(url); tries++) {
+    const recent = await browser.downloads.search({
+      startedAfter: new Date(since - 1).toISOString(),
+      orderBy: ['startTime'],
+    });
+    const item = (recent as chrome.downloads.DownloadItem[]).find(
+      (it) => it.url === url || it.finalUrl === url || (url.startsWith('data:') && url.startsWith(it.url)),
+    );
+    if (item?.state === 'complete') return item.filename;
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+  throw new TabwireError(
+    'download_failed',
+    'the browser does not say where it saved the file',
+    'look in its download folder',
+  );
+}

@@ -1,0 +1,190 @@
+import { isDeepStrictEqual } from 'node:util';
+import { duration, flag, text } from '../../declare/fields.ts';
+import { shorten } from '../../declare/layout.ts';
+import { Pattern } from '../../declare/pattern.ts';
+import { readTitle } from '../../page/document-facts.ts';
+import {
+  type ElementInput,
+  elementFields,
+  NAMING_KEYS,
+  namesElement,
+  wording,
+} from '../../page/elements/element-input.ts';
+import { findIfThere } from '../../page/elements/locate.ts';
+import { pageIn } from '../../page/elements/page-api.ts';
+import { evaluate, valueText } from '../../page/evaluate.ts';
+import { chooseFrame, currentFrame } from '../../page/frame-choice.ts';
+import { ELEMENT_WAIT_MS, patiently } from '../../page/patience.ts';
+import { readScript, scriptFields } from '../../page/script-input.ts';
+import { badInput, codeOf, messageOf, TabwireError } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+import type { TabCall } from '../tab-call.ts';
+
+const QUIET_MS = 500;
+const LOOK = '`tabwire snapshot` shows what is there';
+
+interface Conditions extends ElementInput {
+  url?: string;
+  title?: string;
+  gone?: boolean;
+}
+
+const conditionFields = {
+  url: text('pattern', 'The address has this in it, or matches this glob or /regex/').optional(),
+  title: text('pattern', 'The same for the title').optional(),
+  gone: flag('The element is absent or hidden'),
+  ...elementFields,
+};
+const STAND_INS = ['url', 'title', ...NAMING_KEYS];
+
+const hasScript = ({ js, file, stdin }: { js?: string; file?: string; stdin?: boolean }): boolean =>
+  (js ?? file ?? stdin) !== undefined;
+const hasCondition = (input: Conditions): boolean => namesElement(input) || (input.url ?? input.title) !== undefined;
+const notYet = (message: string, hint = 'allow more time with --timeout'): TabwireError =>
+  new TabwireError('not_yet', message, hint);
+const shown = (value: unknown): string => shorten(JSON.stringify(value) ?? 'undefined', 200);
+/** `eval` gives these two falsy values as text. */
+const isTruthy = (value: unknown): boolean => Boolean(value) && value !== 'NaN' && value !== '0n';
+
+async function requireConditions(call: TabCall, input: Conditions): Promise<void> {
+  if (input.url !== undefined) {
+    const { url } = await currentFrame(call, input.iframe);
+    if (!Pattern.loose(input.url).test(url))
+      throw notYet(`the address is ${url}, which does not match ${JSON.stringify(input.url)}`);
+  }
+  if (input.title !== undefined) {
+    const title = await readTitle(call, await currentFrame(call, input.iframe));
+    if (!Pattern.loose(input.title).test(title))
+      throw notYet(`the title is ${shown(title)}, which does not match ${JSON.stringify(input.title)}`);
+  }
+  if (!namesElement(input)) return;
+  const found = await findIfThere(call, input);
+  const visible = found.some((element) => element.visible);
+  if (input.gone && visible) throw notYet(`${wording(input)} is still visible`, LOOK);
+  if (!input.gone && !visible)
+    throw notYet(found.length > 0 ? `${wording(input)} is hidden` : `nothing matches ${wording(input)}`, LOOK);
+}
+
+function presence<Key extends 'exists' | 'visible'>(name: Key, summary: string) {
+  return defineCommand({
+    name,
+    summary,
+    details: 'Looks once, without waiting. Exits with 1 if not.',
+    examples: [`${name} --text 'Order saved'`],
+    input: elementFields,
+    changesPage: false,
+    async run(input, call) {
+      const found = (await findIfThere(call, input)).filter(({ visible }) => visible || name === 'exists');
+      return { [name]: found.length > 0, count: found.length } as Record<Key, boolean> & { count: number };
+    },
+    text: ({ count }) => String(count > 0),
+    failure: ({ count }, input) =>
+      count > 0
+        ? undefined
+        : { message: `nothing ${name === 'visible' ? 'visible ' : ''}matches ${wording(input)}`, hint: LOOK },
+  });
+}
+
+export const exists = presence('exists', 'Check that an element is in the page');
+export const visible = presence('visible', 'Check that an element is visible');
+
+function equals(actual: unknown, expected: string): boolean {
+  try {
+    return actual === expected || isDeepStrictEqual(actual, JSON.parse(expected));
+  } catch {
+    return false;
+  }
+}
+
+export const assert = defineCommand({
+  name: 'assert',
+  summary: 'Check a script, the address, the title or an element',
+  details:
+    'A script is run once, and must be truthy or equal `expected`. The other checks are tried for 5s, or for `--timeout`. Exits with 1 if false.',
+  examples: [`assert 'document.forms.length' 1`, 'assert --url /orders', 'assert --text Saved'],
+  args: ['js', 'expected'],
+  input: {
+    ...scriptFields(STAND_INS),
+    expected: text('expected', 'The value, as text or JSON').optional(),
+    ...conditionFields,
+  },
+  changesPage: hasScript,
+  async run(input, call): Promise<{ passed: boolean; result?: unknown; reason?: string }> {
+    if (hasCondition(input)) {
+      if (hasScript(input) || input.expected !== undefined)
+        throw badInput('assert takes a script or flags, not both', 'use two commands');
+      try {
+        await patiently(call, () => requireConditions(call, input), ELEMENT_WAIT_MS);
+        return { passed: true };
+      } catch (error) {
+        if (codeOf(error) !== 'timeout' || call.signal.aborted) throw error;
+        return { passed: false, reason: messageOf(error) };
+      }
+    }
+    const { expected } = input;
+    const result = await evaluate(
+      call,
+      await chooseFrame(call, input.iframe),
+      await readScript(call, input),
+      input.arg,
+    );
+    const passed = expected === undefined ? isTruthy(result) : equals(result, expected);
+    return {
+      passed,
+      result,
+      reason: passed ? undefined : `expected ${expected ?? 'a truthy value'}, and got ${shown(result)}`,
+    };
+  },
+  text: ({ passed }) => (passed ? 'passed' : ''),
+  failure: ({ reason }) => (reason ? { message: reason, hint: LOOK } : undefined),
+});
+
+export const wait = defineCommand({
+  name: 'eval-until',
+  aliases: ['wait'],
+  summary: 'Wait for a script to be truthy, or for an element, an address, the load or quiet',
+  details:
+    'Lives through navigations. A script that throws counts as not yet true. Conditions that are given together must all hold.',
+  examples: [
+    `wait 'window.appReady'`,
+    'wait --text Saved',
+    `wait --selector .spinner --gone`,
+    'wait --url /orders --idle',
+  ],
+  args: ['js'],
+  input: {
+    ...scriptFields([...STAND_INS, 'load', 'idle', 'stable']),
+    load: flag('The page has loaded'),
+    idle: flag('No request has run for 500ms'),
+    stable: flag('The DOM has not changed for 500ms'),
+    interval: duration('Pause this much longer between tries').optional(),
+    ...conditionFields,
+  },
+  changesPage: hasScript,
+  async run(input, call) {
+    const { load, idle, stable, interval } = input;
+    const script =
+      hasScript(input) || !(hasCondition(input) || load || idle || stable) ? await readScript(call, input) : undefined;
+    const began = Date.now();
+    await call.keepAwake();
+    const attempt = async (count: number): Promise<unknown> => {
+      if (count > 0 && interval) await call.sleep(interval);
+      await requireConditions(call, input);
+      const frame = await currentFrame(call, input.iframe);
+      if (load && (frame.loading || !(await pageIn(call, frame).isLoaded())))
+        throw notYet('the page has not finished loading');
+      if (idle) await call.networkIdle(QUIET_MS);
+      if (stable && !(await pageIn(call, frame).staysUnchanged(QUIET_MS))) throw notYet('the DOM keeps changing');
+      if (script === undefined) return true;
+      const result = await evaluate(call, frame, script, input.arg).catch((error) => {
+        throw codeOf(error) === 'page_exception' && !messageOf(error).startsWith('SyntaxError')
+          ? notYet(`the script throws ${messageOf(error)}`)
+          : error;
+      });
+      if (isTruthy(result)) return result;
+      throw notYet(`the script still gives ${shown(result)}`);
+    };
+    return { result: await patiently(call, attempt, call.timeoutMs), waitedMs: Date.now() - began };
+  },
+  text: ({ result }) => valueText(result),
+});

@@ -1,0 +1,246 @@
+import { choice, flag, integer, list, numbers, pairs, text } from '../../declare/fields.ts';
+import { columns, lines, plural } from '../../declare/layout.ts';
+import type { Edit } from '../../in-page/act/edit.ts';
+import { type ElementInput, elementFields, namesElement } from '../../page/elements/element-input.ts';
+import { withEach, withEachOrPage } from '../../page/elements/locate.ts';
+import { Refs } from '../../page/elements/refs.ts';
+import { resultOrThrow } from '../../page/evaluate.ts';
+import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
+import { actionText, onElements } from '../../page/input/action.ts';
+import * as gestures from '../../page/input/gestures.ts';
+import { readScript, scriptFields } from '../../page/script-input.ts';
+import { badInput } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+import type { TabCall } from '../tab-call.ts';
+
+const POSITIONS = {
+  beforebegin: 'beforebegin',
+  afterbegin: 'afterbegin',
+  beforeend: 'beforeend',
+  afterend: 'afterend',
+  before: 'beforebegin',
+  prepend: 'afterbegin',
+  append: 'beforeend',
+  after: 'afterend',
+} as const;
+
+export const tree = defineCommand({
+  name: 'dom tree',
+  summary: 'Print the DOM below an element',
+  examples: ['dom tree --selector main --depth 2'],
+  input: {
+    depth: integer('n', 'Levels below it').default(4),
+    maxNodes: integer('n', 'Stop after so many nodes', 1).default(500),
+    ...elementFields,
+  },
+  changesPage: false,
+  async run(input, call) {
+    const trees = await withEachOrPage(call, input, (page, ref) =>
+      page.domTree(ref, input.depth, input.maxNodes, call.showValues),
+    );
+    return { tree: trees.flatMap((it) => it.lines).join('\n'), truncated: trees.some(({ cut }) => cut) };
+  },
+  text: (result) => lines(result.tree, result.truncated && '… cut here; raise --max-nodes for the rest'),
+});
+
+export const info = defineCommand({
+  name: 'dom info',
+  summary: "Show an element's role, box, attributes and a selector for it",
+  examples: ['dom info --ref e5', 'dom info --selector h1 --style color'],
+  input: { style: list('property', 'Also this computed style').optional(), ...elementFields },
+  changesPage: false,
+  run: async (input, call) => ({
+    elements: await withEach(call, input, async (page, ref, { frame }) => ({
+      ...(await page.infoOf(ref, input.style ?? [], call.showValues)),
+      ref: call.watcher.part(Refs).name(frame, ref),
+    })),
+  }),
+  text: ({ elements }) =>
+    elements
+      .map(({ ref, tag, role, name, selector, visible, disabled, box, attributes, styles }) =>
+        columns([
+          ['element', `<${tag}> ${ref}`],
+          ['role', `${role}${name && ` ${JSON.stringify(name)}`}`],
+          ['selector', selector],
+          ['state', `${visible ? 'visible' : 'hidden'}${disabled ? ', disabled' : ''}`],
+          ['box', `${Math.round(box.width)}×${Math.round(box.height)} at ${Math.round(box.x)},${Math.round(box.y)}`],
+          ...Object.entries(attributes).map(([key, value]) => [`@${key}`, value]),
+          ...Object.entries(styles),
+        ]),
+      )
+      .join('\n\n'),
+});
+
+export const focus = defineCommand({
+  name: 'dom focus',
+  summary: 'Give an element the focus within its page',
+  examples: ['dom focus --label Search'],
+  input: elementFields,
+  changesPage: true,
+  run: (input, call) => onElements(call, input, gestures.focus),
+  text: actionText('focused'),
+});
+
+export const scroll = defineCommand({
+  name: 'scroll-to',
+  aliases: ['dom scroll-to', 'dom scroll', 'scroll'],
+  summary: 'Scroll an element into view, or scroll to or by a distance',
+  details: 'With an element, `--to` and `--by` scroll the nearest thing around it that scrolls.',
+  examples: ['scroll-to --text Reviews', 'scroll-to --to 0,0', 'dom scroll --by 0,600'],
+  input: {
+    to: numbers<[number, number]>('x,y', 'The position to scroll to').optional(),
+    by: numbers<[number, number]>('dx,dy', 'The distance to scroll by').optional(),
+    ...elementFields,
+  },
+  changesPage: true,
+  async run(input, call) {
+    const [to, by] = [input.to, input.by].map((pair) => pair && { x: pair[0], y: pair[1] });
+    if ((to && by) || !(to || by || namesElement(input)))
+      throw badInput('say where to scroll', 'give an element, --to x,y or --by dx,dy');
+    await call.keepAwake();
+    return (await withEachOrPage(call, input, (page, ref) => page.scroll(ref, to, by))).at(-1) as {
+      x: number;
+      y: number;
+    };
+  },
+  text: ({ x, y }) => `scrolled to ${x},${y}`,
+});
+
+async function edit(call: TabCall, input: ElementInput, change: Edit): Promise<{ changed: number }> {
+  const found = await withEach(call, input, async (page, ref) => ({ page, ref }));
+  // Innermost first, so that changing a parent cannot take away a match that is still to come.
+  for (const { page, ref } of found.reverse()) await page.editElement(ref, change);
+  return { changed: found.length };
+}
+
+const edited = (verb: string) => ({
+  changesPage: true,
+  text: ({ changed }: { changed: number }): string => `${verb} ${plural(changed, 'element')}`,
+});
+
+function requireChange(...lists: (object | undefined)[]): void {
+  if (lists.every((given) => given === undefined)) throw badInput('no change is given', 'see --help for examples');
+}
+
+export const add = defineCommand({
+  ...edited('added HTML at'),
+  name: 'dom add',
+  summary: 'Insert HTML at an element',
+  examples: [`dom add --selector main --html '<p>Draft</p>' --position afterbegin`],
+  input: {
+    html: text('html', 'What to insert; - is stdin'),
+    position: choice(Object.keys(POSITIONS) as (keyof typeof POSITIONS)[], 'Where').default('beforeend'),
+    ...elementFields,
+  },
+  run: async (input, call) =>
+    edit(call, input, {
+      kind: 'add',
+      html: input.html === '-' ? await call.readText('-') : input.html,
+      position: POSITIONS[input.position],
+    }),
+});
+
+export const remove = defineCommand({
+  ...edited('removed'),
+  name: 'dom remove',
+  summary: 'Remove an element',
+  examples: ['dom remove --selector .cookie-banner'],
+  input: elementFields,
+  run: (input, call) => edit(call, input, { kind: 'remove' }),
+});
+
+function keyedEdit(kind: 'attr' | 'style', summary: string, example: string) {
+  return defineCommand({
+    ...edited('changed'),
+    name: `dom modify ${kind}`,
+    summary,
+    examples: [`dom modify ${kind} --ref e5 ${example}`],
+    args: ['set'],
+    input: {
+      set: pairs('What to set', true).optional(),
+      remove: list('name', 'What to remove').optional(),
+      ...elementFields,
+    },
+    run(input, call) {
+      requireChange(input.set, input.remove);
+      return edit(call, input, { kind, set: input.set ?? {}, remove: input.remove ?? [] });
+    },
+  });
+}
+
+export const modifyAttr = keyedEdit('attr', 'Set or remove attributes', 'title=Hello --remove disabled');
+export const modifyStyle = keyedEdit('style', 'Set or remove inline styles', 'color=red');
+
+export const modifyClass = defineCommand({
+  ...edited('changed'),
+  name: 'dom modify class',
+  summary: 'Add, remove or toggle classes',
+  examples: ['dom modify class --ref e5 --add active --remove hidden'],
+  args: ['add'],
+  input: {
+    add: list('class', 'Classes to add; also --add').optional(),
+    remove: list('class', 'A class to remove').optional(),
+    toggle: list('class', 'A class to toggle').optional(),
+    ...elementFields,
+  },
+  run(input, call) {
+    requireChange(input.add, input.remove, input.toggle);
+    const names = (given: string[] = []): string[] =>
+      given.flatMap((item) => item.replace(/^\+/, '').split(/[\s,]+/)).filter(Boolean);
+    return edit(call, input, {
+      kind: 'class',
+      add: names(input.add),
+      remove: names(input.remove),
+      toggle: names(input.toggle),
+    });
+  },
+});
+
+function contentEdit(kind: 'text' | 'html', example: string) {
+  return defineCommand({
+    ...edited('changed'),
+    name: `dom modify ${kind}`,
+    summary: `Replace an element's content with ${kind === 'html' ? 'HTML' : 'text'}`,
+    examples: [`dom modify ${kind} --selector h1 ${example}`],
+    args: ['content'],
+    input: { content: text(kind, 'The new content'), ...elementFields },
+    run: (input, call) => edit(call, input, { kind, content: input.content }),
+  });
+}
+
+export const modifyText = contentEdit('text', 'Welcome');
+export const modifyHtml = contentEdit('html', `'<em>Welcome</em>'`);
+
+export const addScript = defineCommand({
+  name: 'dom add-script',
+  summary: 'Run a script in the page as a <script> would',
+  examples: ['dom add-script --file helpers.js', 'dom add-script --src /vendor/chart.js'],
+  args: ['js'],
+  input: {
+    js: scriptFields(['src']).js,
+    file: scriptFields().file,
+    stdin: scriptFields().stdin,
+    src: text('url', 'Load it from this address').optional(),
+    module: flag('With --src, as a module'),
+    ...iframeField,
+  },
+  changesPage: true,
+  async run(input, call) {
+    const { src, module } = input;
+    const tag = JSON.stringify({ src, type: module ? 'module' : '' });
+    const failed = JSON.stringify(`${src} did not load; check its address and the page's content security policy`);
+    const expression = src
+      ? `new Promise((onload, fail) => document.head.append(Object.assign(document.createElement('script'), ${tag}, { onload, onerror: () => fail(${failed}) }))).then(() => {})`
+      : `${await readScript(call, input)}\n;void 0`;
+    const frame = await chooseFrame(call, input.iframe);
+    resultOrThrow(
+      await call.send(
+        'Runtime.evaluate',
+        { expression, contextId: frame.contextId, awaitPromise: true, timeout: call.remainingMs },
+        frame.session,
+      ),
+    );
+    return {};
+  },
+  text: () => 'the script has run',
+});

@@ -1,0 +1,71 @@
+import { duration, text } from '../../declare/fields.ts';
+import { namesElement } from '../../page/elements/element-input.ts';
+import { pageIn } from '../../page/elements/page-api.ts';
+import {
+  type ActionInput,
+  type ActionResult,
+  actionFields,
+  actionText,
+  onElements,
+  perform,
+} from '../../page/input/action.ts';
+import { deliver } from '../../page/input/deliver.ts';
+import { parseChord, press, typeText } from '../../page/input/keyboard.ts';
+import { isPageChange } from '../../watcher/session.ts';
+import { badInput } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+import type { TabCall } from '../tab-call.ts';
+
+/** Sends keys to the named element, or to whatever has the focus. */
+function sendKeys(
+  call: TabCall,
+  input: ActionInput,
+  caret: 'end' | 'keep',
+  send: () => Promise<void>,
+): Promise<ActionResult> {
+  if (namesElement(input))
+    return onElements(call, input, (attempt) => deliver(attempt, { guard: 'keys', caret }, send));
+  return perform(call, input, async (effects) => {
+    const page = pageIn(call, await call.topFrame());
+    const description = caret === 'end' ? await page.requireFocusedField() : 'the page';
+    await effects
+      .cause(() => send().then(() => page.nextTask()))
+      .catch((error) => isPageChange(error) || Promise.reject(error));
+    return [{ description }];
+  });
+}
+
+export const type = defineCommand({
+  name: 'type',
+  summary: 'Type text key by key, after what a field holds',
+  details: 'Without an element it types into the focused field. To replace a value, `fill` is faster.',
+  examples: [`type --label Search 'wool rug'`, 'type hello --delay 50ms'],
+  args: ['value'],
+  input: { value: text('text', 'What to type'), ...actionFields, delay: duration('Pause after each key').optional() },
+  changesPage: true,
+  run(input, call) {
+    if (!input.value)
+      throw badInput('there is nothing to type', 'to empty a field, use `tabwire fill` with an empty value');
+    return sendKeys(call, input, 'end', () => typeText(call, input.value, input.delay));
+  },
+  text: actionText('typed into'),
+});
+
+export const keydown = defineCommand({
+  name: 'keydown',
+  aliases: ['dom keydown', 'press'],
+  summary: 'Press and release a key',
+  examples: ['keydown --key Enter', 'keydown --key Control+a --ref e3'],
+  args: ['key'],
+  input: {
+    key: text('key', 'A character or a name such as Enter, with modifiers as in Control+a; also --key'),
+    modifiers: text('list', 'Keys to hold, such as Shift,Control').optional(),
+    ...actionFields,
+  },
+  changesPage: true,
+  run(input, call) {
+    const chord = parseChord(input.key, input.modifiers);
+    return sendKeys(call, input, 'keep', () => press(call, chord));
+  },
+  text: (result, { key }) => actionText(`pressed ${key} on`)(result),
+});

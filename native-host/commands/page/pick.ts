@@ -1,0 +1,99 @@
+import { choice, flag } from '../../declare/fields.ts';
+import { lines } from '../../declare/layout.ts';
+import { pageIn, refOfNode } from '../../page/elements/page-api.ts';
+import { Refs } from '../../page/elements/refs.ts';
+import type { Session } from '../../watcher/session.ts';
+import { ignore, TabwireError } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+import type { TabCall } from '../tab-call.ts';
+
+const LAYOUT =
+  'display position width height margin padding box-sizing overflow z-index flex flex-direction align-items justify-content gap grid-template-columns';
+const VISUAL =
+  'color background-color background-image font-family font-size font-weight line-height border border-radius box-shadow opacity';
+const STYLES = {
+  quick: 'display color background-color font-size',
+  layout: LAYOUT,
+  visual: VISUAL,
+  css: `${LAYOUT} ${VISUAL} transform transition cursor visibility text-align white-space`,
+};
+const highlightConfig = {
+  showInfo: true,
+  contentColor: { r: 15, g: 118, b: 110, a: 0.3 },
+  paddingColor: { r: 147, g: 196, b: 125, a: 0.4 },
+  marginColor: { r: 246, g: 178, b: 107, a: 0.4 },
+};
+
+async function describePick(call: TabCall, session: Session, backendNodeId: number, styles: string) {
+  // The event does not say which of the session's frames the node is in.
+  for (const frame of call.watcher.frames.within().filter((it) => it.session === session)) {
+    const info = await refOfNode(call, frame, backendNodeId)
+      .then((ref) => pageIn(call, frame).infoOf(ref, styles.split(' '), call.showValues))
+      .catch(ignore);
+    if (info)
+      return { ...info, ref: call.watcher.part(Refs).publish(frame, info.ref), frame: frame.parentId && frame.url };
+  }
+  throw new TabwireError('element_gone', 'the picked element has gone from the page', 'pick again');
+}
+
+export const pick = defineCommand({
+  name: 'pick',
+  summary: 'Let the person click an element in the tab, and describe it as Markdown',
+  details: "Uses Chrome's own inspect overlay. Escape ends it.",
+  examples: ['pick', 'pick --mode layout --many'],
+  input: {
+    mode: choice(['quick', 'layout', 'css', 'visual'], 'Which styles to show').default('quick'),
+    many: flag('Go on until Escape'),
+  },
+  changesPage: false,
+  timeoutMs: 300_000,
+  async run({ mode, many }, call) {
+    const { desired } = call.watcher;
+    const picks: ReturnType<typeof describePick>[] = [];
+    let canceled = false;
+    call.on('Overlay.inspectNodeRequested', ({ backendNodeId }, session) =>
+      picks.push(describePick(call, session, backendNodeId, STYLES[mode])),
+    );
+    call.on('Overlay.inspectModeCanceled', () => {
+      canceled = true;
+    });
+    call.defer(
+      () =>
+        void desired
+          .unset('pick', (session) => Promise.all([session.send('Overlay.disable'), session.send('DOM.disable')]))
+          .catch(ignore),
+    );
+    await call.keepAwake();
+    await desired.set('pick', 'frames', (session) =>
+      Promise.all([
+        session.send('DOM.enable'),
+        session.send('Overlay.enable'),
+        session.send('Overlay.setInspectMode', { mode: 'searchForNode', highlightConfig }),
+      ]),
+    );
+    call.note(many ? 'click elements in the tab; Escape ends' : 'click an element in the tab');
+    call.waitingFor = { message: 'nothing was picked', hint: 'click an element in the tab while the command runs' };
+    await call.waitFor(() => canceled || (!many && picks.length > 0));
+    if (picks.length === 0)
+      throw new TabwireError('cancelled', 'the pick was cancelled', 'run it again, and click an element');
+    return { url: call.watcher.url, elements: await Promise.all(picks) };
+  },
+  text: ({ url, elements }) =>
+    elements
+      .map(({ tag, role, name, selector, ref, frame, box, html, styles }) => {
+        // Longer than any run of backticks in the page's own text.
+        const fence = '`'.repeat(Math.max(2, ...(html.match(/`+/g) ?? []).map((run) => run.length)) + 1);
+        return lines(
+          `## ${role === 'generic' ? `\`<${tag}>\`` : role}${name && ` ${JSON.stringify(name)}`}\n`,
+          `- Page: ${url}`,
+          frame && `- Frame: ${frame}`,
+          `- Selector: \`${selector}\``,
+          `- Ref: \`${ref}\``,
+          `- Box: ${Math.round(box.width)}×${Math.round(box.height)} at ${Math.round(box.x)},${Math.round(box.y)}`,
+          `\n${fence}html\n${html}\n${fence}\n\n\`\`\`css`,
+          ...Object.entries(styles).map(([property, value]) => `${property}: ${value};`),
+          '```',
+        );
+      })
+      .join('\n\n'),
+});

@@ -1,0 +1,53 @@
+import { flag, integer } from '../../declare/fields.ts';
+import { lines } from '../../declare/layout.ts';
+import { readTitle } from '../../page/document-facts.ts';
+import { elementFields, wording } from '../../page/elements/element-input.ts';
+import { withEachOrPage } from '../../page/elements/locate.ts';
+import { Baselines, capped, diffLines, snapshotOf } from '../../page/snapshot.ts';
+import { ignore } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+
+const KEPT_BASELINES = 4;
+
+function toDepth(tree: string, depth: number | undefined): string {
+  if (depth === undefined) return tree;
+  return tree.replace(new RegExp(`(\\n {${depth * 2}}.*)+`, 'g'), ' …');
+}
+
+export const snapshot = defineCommand({
+  name: 'snapshot',
+  aliases: ['ax'],
+  summary: 'Print the page as a compact tree, with a ref for each control',
+  details: 'Spans frames and shadow roots. A ref stays with its element for as long as that lives. Cut at 50 KB.',
+  examples: ['snapshot', 'snapshot --interactive', 'snapshot --selector main --diff'],
+  input: {
+    interactive: flag('Only what can be acted on', { short: 'i' }),
+    depth: integer('n', 'Only so many levels', 1, 1000).optional(),
+    diff: flag('Only what has changed since the last snapshot of this kind'),
+    full: flag('Lift the size cap'),
+    ...elementFields,
+  },
+  changesPage: false,
+  async run(input, call) {
+    const { interactive, depth, diff, full } = input;
+    const options = { interactive, showValues: call.showValues };
+    const title = readTitle(call, await call.topFrame()).catch(ignore);
+    const tree = toDepth(
+      (await withEachOrPage(call, input, (_, root, frame) => snapshotOf(call, frame, { ...options, root }))).join('\n'),
+      depth,
+    );
+    const { byKind } = call.watcher.part(Baselines);
+    const kind = JSON.stringify([options, depth, input.iframe, wording(input)]);
+    const before = byKind.get(kind);
+    byKind.delete(kind);
+    byKind.set(kind, tree);
+    if (byKind.size > KEPT_BASELINES) byKind.delete(byKind.keys().next().value as string);
+    if (diff && before === undefined)
+      call.note('there is no earlier snapshot of this kind, so this is the whole of it');
+    const shown = diff && before !== undefined ? await diffLines(before, tree) : tree;
+    const { text, truncated } = capped(shown, full, '--full shows everything; --interactive or --selector narrows it');
+    return { url: call.watcher.url, title: (await title) ?? '', snapshot: text, truncated };
+  },
+  text: ({ url, title, snapshot: tree }, { diff }) =>
+    lines(!diff && `page ${JSON.stringify(title)} ${url.slice(0, 300)}`, tree),
+});

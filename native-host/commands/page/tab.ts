@@ -1,0 +1,146 @@
+import { flag, text } from '../../declare/fields.ts';
+import { lines, shorten } from '../../declare/layout.ts';
+import { resolveAddress } from '../../page/address.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
+import { arrivalText, goTo } from '../../page/navigation.ts';
+import { Wakefulness } from '../../watcher/wakefulness.ts';
+import { badInput, ignore } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+
+export const ls = defineCommand({
+  name: 'page ls',
+  aliases: ['page list'],
+  summary: 'List the page and its frames',
+  examples: ['page ls', 'page ls --id app'],
+  changesPage: false,
+  async run(_, call) {
+    await call.topFrame();
+    const { frames, memo } = call.watcher;
+    const depthOf = (parentId: string | undefined): number =>
+      parentId ? 1 + depthOf(frames.get(parentId)?.parentId) : 0;
+    return {
+      frames: frames
+        .within()
+        .map(({ id, parentId, url, name }) => ({ id, parentId, url, name, depth: depthOf(parentId) })),
+      selected: memo.frame ?? null,
+    };
+  },
+  text: ({ frames, selected }) =>
+    lines(
+      ...frames.map(
+        ({ url, name, depth }) =>
+          `${'  '.repeat(depth)}${depth ? 'iframe' : 'page'} ${name && `${JSON.stringify(name)} `}${shorten(url, 200)}`,
+      ),
+      selected && `default frame: ${selected}`,
+    ),
+});
+
+export const open = defineCommand({
+  name: 'page open',
+  summary: 'Open a tab in the background, with a watcher of its own',
+  examples: ['page open --url /settings', 'page open --url example.com --as docs'],
+  input: { url: text('url', 'A URL, a host or a path'), as: text('name', "The new watcher's id").optional() },
+  changesPage: true,
+  needsNoPage: true,
+  async run({ url, as }, call) {
+    const address = resolveAddress(url, call.watcher.url);
+    const watcher = await call.watcher.connection.openTab(address);
+    try {
+      if (as !== undefined) call.host.rename(watcher, as);
+      if (as !== undefined) await watcher.remember();
+      const inner = call.beside(watcher);
+      await inner.topFrame();
+      return { id: watcher.id, ...(await goTo(inner, address)) };
+    } catch (error) {
+      await watcher.connection.control('close').catch(ignore);
+      throw error;
+    }
+  },
+  text: (result) => `${result.id} ${arrivalText(result)}`,
+});
+
+export const activate = defineCommand({
+  name: 'page activate',
+  summary: 'Bring the tab to the front',
+  examples: ['page activate'],
+  changesPage: true,
+  needsNoPage: true,
+  async run(_, { watcher }) {
+    await watcher.connection.control('activate');
+    return { id: watcher.id };
+  },
+  text: ({ id }) => `${id} is in front`,
+});
+
+export const close = defineCommand({
+  name: 'page close',
+  summary: 'Close the tab',
+  examples: ['page close extension-2'],
+  changesPage: true,
+  needsNoPage: true,
+  async run(_, call) {
+    const { watcher } = call;
+    const { blockers } = watcher;
+    const before = blockers.dialog;
+    call.survivesClosing = () => true;
+    // The answer does not come while the page asks whether to leave.
+    const refused = watcher.connection.control('close').then(() => new Promise<never>(ignore));
+    await Promise.race([
+      refused,
+      call.waitFor(
+        () => watcher.endedBy ?? (blockers.dialog && blockers.dialog !== before && Promise.reject(blockers.current)),
+      ),
+    ]);
+    return { id: watcher.id };
+  },
+  text: ({ id }) => `closed ${id}`,
+});
+
+/** The hold that `page show` has on a tab. */
+class Showing {
+  release?: (lingerMs: number) => void;
+}
+
+export const show = defineCommand({
+  name: 'page show',
+  summary: 'Keep a hidden tab running as if it were visible',
+  examples: ['page show'],
+  changesPage: true,
+  async run(_, call) {
+    await call.keepAwake();
+    call.watcher.part(Showing).release ??= call.watcher.part(Wakefulness).hold().release;
+    return { shown: true };
+  },
+  text: () => 'the tab runs as if visible; `tabwire page hide` ends that',
+});
+
+export const hide = defineCommand({
+  name: 'page hide',
+  summary: 'Undo `page show`',
+  examples: ['page hide'],
+  changesPage: true,
+  async run(_, { watcher }) {
+    watcher.part(Showing).release?.(0);
+    watcher.part(Showing).release = undefined;
+    await watcher.part(Wakefulness).rest();
+    return { shown: false };
+  },
+  text: () => 'the tab runs as the browser sees fit',
+});
+
+export const select = defineCommand({
+  name: 'extension select',
+  summary: "Set the watcher's default frame",
+  details: 'Commands then work in that frame unless `--iframe` names another. The popup has the same switch.',
+  examples: [`extension select --iframe '#preview'`, 'extension select --page'],
+  input: { iframe: text('css or url', 'The frame').optional(), page: flag('Back to the page itself') },
+  changesPage: false,
+  async run({ iframe, page }, call) {
+    if ((iframe === undefined) === !page) throw badInput('say which frame', 'give --iframe or --page');
+    const { url } = iframe === undefined ? await call.topFrame() : await chooseFrame(call, iframe);
+    call.watcher.memo.frame = iframe;
+    await call.watcher.remember();
+    return { selected: iframe ?? null, url };
+  },
+  text: ({ selected, url }) => `commands now work in ${selected === null ? 'the page' : 'the frame'} ${url}`,
+});

@@ -1,0 +1,181 @@
+/** Finds the point at which real input would reach an element. */
+import { describe, openingTag } from '../dom/describe.ts';
+import { labelsOf } from '../dom/names.ts';
+import { elementOf } from '../dom/refs.ts';
+import { INTERACTIVE_ROLES, isDisabled, roleOf } from '../dom/roles.ts';
+import { boxOf, closest, contains, isVisible, parentOf, shadowOf } from '../dom/tree.ts';
+import { PageError } from '../page-error.ts';
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export interface Aiming {
+  /** From the element's top left corner. */
+  offset?: Point;
+  /** Skips every check but that the element has a place. */
+  force?: boolean;
+  allowDisabled?: boolean;
+  /** Counts earlier tries. A frame above may be in the way, which scrolling by another rule can cure. */
+  attempt: number;
+}
+
+const ALIGNMENTS: ScrollLogicalPosition[] = ['center', 'end', 'start'];
+/** The centre first. The rest get around a badge or a partial cover. */
+const SPOTS = [
+  [0.5, 0.5],
+  [0.25, 0.5],
+  [0.75, 0.5],
+  [0.5, 0.2],
+  [0.5, 0.8],
+  [0.08, 0.5],
+  [0.92, 0.5],
+] as const;
+/** Chrome draws no frames for a frame that is out of view. */
+const LONGEST_FRAME_MS = 120;
+
+export function nextFrame(): Promise<void> {
+  return new Promise((resolve) => {
+    requestAnimationFrame(() => resolve());
+    setTimeout(resolve, LONGEST_FRAME_MS);
+  });
+}
+
+function elementAt({ x, y }: Point): Element | null {
+  const passed = new Set<Element>();
+  let element = document.elementFromPoint(x, y);
+  while (element && !passed.has(element)) {
+    passed.add(element);
+    element = shadowOf(element)?.elementFromPoint(x, y) ?? element;
+  }
+  return element;
+}
+
+const isControl = (element: Element): boolean => INTERACTIVE_ROLES.has(roleOf(element));
+
+/** Whether input that lands on `hit` is input to `target`. */
+export function reaches(hit: Element | null, target: Element): boolean {
+  if (!hit) return false;
+  if (contains(target, hit) || labelsOf(target).some((label) => contains(label, hit))) return true;
+  // Slotted text is reported as its host, and the text of a button may let the pointer through to the button.
+  if (shadowOf(hit) && contains(hit, target) && target.querySelector('slot')) return true;
+  return !isControl(target) && closest(target, isControl) === hit;
+}
+
+function spotsOf(element: Element, offset: Point | undefined): Point[] {
+  const box = boxOf(element);
+  const inView = ({ x, y }: Point): boolean => x >= 0 && y >= 0 && x < innerWidth && y < innerHeight;
+  if (offset) return [{ x: box.x + offset.x, y: box.y + offset.y }].filter(inView);
+  const boxes = element.getClientRects().length > 0 ? [...element.getClientRects()] : [box];
+  return boxes.flatMap(({ left, top, right, bottom }) => {
+    const [x, y] = [Math.max(left, 0), Math.max(top, 0)];
+    const [width, height] = [Math.min(right, innerWidth) - x, Math.min(bottom, innerHeight) - y];
+    return width > 0 && height > 0
+      ? SPOTS.map(([across, down]) => ({ x: x + width * across, y: y + height * down }))
+      : [];
+  });
+}
+
+export function covered(what: string, cover: Element | null): PageError {
+  // The banner says more than the paragraph in it.
+  const layer =
+    closest(cover, (it) => /fixed|sticky/.test(getComputedStyle(it).position) || it.matches('dialog')) ?? cover;
+  return new PageError(
+    'covered',
+    `${what} is covered by ${layer ? openingTag(layer) : 'something'}`,
+    'close or move what covers it first, or pass --force',
+  );
+}
+
+/** A point on the element itself is better than one on a link or button inside it. */
+function freeSpot(element: Element, { offset, force }: Aiming): Point | undefined {
+  const spots = spotsOf(element, offset);
+  if (force) return spots[0];
+  const isDirect = (spot: Point): boolean => {
+    const hit = elementAt(spot);
+    const control = closest(hit, isControl);
+    return reaches(hit, element) && !(control && control !== element && contains(element, control));
+  };
+  return spots.find(isDirect) ?? spots.find((spot) => reaches(elementAt(spot), element));
+}
+
+function scrollTo(element: Element, alignment: ScrollLogicalPosition): void {
+  const boxed = closest(element, (it) => it.getClientRects().length > 0);
+  boxed?.scrollIntoView({ block: alignment, inline: alignment, behavior: 'instant' });
+}
+
+/** A checkbox that is hidden behind its styled label is worked through that label. */
+function visibleStandIn(element: Element): Element | undefined {
+  const { width, left } = boxOf(element);
+  const label = element.matches('[type=checkbox],[type=radio],[type=file]')
+    ? labelsOf(element).find(isVisible)
+    : undefined;
+  if (label && (width <= 2 || left < -100 || !isVisible(element) || getComputedStyle(element).opacity === '0'))
+    return label;
+  return isVisible(element) ? element : undefined;
+}
+
+export async function aim(target: Element, aiming: Aiming): Promise<Point> {
+  const what = describe(target);
+  const element = visibleStandIn(target);
+  if (!element)
+    throw new PageError('not_visible', `${what} is not visible`, 'open whatever reveals it, or name another element');
+  if (!aiming.force && !aiming.allowDisabled && isDisabled(target))
+    throw new PageError('disabled', `${what} is disabled`, 'do what enables it first');
+  if (window !== top)
+    scrollTo(
+      element,
+      aiming.attempt === 0 ? 'nearest' : (ALIGNMENTS[(aiming.attempt - 1) % 3] as ScrollLogicalPosition),
+    );
+  for (const alignment of ALIGNMENTS) if (!freeSpot(element, aiming)) scrollTo(element, alignment);
+
+  const before = JSON.stringify(boxOf(element));
+  await nextFrame();
+  if (!target.isConnected)
+    throw new PageError('element_gone', `${what} was removed from the page`, 'run the command again');
+  const animated = closest(element, (it) => it.getAnimations().some((animation) => animation.pending));
+  if (!aiming.force && (animated || JSON.stringify(boxOf(element)) !== before))
+    throw new PageError('moving', `${what} is still moving`, 'wait for its animation, or pass --force');
+
+  const spot = freeSpot(element, aiming);
+  if (spot) return spot;
+  const [blocked] = spotsOf(element, aiming.offset);
+  if (!blocked) throw new PageError('not_visible', `${what} cannot be scrolled into view`, 'open whatever reveals it');
+  const cover = elementAt(blocked);
+  if (cover && contains(cover, parentOf(element))) {
+    throw new PageError(
+      'covered',
+      `${what} takes no pointer input: it is inert, clipped or has pointer-events: none`,
+      'close any open dialog, or pass --force',
+    );
+  }
+  throw covered(what, cover);
+}
+
+/** Turns a point inside a frame into one in this document. With `what`, checks that nothing here covers it. */
+export function outOfFrame(ownerRef: number, inner: Point, what?: string): Point {
+  const owner = elementOf(ownerRef) as HTMLElement;
+  const box = owner.getBoundingClientRect();
+  const { paddingLeft, paddingTop } = getComputedStyle(owner);
+  const point = {
+    x: box.x + (owner.clientLeft + Number.parseFloat(paddingLeft) + inner.x) * (box.width / owner.offsetWidth),
+    y: box.y + (owner.clientTop + Number.parseFloat(paddingTop) + inner.y) * (box.height / owner.offsetHeight),
+  };
+  if (what === undefined) return point;
+  const hit = isVisible(owner) ? elementAt(point) : null;
+  if (!hit)
+    throw new PageError('not_visible', `${what} is in a frame that is not in view`, 'open whatever reveals the frame');
+  if (hit !== owner) throw covered(what, hit);
+  return point;
+}
+
+export function pointTarget(point: Point): string {
+  const hit = elementAt(point);
+  if (hit) return describe(hit);
+  throw new PageError(
+    'bad_input',
+    `${point.x},${point.y} is outside the viewport of ${innerWidth}×${innerHeight}`,
+    'scroll first',
+  );
+}

@@ -1,0 +1,5 @@
+/** Marks in text that the page sends to the host. Page text never holds them: control characters are taken out. */
+export const REF_MARK = '\x01';
+/** Followed by the ref of the frame's element. */
+export const FRAME_MARK = '\x02';
+export const REFS_PER_DOCUMENT = 1e7;

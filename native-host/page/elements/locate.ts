@@ -1,0 +1,120 @@
+import type { TabCall } from '../../commands/tab-call.ts';
+import { indent, lines } from '../../declare/layout.ts';
+import type { Match, Matches, Query } from '../../in-page/dom/locate.ts';
+import type { Prepared, Preparing } from '../../in-page/page-api.ts';
+import type { Frame } from '../../watcher/frames.ts';
+import { codeOf, TabwireError } from '../../wire/errors.ts';
+import { currentFrame } from '../frame-choice.ts';
+import { patiently } from '../patience.ts';
+import { checkElementInput, type ElementInput, namesElement, wording } from './element-input.ts';
+import { ifFrameAnswers, pageIn, withClosedRoots } from './page-api.ts';
+import { Refs, staleRef } from './refs.ts';
+
+/** An element of some frame. `ref` is its document's own. */
+export interface Found extends Match {
+  frame: Frame;
+  prepared?: Prepared;
+}
+
+const LISTED = 10;
+
+async function scopeOf(call: TabCall, input: ElementInput): Promise<{ frames: Frame[]; query: Query }> {
+  const { selector, xpath, testid, name, label, role, text, exact } = input;
+  const query = { selector, xpath, testid, name, label, role, text, exact };
+  if (input.ref !== undefined) {
+    await call.topFrame();
+    const { frame, local } = call.watcher.part(Refs).resolve(input.ref);
+    return { frames: [frame], query: { ...query, ref: local } };
+  }
+  const frame = await currentFrame(call, input.iframe);
+  const spansFrames = selector === undefined && xpath === undefined && (label ?? role ?? text) !== undefined;
+  return { frames: spansFrames ? call.watcher.frames.within(frame) : [frame], query };
+}
+
+/** Every match as things stand now. With `preparing`, a sole match may come back ready for input. */
+export async function findNow(call: TabCall, input: ElementInput, preparing?: Preparing): Promise<Found[]> {
+  checkElementInput(input);
+  const { frames, query } = await scopeOf(call, input);
+  const together = frames.length === 1 && input.nth === undefined && !frames[0]?.parentId ? preparing : undefined;
+  const search = (frame: Frame): Promise<Matches & { prepared?: Prepared }> =>
+    withClosedRoots(call, frame, (known) =>
+      together ? pageIn(call, frame).findAndPrepare(query, known, together) : pageIn(call, frame).find(query, known),
+    );
+  const answers = await Promise.all(
+    frames.map((frame, at) => (at === 0 ? search(frame) : ifFrameAnswers(call, search(frame)))),
+  );
+  const best = Math.min(...answers.map((answer) => answer?.rank ?? 9));
+  const found = answers.flatMap((answer, at) =>
+    answer?.rank === best
+      ? answer.matches.map((match) => ({ ...match, frame: frames[at] as Frame, prepared: answer.prepared }))
+      : [],
+  );
+  if (
+    found.length === 0 &&
+    input.ref !== undefined &&
+    Object.values(query).filter((value) => value !== undefined).length === 1
+  )
+    throw staleRef(input.ref);
+  return input.nth === undefined ? found : found.slice(input.nth, input.nth + 1);
+}
+
+/** As `findNow`, for checks: a dead ref is one more way of not being there. */
+export function findIfThere(call: TabCall, input: ElementInput): Promise<Found[]> {
+  return findNow(call, input).catch((error) => (codeOf(error) === 'stale_ref' ? [] : Promise.reject(error)));
+}
+
+export function candidateLine(call: TabCall, { frame, ref, candidate }: Found): string {
+  const refs = call.watcher.part(Refs);
+  return candidate ? refs.publish(frame, candidate) : refs.name(frame, ref);
+}
+
+/** Exactly one match, or with `--all` at least one. */
+export async function requireNow(
+  call: TabCall,
+  input: ElementInput,
+  preparing?: Preparing,
+): Promise<[Found, ...Found[]]> {
+  const [first, ...rest] = await findNow(call, input, preparing);
+  if (!first) {
+    const inFrames =
+      input.selector !== undefined && input.iframe === undefined && call.watcher.frames.within().length > 1;
+    throw new TabwireError(
+      'no_match',
+      `nothing matches ${wording(input)}`,
+      inFrames
+        ? 'if it is in a frame, add --iframe; `tabwire snapshot` shows what is there'
+        : '`tabwire snapshot` shows what is there',
+    );
+  }
+  if (rest.length === 0 || input.all) return [first, ...rest];
+  const listed = [first, ...rest].slice(0, LISTED).map((found) => candidateLine(call, found));
+  throw new TabwireError(
+    'ambiguous',
+    `${rest.length + 1} elements match ${wording(input)}:\n${indent(lines(...listed, rest.length >= LISTED && `… and ${rest.length + 1 - LISTED} more`))}`,
+    'pick one with --ref or --nth, narrow it with --text, or pass --all',
+  );
+}
+
+/** Runs `work` on the named element, or on each with `--all`, once it is there. */
+export function withEach<T>(
+  call: TabCall,
+  input: ElementInput,
+  work: (page: ReturnType<typeof pageIn>, ref: number, found: Found) => Promise<T>,
+): Promise<T[]> {
+  return patiently(call, async () =>
+    Promise.all((await requireNow(call, input)).map((found) => work(pageIn(call, found.frame), found.ref, found))),
+  );
+}
+
+/** The same, or on the whole document when no element is named. */
+export function withEachOrPage<T>(
+  call: TabCall,
+  input: ElementInput,
+  work: (page: ReturnType<typeof pageIn>, ref: number | undefined, frame: Frame) => Promise<T>,
+): Promise<T[]> {
+  if (namesElement(input)) return withEach(call, input, (page, ref, { frame }) => work(page, ref, frame));
+  return patiently(call, async () => {
+    const frame = await currentFrame(call, input.iframe);
+    return [await work(pageIn(call, frame), undefined, frame)];
+  });
+}

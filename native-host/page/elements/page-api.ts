@@ -1,0 +1,85 @@
+import type { TabCall } from '../../commands/tab-call.ts';
+import type * as PageApi from '../../in-page/page-api.ts';
+import source from '../../in-page/page-api.ts?in-page';
+import type { Frame } from '../../watcher/frames.ts';
+import { isPageChange } from '../../watcher/session.ts';
+import { codeOf, TabwireError } from '../../wire/errors.ts';
+import { Handle, objectGroup, PageScript, worldOf } from '../scripts.ts';
+
+const script = new PageScript<typeof PageApi>(source);
+const NESTED_ROOTS = 8;
+/** A stuck third-party frame must not hold up work on the rest of the page. */
+const FRAME_ANSWER_MS = 3000;
+
+export function pageIn(call: TabCall, frame: Frame): ReturnType<typeof script.in> {
+  return script.in(call, frame);
+}
+
+export async function handleOfNode(call: TabCall, frame: Frame, backendNodeId: number): Promise<Handle> {
+  const executionContextId = await call.fromPage(worldOf(frame));
+  const { object } = await call.send(
+    'DOM.resolveNode',
+    { backendNodeId, executionContextId, objectGroup: objectGroup(call, frame) },
+    frame.session,
+  );
+  if (object.objectId) return new Handle(object.objectId);
+  throw new TabwireError('element_gone', 'the element has been removed from the page', 'run the command again');
+}
+
+export async function refOfNode(call: TabCall, frame: Frame, backendNodeId: number): Promise<number> {
+  return pageIn(call, frame).refOfNode(await handleOfNode(call, frame, backendNodeId));
+}
+
+interface SerialisedHost {
+  value?: { shadowRoot?: { value: { backendNodeId: number } } | null };
+}
+
+/** Asks the debugger which possible hosts have a closed root, and hands those roots to the page script. */
+async function discoverClosedRoots(call: TabCall, frame: Frame): Promise<void> {
+  for (let depth = 0; depth < NESTED_ROOTS; depth++) {
+    const hosts = await script.serialisedIn<SerialisedHost[]>(call, frame, 'takeUnaskedHosts');
+    const roots = hosts.flatMap(({ value }) => value?.shadowRoot?.value.backendNodeId ?? []);
+    if (roots.length === 0) return;
+    await Promise.all(roots.map(async (root) => pageIn(call, frame).adoptRoots(await handleOfNode(call, frame, root))));
+  }
+}
+
+/** Runs `work`, which may first ask for closed shadow roots to be looked for. */
+export async function withClosedRoots<T>(
+  call: TabCall,
+  frame: Frame,
+  work: (rootsKnown: boolean) => Promise<T>,
+): Promise<T> {
+  try {
+    return await work(false);
+  } catch (error) {
+    if (codeOf(error) !== 'unknown_roots') throw error;
+    await discoverClosedRoots(call, frame);
+    return work(true);
+  }
+}
+
+/** For a frame that is not the one asked about: undefined if it goes away or does not answer. */
+export function ifFrameAnswers<T>(call: TabCall, work: Promise<T>): Promise<T | undefined> {
+  const answer = work.catch((error) =>
+    isPageChange(error) || codeOf(error) === 'element_gone' ? undefined : Promise.reject(error),
+  );
+  return call.within(FRAME_ANSWER_MS, answer);
+}
+
+const owners = new WeakMap<Frame, { world: unknown; ref: number }>();
+
+/** The <iframe> that shows a frame, as a ref in its parent. */
+export async function ownerOf(call: TabCall, frame: Frame): Promise<{ parent: Frame; ref: number }> {
+  const parent = call.watcher.frames.get(frame.parentId);
+  if (!parent)
+    throw new TabwireError('element_gone', 'the frame has been removed from the page', 'run the command again');
+  const world = await call.fromPage(worldOf(parent));
+  let owner = owners.get(frame);
+  if (owner?.world !== world) {
+    const { backendNodeId } = await call.send('DOM.getFrameOwner', { frameId: frame.id }, parent.session);
+    owner = { world, ref: await refOfNode(call, parent, backendNodeId) };
+    owners.set(frame, owner);
+  }
+  return { parent, ref: owner.ref };
+}

@@ -1,0 +1,248 @@
+/** Watches what an action sets off. */
+import { hasFailed, type RequestRecord } from '../../capture/request-record.ts';
+import type { TabCall } from '../../commands/tab-call.ts';
+import { lines, plural, shorten } from '../../declare/layout.ts';
+import { type Dialog, describeDialog } from '../../watcher/blockers.ts';
+import type { Frame } from '../../watcher/frames.ts';
+import type { Watcher } from '../../watcher/watcher.ts';
+import { codeOf, ignore } from '../../wire/errors.ts';
+import { pageIn, refOfNode } from '../elements/page-api.ts';
+import { Refs } from '../elements/refs.ts';
+
+export interface Download {
+  guid: string;
+  url: string;
+  filename: string;
+}
+
+export interface EffectReport {
+  navigation?: { url: string; status?: number; error?: string; loading?: boolean };
+  dialog?: Dialog;
+  paused?: boolean;
+  /** The tab closed. */
+  closed?: boolean;
+  tabs?: { id: string; url: string }[];
+  downloads?: Download[];
+  /** The ref of the input whose file chooser was held back. */
+  fileChooser?: string;
+  errors?: string[];
+  failedRequests?: { id: number; method: string; url: string; status?: number; error?: string }[];
+  pendingRequests?: number;
+}
+
+/** Waits for something that has visibly begun. Nothing is waited for when nothing has. */
+const WAITS_MS = { navigation: 10_000, tab: 3000, requests: 1000 };
+const LISTED = 5;
+
+const isData = ({ type }: RequestRecord): boolean => type === 'fetch' || type === 'xhr';
+const orNothing = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
+
+export class Effects {
+  /** Whether input has gone out. From then on a dialog is a result, not an obstacle. */
+  acted = false;
+  readonly downloads: Download[] = [];
+  /** Frames that have asked for a navigation that has not arrived, with its address. */
+  private readonly leavingFor = new Map<string, string>();
+  private readonly arrived = new Set<Frame>();
+  private readonly opened: Watcher[] = [];
+  private readonly openedUrls: string[] = [];
+  private chooser?: Promise<string | undefined>;
+  private marks?: { log: number; request: number };
+
+  constructor(private readonly call: TabCall) {
+    const { events, frames } = call.watcher;
+    const ifActed =
+      <Args extends unknown[]>(listener: (...args: Args) => unknown) =>
+      (...args: Args): void =>
+        void (this.marks && listener(...args));
+    call.on(
+      'Page.frameRequestedNavigation',
+      ifActed(({ frameId, url, disposition }) => {
+        if (disposition !== 'currentTab') return disposition === 'download' || this.openedUrls.push(url);
+        return /^(https?|file|blob|about):/.test(url) && this.leavingFor.set(frameId, url);
+      }),
+    );
+    call.on(
+      'Page.frameStartedNavigating',
+      ifActed(({ frameId, url }) => frameId === frames.top?.id && this.leavingFor.set(frameId, url)),
+    );
+    call.on('Page.frameStoppedLoading', ({ frameId }) => this.leavingFor.delete(frameId));
+    call.on('Page.frameDetached', ({ frameId }) => this.leavingFor.delete(frameId));
+    call.on(
+      'Page.windowOpen',
+      ifActed(({ url }) => this.openedUrls.includes(url) || this.openedUrls.push(url)),
+    );
+    call.on(
+      'Page.downloadWillBegin',
+      ifActed(({ guid, url, suggestedFilename, frameId }) => {
+        this.leavingFor.delete(frameId);
+        this.downloads.push({ guid, url, filename: suggestedFilename });
+      }),
+    );
+    call.on('Page.fileChooserOpened', ({ frameId, backendNodeId }) => {
+      const frame = frames.get(frameId);
+      if (frame && backendNodeId)
+        this.chooser = refOfNode(call, frame, backendNodeId).then(
+          (ref) => call.watcher.part(Refs).name(frame, ref),
+          ignore,
+        );
+    });
+    call.defer(
+      events.on(
+        'navigated',
+        ifActed((frame) => {
+          this.leavingFor.delete(frame.id);
+          this.arrived.add(frame);
+        }),
+      ),
+    );
+    call.defer(
+      events.on(
+        'opened',
+        ifActed((watcher) => {
+          this.opened.push(watcher);
+          call.defer(watcher.events.on('change', () => call.watcher.changed()));
+          call.watcher.changed();
+        }),
+      ),
+    );
+  }
+
+  get leaving(): boolean {
+    return this.leavingFor.has(this.call.watcher.frames.top?.id ?? '');
+  }
+
+  /**
+   * Runs the part of an action that touches the page. Answers with undefined if that opened a dialog or began to leave
+   * the page, since Chrome then holds back its answers.
+   */
+  async cause<T>(work: () => Promise<T>): Promise<T | undefined> {
+    const { logs, network } = this.call.watcher;
+    this.marks ??= { log: logs.lastId, request: network.lastId };
+    this.acted = true;
+    this.call.waitingFor = undefined;
+    let over = false;
+    const left = this.call
+      .waitFor(() => over || this.leaving)
+      .then(() => this.call.sleep(over ? 0 : 100))
+      .then(ignore, ignore);
+    try {
+      return await Promise.race([work(), left]);
+    } catch (error) {
+      if (codeOf(error) === 'dialog_open' || codeOf(error) === 'paused') return undefined;
+      throw error;
+    } finally {
+      over = true;
+    }
+  }
+
+  /** With `quietMs`, also waits until nothing has happened for that long. */
+  async report(quietMs?: number): Promise<EffectReport> {
+    const { call } = this;
+    const { blockers, frames, network, logs } = call.watcher;
+    const requests = (): RequestRecord[] => (this.marks ? network.requests.after(this.marks.request) : []);
+    const inFlight = (): RequestRecord[] =>
+      requests().filter((request) => request.duration === undefined && isData(request));
+    const isLoading = (): boolean =>
+      this.leavingFor.size > 0 ||
+      [...this.arrived].some((frame) => frame.loading && !frame.document.reached.has('load') && frames.get(frame.id));
+    const until = (done: () => unknown, ms: number): Promise<unknown> =>
+      call.untimed(call.waitFor(() => blockers.current || done(), ms));
+
+    if (inFlight().length > 0 && !this.leaving) {
+      await until(() => inFlight().length === 0 || this.leaving, WAITS_MS.requests);
+      // What the page does with the answers.
+      if (frames.top && !this.leaving)
+        await call.within(WAITS_MS.requests, pageIn(call, frames.top).nextTask().catch(ignore));
+    }
+    if (quietMs !== undefined) await call.quiet(quietMs, () => inFlight().length > 0 || isLoading());
+    if (isLoading()) await until(() => !isLoading(), call.input.timeout ?? WAITS_MS.navigation);
+    if (this.openedUrls.length > 0)
+      await until(() => this.downloads.length > 0 || this.opened.length > 0, WAITS_MS.tab);
+
+    const errors = (this.marks ? logs.entries.after(this.marks.log) : []).filter(
+      ({ level, source }) => level === 'error' && source !== 'network',
+    );
+    const { top } = frames;
+    const document = top && network.documentRequest(top.document.loaderId);
+    const isOwn = (request: RequestRecord): boolean => request !== document && !request.url.endsWith('/favicon.ico');
+    const pendingUrl = blockers.dialog ? undefined : this.leavingFor.get(top?.id ?? '');
+    return {
+      navigation: pendingUrl
+        ? { url: pendingUrl, loading: true }
+        : top && this.arrived.has(top)
+          ? {
+              url: top.url,
+              ...(requests().includes(document as RequestRecord) && {
+                status: document?.status,
+                error: document?.error,
+              }),
+              loading: isLoading() || undefined,
+            }
+          : undefined,
+      dialog: blockers.dialog,
+      paused: blockers.paused || undefined,
+      tabs: orNothing(
+        this.opened.map(({ id, url }, at) => ({
+          id,
+          url: /^(about:blank)?$/.test(url) ? (this.openedUrls[at] ?? url) : url,
+        })),
+      ),
+      downloads: orNothing(this.downloads),
+      fileChooser: await this.chooser,
+      errors: orNothing(
+        errors.slice(0, 50).map(({ text, maskedText }) => shorten(call.showValues ? text : (maskedText ?? text), 300)),
+      ),
+      failedRequests: orNothing(
+        requests()
+          .filter((it) => hasFailed(it) && isOwn(it))
+          .slice(0, 50)
+          .map(({ id, method, url, status, error }) => ({ id, method, url, status, error })),
+      ),
+      pendingRequests: inFlight().length || undefined,
+    };
+  }
+}
+
+function listed<T>(items: T[] | undefined, line: (item: T) => string, more: string): string {
+  return lines(
+    ...(items ?? []).slice(0, LISTED).map(line),
+    items && items.length > LISTED && `… and more; see \`tabwire ${more}\``,
+  );
+}
+
+export function effectLines({
+  navigation,
+  dialog,
+  paused,
+  closed,
+  tabs,
+  downloads,
+  fileChooser,
+  errors,
+  failedRequests,
+  pendingRequests,
+}: EffectReport): string {
+  const trouble =
+    navigation?.error ??
+    (navigation?.status && navigation.status >= 400
+      ? `HTTP ${navigation.status}`
+      : navigation?.loading && 'still loading');
+  return lines(
+    navigation && `navigated to ${shorten(navigation.url, 300)}${trouble ? ` (${trouble})` : ''}`,
+    dialog &&
+      `opened a dialog: ${describeDialog(dialog)}; answer it with \`tabwire dialog accept\` or \`tabwire dialog dismiss\``,
+    paused && 'paused in the debugger; see `tabwire debug status`',
+    closed && 'the tab closed',
+    listed(tabs, ({ id, url }) => `opened a new tab: ${id} ${shorten(url, 300)}`, 'list'),
+    listed(downloads, ({ filename }) => `started a download: ${filename}`, 'download --help'),
+    fileChooser && `asked for a file; give one with \`tabwire dom set-file --ref ${fileChooser} --file <path>\``,
+    listed(errors, (text) => `console error: ${text.split('\n')[0]}`, 'logs --levels error'),
+    listed(
+      failedRequests,
+      ({ id, method, url, status, error }) => `request ${id} failed: ${method} ${shorten(url, 200)} ${status ?? error}`,
+      'net --failed-only',
+    ),
+    pendingRequests && `${plural(pendingRequests, 'request')} still running`,
+  );
+}

@@ -1,0 +1,38 @@
+import type { TabCall } from '../commands/tab-call.ts';
+import { isPageChange, pageChanged } from '../watcher/session.ts';
+import { formatDuration } from '../wire/duration.ts';
+import { TabwireError } from '../wire/errors.ts';
+
+/** How long a command waits for its element, unless `--timeout` says otherwise. */
+export const ELEMENT_WAIT_MS = 5000;
+const PAUSES_MS = [0, 20, 50, 100];
+/** Failures that time may cure. Each is raised before anything has been done to the page. */
+const PASSING = /^(no_match|no_frame|no_option|not_visible|not_yet|covered|moving|disabled|element_gone|missed)$/;
+
+/** Tries again until the element is ready. On giving up, the error is the last thing that was in the way. */
+export async function patiently<T>(
+  call: TabCall,
+  attempt: (count: number) => Promise<T>,
+  defaultMs = ELEMENT_WAIT_MS,
+): Promise<T> {
+  const limit = call.input.timeout ?? defaultMs;
+  const began = Date.now();
+  for (let count = 0; ; count++) {
+    try {
+      const result = await attempt(count);
+      call.waitingFor = undefined;
+      return result;
+    } catch (thrown) {
+      const error = isPageChange(thrown) ? pageChanged() : thrown;
+      if (!(error instanceof TabwireError) || !(PASSING.test(error.code) || isPageChange(error))) throw error;
+      const { code, message, hint } = error;
+      call.waitingFor = { code: code === 'not_yet' ? 'timeout' : code, message, hint };
+      const pause = PAUSES_MS[count] ?? 100;
+      // The call's own clock must not run out in the middle of a try, which could then still act.
+      if (Date.now() - began + pause >= limit || call.remainingMs < pause + 30) {
+        throw new TabwireError(call.waitingFor.code as string, `${message} (waited ${formatDuration(limit)})`, hint);
+      }
+      await call.sleep(pause);
+    }
+  }
+}

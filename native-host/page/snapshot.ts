@@ -1,0 +1,92 @@
+import type { TabCall } from '../commands/tab-call.ts';
+import { indent, plural } from '../declare/layout.ts';
+import { FRAME_MARK } from '../in-page/marks.ts';
+import type { SnapshotOptions } from '../in-page/read/snapshot.ts';
+import type { Frame } from '../watcher/frames.ts';
+import { ignore } from '../wire/errors.ts';
+import { ifFrameAnswers, ownerOf, pageIn, withClosedRoots } from './elements/page-api.ts';
+import { Refs } from './elements/refs.ts';
+
+const FRAME_LINE = new RegExp(`\\n( *)${FRAME_MARK}(\\d+)`, 'g');
+const LONGEST_DIFF_EDITS = 2000;
+
+/** The last snapshot of each kind, for `--diff`. */
+export class Baselines {
+  readonly byKind = new Map<string, string>();
+}
+
+const eventNames = new WeakMap<object, string>();
+
+/** Only the console's own `getEventListeners`, in the page's world, sees the page's listeners. */
+function listenerProbe(eventName: string): string {
+  return `{ const visit = (root) => {
+    for (const element of root.querySelectorAll(':not(a,button,input,select,option,textarea,script,style,svg *)')) {
+      const { click, mousedown, pointerdown } = getEventListeners(element);
+      if (click || mousedown || pointerdown) element.dispatchEvent(new Event(${JSON.stringify(eventName)}, { composed: true }));
+      if (element.shadowRoot) visit(element.shadowRoot);
+    } }; visit(document); }`;
+}
+
+async function findListeners(call: TabCall, frame: Frame): Promise<void> {
+  const eventName = eventNames.get(frame.document) ?? (await pageIn(call, frame).listenerEvent());
+  eventNames.set(frame.document, eventName);
+  const params = {
+    expression: listenerProbe(eventName),
+    contextId: frame.contextId,
+    includeCommandLineAPI: true,
+    silent: true,
+    disableBreaks: true,
+    timeout: 2000,
+  };
+  // Not awaited: the snapshot that follows runs after it.
+  if (frame.contextId !== undefined) call.send('Runtime.evaluate', params, frame.session).catch(ignore);
+}
+
+/** The tree of a frame, or of one element in it, with the trees of the frames inside. */
+export async function snapshotOf(call: TabCall, frame: Frame, options: SnapshotOptions): Promise<string> {
+  await findListeners(call, frame);
+  const marked = await withClosedRoots(call, frame, (known) => pageIn(call, frame).snapshot(options, known));
+  const own = call.watcher.part(Refs).publish(frame, marked);
+  if (!own.includes(FRAME_MARK)) return own;
+  const inner = new Map<number, string>();
+  const addChild = async (child: Frame): Promise<void> => {
+    const { ref } = await ownerOf(call, child);
+    if (own.includes(`${FRAME_MARK}${ref}`))
+      inner.set(ref, await snapshotOf(call, child, { ...options, root: undefined }));
+  };
+  await Promise.all(call.watcher.frames.childrenOf(frame).map((child) => ifFrameAnswers(call, addChild(child))));
+  return own.replace(FRAME_LINE, (_, spaces, ref) => {
+    const tree = inner.get(Number(ref)) ?? '(the frame does not answer)';
+    return tree && `\n${indent(tree, spaces)}`;
+  });
+}
+
+export async function diffLines(before: string, after: string): Promise<string> {
+  const { diffArrays } = await import('diff');
+  const [old, now] = [before.split('\n'), after.split('\n')];
+  const changes = diffArrays(old, now, { maxEditLength: LONGEST_DIFF_EDITS }) ?? [
+    { removed: true, added: false, value: old },
+    { added: true, removed: false, value: now },
+  ];
+  const changed = changes.flatMap(({ added, removed, value }) =>
+    added || removed ? value.filter(Boolean).map((line) => `${added ? '+' : '-'} ${line}`) : [],
+  );
+  return changed.join('\n') || '(no change)';
+}
+
+const SHOWN_BYTES = 50_000;
+
+/** Cuts long output at a line, and says in the last one how to get the rest. */
+export function capped(
+  text: string,
+  full: boolean | undefined,
+  rest = '--full shows everything',
+): { text: string; truncated: boolean } {
+  if (full || Buffer.byteLength(text) <= SHOWN_BYTES) return { text, truncated: false };
+  const start = Buffer.from(text.slice(0, SHOWN_BYTES)).toString('utf8', 0, SHOWN_BYTES - 200);
+  const kept = start.slice(0, start.lastIndexOf('\n') > start.length / 2 ? start.lastIndexOf('\n') : -1);
+  return {
+    text: `${kept}\n… ${plural(text.length - kept.length, 'more character')} not shown; ${rest}`,
+    truncated: true,
+  };
+}

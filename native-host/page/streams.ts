@@ -1,0 +1,33 @@
+import type { TabCall } from '../commands/tab-call.ts';
+import { ignore } from '../wire/errors.ts';
+import { formatBytes, MiB } from '../wire/limits.ts';
+
+/** Reads one of Chrome's IO streams, and closes it. */
+export async function* readStream(call: TabCall, handle: string): AsyncGenerator<Buffer> {
+  try {
+    for (let eof = false; !eof; ) {
+      const part = await call.sendToBrowser('IO.read', { handle, size: 2 * MiB });
+      eof = part.eof;
+      yield Buffer.from(part.data, part.base64Encoded ? 'base64' : 'utf8');
+    }
+  } finally {
+    call.watcher.page?.send('IO.close', { handle }).catch(ignore);
+  }
+}
+
+/** Has the client write a file of any size, while the host holds one part at a time. */
+export async function writeInParts(
+  call: TabCall,
+  path: string,
+  parts: AsyncIterable<Buffer>,
+  secret = false,
+): Promise<string> {
+  let size = 0;
+  for await (const part of parts) {
+    await call.writeFile(path, part, { partial: true, secret });
+    size += part.length;
+    call.progress(`writing ${path}: ${formatBytes(size)}`);
+    call.restartClock();
+  }
+  return call.writeFile(path, '', { secret });
+}

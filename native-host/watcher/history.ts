@@ -1,0 +1,36 @@
+import { shorten } from '../declare/layout.ts';
+import { maskText } from '../declare/masking.ts';
+import { flagOf } from '../wire/catalogue.ts';
+import { Emitter } from '../wire/emitter.ts';
+
+export interface HistoryEntry {
+  time: number;
+  /** The command line, with only those inputs that cannot hold a secret. */
+  words: string;
+  changesPage: boolean;
+  /** The code of the error that it ended with. */
+  error?: string;
+}
+
+/** Inputs that say where, never what. */
+const TELLING_KEYS = ['url', 'ref', 'selector', 'xpath', 'testid', 'label', 'role', 'method'];
+const KEPT = 200;
+
+/** The commands that a watcher has been given. */
+export class History {
+  readonly entries: HistoryEntry[] = [];
+  /** With the whole input, for the recorder. */
+  readonly events = new Emitter<{ succeeded: [name: string, input: Record<string, unknown>, changesPage: boolean] }>();
+
+  add(name: string, input: Record<string, unknown>, changesPage: boolean): HistoryEntry {
+    const keys = name.startsWith('dialog') ? [] : [...TELLING_KEYS, 'text'];
+    const told = keys.flatMap((key) =>
+      typeof input[key] === 'string'
+        ? `${flagOf(key)} ${JSON.stringify(shorten(maskText(input[key].slice(0, 2000)), 80))}`
+        : [],
+    );
+    const entry = { time: Date.now(), words: [name, ...told].join(' '), changesPage };
+    if (this.entries.push(entry) > KEPT) this.entries.shift();
+    return entry;
+  }
+}
