@@ -1,6 +1,7 @@
 import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { crx } from '@crxjs/vite-plugin';
 import { build, runnerImport } from 'vite';
+import { configJsonSchema } from '../cli/config/schema.ts';
 import { type CommandSpec, catalogueFiles } from '../native-host/wire/catalogue.ts';
 import { VERSION } from '../native-host/wire/identity.ts';
 import type { Declared } from './declarations.ts';
@@ -33,7 +34,9 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
       minify: true,
       license: { fileName: 'third-party-licenses.md' },
       rolldownOptions: {
-        input: { tabwire: 'cli/main.ts', host: 'native-host/main.ts' },
+        // Optional speed-ups of ws, which it does without.
+        external: ['bufferutil', 'utf-8-validate'],
+        input: { tabwire: 'cli/main.ts', daemon: 'cli/daemon.ts', host: 'native-host/main.ts' },
         output: {
           format: 'cjs',
           entryFileNames: '[name].cjs',
@@ -51,6 +54,11 @@ function writeCatalogue(specs: CommandSpec[]): void {
   for (const [name, content] of catalogueFiles(specs)) writeFileSync(`dist/catalogue/${name}`, JSON.stringify(content));
 }
 
+function writeSchemas(): void {
+  mkdirSync('dist/schemas');
+  writeFileSync('dist/schemas/config.json', JSON.stringify(configJsonSchema(), null, 2));
+}
+
 export async function main(args: string[]): Promise<void> {
   rmSync('dist', { recursive: true, force: true });
   const { module } = await runnerImport<{ declared: Declared[] }>('./.tooling/declarations.ts', {
@@ -59,6 +67,7 @@ export async function main(args: string[]): Promise<void> {
   const specs = module.declared.map(({ spec }) => spec).filter(({ scope }) => scope !== 'host');
   await buildExtension();
   await buildNodePrograms(module.declared);
+  writeSchemas();
   if (args.includes('--docs')) writeFileSync('docs/commands.md', referencePage(specs));
   // Last, because its index is the mark of a finished build.
   writeCatalogue(specs);

@@ -60,6 +60,7 @@ export class LaunchedBrowser {
       `--user-data-dir=${profile}`,
       '--remote-debugging-pipe',
       ...QUIET_FLAGS,
+      ...JSON.parse(process.env.TABWIRE_CHROME_ARGS || '[]'),
       ...(headless ? ['--headless', '--disable-gpu', '--window-size=1280,900'] : []),
       // Chrome's sandbox refuses to run as root.
       ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),

@@ -103,3 +103,11 @@ export class FileWriter {
 export function writeAtomically(path: string, data: Buffer | string, options?: WriteOptions): string {
   return new FileWriter().write(path, data, options);
 }
+
+export function gitWouldTrack(path: string): boolean {
+  // The status is 0 for an ignored file, 1 for any other, and 128 outside a repository.
+  return (
+    require('node:child_process').spawnSync('git', ['check-ignore', '-q', path], { cwd: dirname(path), timeout: 5000 })
+      .status === 1
+  );
+}

@@ -1,27 +1,9 @@
 /** A throwaway profile with the extension and host installed, and the means to act in it as a person would. */
 import { join } from 'node:path';
 import type { CdpClient } from '../../native-host/wire/cdp-client.ts';
-import { TabwireError } from '../../native-host/wire/errors.ts';
 import { EXTENSION_ID, POPUP_PATH } from '../../native-host/wire/identity.ts';
 import { LaunchedBrowser, type LaunchOptions } from '../browser/launch.ts';
-
-const PATIENCE_MS = 30_000;
-
-/** Asks until `check` has a truthy answer. */
-export async function until<T>(what: string, check: () => Promise<T | undefined | false>): Promise<T> {
-  let lastError = '';
-  for (
-    const deadline = Date.now() + PATIENCE_MS;
-    Date.now() < deadline;
-    await new Promise((go) => setTimeout(go, 25))
-  ) {
-    const answer = await check().catch((error: Error) => {
-      lastError = ` (${error.message})`;
-    });
-    if (answer) return answer;
-  }
-  throw new TabwireError('timeout', `gave up waiting for ${what}${lastError}`, 'run it again, or run `tabwire doctor`');
-}
+import { PATIENCE_MS, until } from '../browser/until.ts';
 
 /** A page or worker, reached over the launcher's own pipe and not through Tabwire. */
 export class Surface {

@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { TabwireError } from '../../native-host/wire/errors.ts';
 import { makeScratch } from '../browser/launch.ts';
+import { until } from '../browser/until.ts';
 import { shellQuote } from '../install/launcher.ts';
 import { packageFile } from '../package-files.ts';
 import { ACCOUNT, ORDERS_TITLE, startDemoApp } from './app.ts';
-import { Stage, until } from './stage.ts';
+import { Stage } from './stage.ts';
 
 export interface Tour {
   headless: boolean;

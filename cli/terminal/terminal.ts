@@ -1,7 +1,7 @@
 import type { Caller, Notice, Outcome, Output, WriteOptions } from '../../native-host/wire/door.ts';
 import { badInput, toWireError, type WireError } from '../../native-host/wire/errors.ts';
 import { LIMITS, tooLarge } from '../../native-host/wire/limits.ts';
-import { FileWriter, readInputFile } from '../client/files.ts';
+import { FileWriter, gitWouldTrack, readInputFile } from '../client/files.ts';
 import { escapeControls, isTerminal, paint, STDERR, STDOUT, write } from './streams.ts';
 
 export const EXIT = { done: 0, checkFailed: 1, error: 2 } as const;
@@ -40,7 +40,13 @@ export class Terminal implements Caller {
 
   async writeFile(path: string, data: Buffer | string, options?: WriteOptions): Promise<string> {
     if (options?.partial && !process.listeners('exit').includes(this.discard)) process.once('exit', this.discard);
-    if (path !== '-') return this.files.write(path, data, options);
+    if (path !== '-') {
+      const written = this.files.write(path, data, options);
+      if (options?.credential && !options.partial && gitWouldTrack(written)) {
+        this.notice({ level: 'warning', text: `git would track ${path}, which holds a login; add it to .gitignore` });
+      }
+      return written;
+    }
     if (isTerminal(STDOUT) && data.includes('\0')) {
       throw badInput('the output is binary, and stdout is a terminal', 'name a file with --out, or redirect it');
     }

@@ -29,18 +29,18 @@ export function parseInput(command: Command, raw: Record<string, unknown>): Inpu
   return input;
 }
 
-function expectation(issue: z.core.$ZodIssue | undefined): string {
+export function expectation(issue: z.core.$ZodIssue | undefined): string {
   switch (issue?.code) {
     case 'invalid_value':
       return `must be one of: ${issue.values.join(', ')}`;
     case 'invalid_type':
-      return `must be ${issue.expected === 'int' ? 'a whole number' : issue.expected === 'array' ? 'a list' : `a ${issue.expected}`}`;
+      return `must be ${issue.expected === 'int' ? 'a whole number' : issue.expected === 'array' ? 'a list' : issue.expected === 'object' ? 'an object' : `a ${issue.expected}`}`;
     case 'too_small':
       return `must be at least ${issue.minimum}`;
     case 'too_big':
       return `must be at most ${issue.maximum}`;
     default:
-      return 'is not valid';
+      return issue?.message.match(/^(must|needs) .*/)?.[0] ?? 'is not valid';
   }
 }
 

@@ -51,3 +51,14 @@ export function maskDeep<T>(value: T): T {
   if (typeof value !== 'object' || value === null) return value;
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, maskDeep(item)])) as T;
 }
+
+const JSON_FIELD = /("((?:[^"\\]|\\.){1,80})"\s*:\s*)("[^"\\]*(?:\\.[^"\\]*)*"?|\d{4,})/g;
+const FORM_PART = /(name="([^"]{1,80})"\r\n\r\n)[^\r]*/g;
+
+/** Masks the token-like fields of a JSON, form or multipart body, whole or cut short. */
+export function maskBody(body: string): string {
+  const masked = body
+    .replace(JSON_FIELD, (field, start, name) => (isSecretName(name) ? `${start}"${MASK}"` : field))
+    .replace(FORM_PART, (part, start, name) => (isSecretName(name) ? `${start}${MASK}` : part));
+  return maskText(`?${masked}`).slice(1);
+}

@@ -8,12 +8,12 @@ import { elementOf, refOf } from './dom/refs.ts';
 import { isEditingHost } from './dom/roles.ts';
 import { adoptRoots, descendants, focusedElement, shadowOf } from './dom/tree.ts';
 import { PageError } from './page-error.ts';
-import { LISTENER_EVENT } from './read/outline.ts';
 
 export { outOfFrame, pointTarget } from './act/aim.ts';
 export { addFilePart, editElement, focus, revealCorners, scroll, setFiles } from './act/edit.ts';
 export { confirmValue, planFill, selectOptions, setValue, submitForm, toggleOf } from './act/fields.ts';
 export { disarm, nextTask, verdict } from './act/guard.ts';
+export { markCandidates, markListening, takeListenerCandidates } from './dom/listening.ts';
 export { find } from './dom/locate.ts';
 export { adoptRoots, takeUnaskedHosts } from './dom/tree.ts';
 export { readForms } from './read/data.ts';
@@ -78,10 +78,6 @@ export function requireFocusedField(): string {
   const element = focusedElement();
   if (element && (element.matches('input,textarea,iframe') || isEditingHost(element))) return describe(element);
   throw new PageError('not_focusable', 'no field has the focus', 'name one, for example with --label or --ref');
-}
-
-export function listenerEvent(): string {
-  return LISTENER_EVENT;
 }
 
 export function isLoaded(): boolean {

@@ -1,4 +1,5 @@
 import type { TabCall } from '../commands/tab-call.ts';
+import { Screencast } from '../watcher/screencast.ts';
 import { Turns } from '../watcher/turns.ts';
 import { TabwireError } from '../wire/errors.ts';
 
@@ -26,6 +27,8 @@ class CaptureTurns extends Turns {}
 export async function captureImage(call: TabCall, { format = 'png', quality, fullPage, area }: Shot): Promise<Buffer> {
   await call.keepAwake();
   const done = await call.watcher.part(CaptureTurns).take(call, "the tab's screen");
+  const release = call.watcher.part(Screencast).hold();
+  call.defer(release);
   let clip: Area | undefined;
   let captureBeyondViewport = false;
   if (fullPage || area) {
@@ -49,6 +52,7 @@ export async function captureImage(call: TabCall, { format = 'png', quality, ful
     captureBeyondViewport,
   };
   const { data } = await call.send('Page.captureScreenshot', params);
+  release();
   done();
   if (data) return Buffer.from(data, 'base64');
   throw new TabwireError(

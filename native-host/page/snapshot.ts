@@ -3,7 +3,7 @@ import { indent, plural } from '../declare/layout.ts';
 import { FRAME_MARK } from '../in-page/marks.ts';
 import type { SnapshotOptions } from '../in-page/read/snapshot.ts';
 import type { Frame } from '../watcher/frames.ts';
-import { ignore } from '../wire/errors.ts';
+import { findListeners } from './elements/listeners.ts';
 import { ifFrameAnswers, ownerOf, pageIn, withClosedRoots } from './elements/page-api.ts';
 import { Refs } from './elements/refs.ts';
 
@@ -13,33 +13,6 @@ const LONGEST_DIFF_EDITS = 2000;
 /** The last snapshot of each kind, for `--diff`. */
 export class Baselines {
   readonly byKind = new Map<string, string>();
-}
-
-const eventNames = new WeakMap<object, string>();
-
-/** Only the console's own `getEventListeners`, in the page's world, sees the page's listeners. */
-function listenerProbe(eventName: string): string {
-  return `{ const visit = (root) => {
-    for (const element of root.querySelectorAll(':not(a,button,input,select,option,textarea,script,style,svg *)')) {
-      const { click, mousedown, pointerdown } = getEventListeners(element);
-      if (click || mousedown || pointerdown) element.dispatchEvent(new Event(${JSON.stringify(eventName)}, { composed: true }));
-      if (element.shadowRoot) visit(element.shadowRoot);
-    } }; visit(document); }`;
-}
-
-async function findListeners(call: TabCall, frame: Frame): Promise<void> {
-  const eventName = eventNames.get(frame.document) ?? (await pageIn(call, frame).listenerEvent());
-  eventNames.set(frame.document, eventName);
-  const params = {
-    expression: listenerProbe(eventName),
-    contextId: frame.contextId,
-    includeCommandLineAPI: true,
-    silent: true,
-    disableBreaks: true,
-    timeout: 2000,
-  };
-  // Not awaited: the snapshot that follows runs after it.
-  if (frame.contextId !== undefined) call.send('Runtime.evaluate', params, frame.session).catch(ignore);
 }
 
 /** The tree of a frame, or of one element in it, with the trees of the frames inside. */

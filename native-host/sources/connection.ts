@@ -21,6 +21,12 @@ export interface TabConnection {
 
 /** The browser at the far end of a host. */
 export interface Source {
+  /** Whether its profile is temporary, so that no login in it is the user's only one. */
+  readonly throwaway?: boolean;
+  /** Brings the tabs' titles up to date. */
+  refresh?(): Promise<void>;
+  /** Closes a browser that this process has launched. */
+  stop?(): Promise<void>;
   /** A real round trip. Answers with the version of whatever answered. */
   ping(signal: AbortSignal): Promise<{ version: string }>;
 }

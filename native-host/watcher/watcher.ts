@@ -26,6 +26,7 @@ export interface WatcherEvents {
   ended: [reason: TabwireError];
 }
 
+const REMEMBERED_HOSTS = 500;
 const NOT_YET: Obstacle = { cause: 'The debugger is not on the tab yet', hint: 'try again in a moment' };
 
 /** One tab. It outlives any one attachment of the debugger, and does not know where its CDP comes from. */
@@ -41,6 +42,8 @@ export class Watcher {
   readonly startedAt = Date.now();
   /** Settings that change how the page behaves, in words, by their kind. `list` and the popup show them. */
   readonly alterations = new Map<string, string>();
+  /** The hosts that the tab, and its frames, have gone through while attached. */
+  readonly visited = { pages: new Set<string>(), frames: new Set<string>() };
   readonly history = new History();
   /** Set while the debugger is off the tab. */
   obstacle?: Obstacle = NOT_YET;
@@ -58,6 +61,12 @@ export class Watcher {
     this.blockers = new Blockers(this);
     this.logs = new LogCapture(this);
     this.network = new NetworkCapture(this);
+    this.noteVisit(tab.url, 'pages');
+    this.network.events.on(
+      'started',
+      ({ type, url, frameId }) =>
+        type === 'document' && this.noteVisit(url, frameId === this.frames.top?.id ? 'pages' : 'frames'),
+    );
     const autoAttach = { autoAttach: true, waitForDebuggerOnStart: true, flatten: true };
     void this.desired.set('children', 'all', (session) => session.send('Target.setAutoAttach', autoAttach));
     this.cdp.on('Target.attachedToTarget', (child, parent) => this.childAttached(child, parent));
@@ -154,6 +163,12 @@ export class Watcher {
     this.events.emit('ended', reason);
     this.closeSession(this.page, reason);
     this.changed();
+  }
+
+  private noteVisit(url: string, kind: 'pages' | 'frames'): void {
+    const hosts = this.visited[kind];
+    if (url.startsWith('http') && URL.canParse(url)) hosts.add(new URL(url).hostname);
+    if (hosts.size > REMEMBERED_HOSTS) hosts.delete(hosts.values().next().value as string);
   }
 
   private childAttached({ sessionId, targetInfo }: Protocol.Target.AttachedToTargetEvent, parent: Session): void {

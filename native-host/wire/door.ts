@@ -18,6 +18,8 @@ export interface Request {
 export interface WriteOptions {
   /** Create the file with mode 0600. */
   secret?: boolean;
+  /** It holds a login, so the client warns if git would track it. */
+  credential?: boolean;
   /** More parts follow. The file appears under its name only with the last one. */
   partial?: boolean;
 }

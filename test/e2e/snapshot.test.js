@@ -46,6 +46,13 @@ table
   expect(withoutRefs(await tree('--selector', 'table'))).toMatch(/^table\n/);
 });
 
+test('finds the one listener that matters among hundreds', async () => {
+  await tab.show(
+    `${tablePage(100)}<p>Plain</p><p id="live">Live</p><script>for (const it of [live, ...document.links]) it.addEventListener('click', () => {})</script>`,
+  );
+  expect(withoutRefs(await tree())).toMatch(/text: Plain\nclickable "Live" e$/);
+});
+
 test('spans late, nested, cross-origin frames and closed shadow roots, and all of it can be clicked', async () => {
   const report = (name) =>
     `<button onclick="console.log('clicked ${name}', event.isTrusted); fetch('/from-${name}')">In ${name}</button>`;

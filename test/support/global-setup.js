@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { aptInstall } from '../../cli/browser/obtain.ts';
-import { until } from '../../cli/demo/stage.ts';
+import { until } from '../../cli/browser/until.ts';
 import { isAlive } from './cli.js';
 
 /** Programs that tests run, and their Debian packages. */

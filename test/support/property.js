@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 
 /** Seeded, so that a failure comes back on every run. */
+const SETTINGS = { seed: 20261221, numRuns: 200 };
+
 export function check(...parts) {
-  fc.assert(fc.property(...parts), { seed: 20261221, numRuns: 200 });
+  fc.assert(fc.property(...parts), SETTINGS);
 }
 
 /** Cuts `whole`, a string or a buffer, at the given places. */
@@ -13,3 +15,7 @@ export function split(whole, places) {
 
 export const cutPlaces = fc.array(fc.nat(), { maxLength: 30 });
 export const anyText = fc.string({ unit: 'binary' });
+
+export function checkAsync(...parts) {
+  return fc.assert(fc.asyncProperty(...parts), SETTINGS);
+}

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Stage, until } from '../../cli/demo/stage.ts';
+import { until } from '../../cli/browser/until.ts';
+import { Stage } from '../../cli/demo/stage.ts';
 import { startSite } from '../site/site.js';
 import { makeCli, scratch } from './cli.js';
 
@@ -27,7 +28,7 @@ export async function startRig({
   args = [],
   setUp = true,
 } = {}) {
-  const cli = makeCli({ TABWIRE_HOME: home });
+  const cli = makeCli({ TABWIRE_HOME: home, TABWIRE_CHROME_ARGS: JSON.stringify([OFFLINE]) });
   const site = await sharedSite();
   await cli.out('extension', 'setup', '--user-data-dir', setUp ? profile : scratch());
   mkdirSync(join(profile, 'Default'), { recursive: true });

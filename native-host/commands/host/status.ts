@@ -1,13 +1,19 @@
+import { ignore } from '../../wire/errors.ts';
 import { VERSION } from '../../wire/identity.ts';
 import { defineHostRequest } from '../define.ts';
 
+const REFRESH_MS = 500;
 const internal = { examples: [], changesPage: false, text: (): string => '' };
 
 export const watchers = defineHostRequest({
   ...internal,
   name: 'host watchers',
   summary: 'The watchers of this host',
-  run: (_, { host }) => ({ watchers: [...host.watchers.values()].map((watcher) => watcher.summary()) }),
+  async run(_, call) {
+    const { source, watchers: all } = call.host;
+    if (source?.refresh) await call.within(REFRESH_MS, source.refresh().catch(ignore));
+    return { watchers: [...all.values()].map((watcher) => watcher.summary()) };
+  },
 });
 
 export const ping = defineHostRequest({
@@ -15,4 +21,14 @@ export const ping = defineHostRequest({
   name: 'host ping',
   summary: 'A round trip to the browser, with the versions on the way',
   run: async (_, { host, signal }) => ({ host: VERSION, source: (await host.source?.ping(signal))?.version }),
+});
+
+export const stop = defineHostRequest({
+  ...internal,
+  name: 'host stop',
+  summary: 'Closes the browser that this host has launched',
+  async run(_, { host }) {
+    await host.source?.stop?.();
+    return {};
+  },
 });

@@ -1,8 +1,10 @@
 /** Direct changes to the page, for the `dom` commands. */
+
 import { describe } from '../dom/describe.ts';
 import { elementOf } from '../dom/refs.ts';
 import { boxOf, closest, descendants } from '../dom/tree.ts';
 import { PageError } from '../page-error.ts';
+import { fromBase64 } from '../storage/value-codec.ts';
 import { nextFrame, type Point } from './aim.ts';
 import { announceChange, focusOn } from './fields.ts';
 
@@ -109,10 +111,7 @@ let fileParts: Uint8Array<ArrayBuffer>[] = [];
 
 export function addFilePart(base64: string, first: boolean): void {
   if (first) fileParts = [];
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  fileParts.push(bytes);
+  fileParts.push(fromBase64(base64));
 }
 
 /** `parts` says how many of the added parts make each file. */

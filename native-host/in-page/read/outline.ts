@@ -1,5 +1,7 @@
 /** Walks the page into the few nodes that a reader needs. */
+
 import { shorten } from '../../declare/layout.ts';
+import { listening } from '../dom/listening.ts';
 import { nameOf, SILENT_TAGS } from '../dom/names.ts';
 import { checkedState, INTERACTIVE_ROLES, isEditingHost, NAMED_BY_CONTENT, roleOf } from '../dom/roles.ts';
 import { childrenOf, squeeze } from '../dom/tree.ts';
@@ -24,11 +26,6 @@ const CHILDLESS = /^(input|textarea|select|iframe|frame|svg|img|canvas|video|aud
 const BREAK = '\0';
 const LONGEST_VALUE = 200;
 const LISTED_OPTIONS = 25;
-
-/** Elements with a click listener of the page's own. Only the page's world can see those, and it tells this one. */
-const listening = new WeakSet<EventTarget>();
-export const LISTENER_EVENT = `tabwire-${Math.random()}`;
-addEventListener(LISTENER_EVENT, (event) => listening.add(event.composedPath()[0] as EventTarget), true);
 
 function factsOf(element: Element, role: string, showValues: boolean): string {
   const aria = (name: string): string | null => element.getAttribute(`aria-${name}`);

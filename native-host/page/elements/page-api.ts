@@ -6,13 +6,13 @@ import { isPageChange } from '../../watcher/session.ts';
 import { codeOf, TabwireError } from '../../wire/errors.ts';
 import { Handle, objectGroup, PageScript, worldOf } from '../scripts.ts';
 
-const script = new PageScript<typeof PageApi>(source);
+export const pageScript = new PageScript<typeof PageApi>(source);
 const NESTED_ROOTS = 8;
 /** A stuck third-party frame must not hold up work on the rest of the page. */
 const FRAME_ANSWER_MS = 3000;
 
-export function pageIn(call: TabCall, frame: Frame): ReturnType<typeof script.in> {
-  return script.in(call, frame);
+export function pageIn(call: TabCall, frame: Frame): ReturnType<typeof pageScript.in> {
+  return pageScript.in(call, frame);
 }
 
 export async function handleOfNode(call: TabCall, frame: Frame, backendNodeId: number): Promise<Handle> {
@@ -37,7 +37,7 @@ interface SerialisedHost {
 /** Asks the debugger which possible hosts have a closed root, and hands those roots to the page script. */
 async function discoverClosedRoots(call: TabCall, frame: Frame): Promise<void> {
   for (let depth = 0; depth < NESTED_ROOTS; depth++) {
-    const hosts = await script.serialisedIn<SerialisedHost[]>(call, frame, 'takeUnaskedHosts');
+    const hosts = await pageScript.serialisedIn<SerialisedHost[]>(call, frame, 'takeUnaskedHosts');
     const roots = hosts.flatMap(({ value }) => value?.shadowRoot?.value.backendNodeId ?? []);
     if (roots.length === 0) return;
     await Promise.all(roots.map(async (root) => pageIn(call, frame).adoptRoots(await handleOfNode(call, frame, root))));

@@ -1,0 +1,140 @@
+/** Watchers that this process hosts: on a browser that it launches, or on one that it connects to. */
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import type { InputOf } from '../../native-host/declare/command.ts';
+import { indent } from '../../native-host/declare/layout.ts';
+import { connectEndpoint, embedHost, type PageTarget, type Watcher } from '../../native-host/embed.ts';
+import { TabwireError } from '../../native-host/wire/errors.ts';
+import type { chromeStartFields } from '../config/schema.ts';
+import { LaunchedBrowser } from './launch.ts';
+import { prepareProfile } from './profile.ts';
+import { until } from './until.ts';
+
+export const DEFAULT_PORT = 9222;
+
+export interface Hosted {
+  watcher: Watcher;
+  /** Resolves when it has ended, for any reason, and has been tidied away. */
+  ended: Promise<void>;
+  stop(): Promise<void>;
+}
+
+export type LaunchChoice = Partial<InputOf<typeof chromeStartFields>> & {
+  id?: string;
+  /** Opens a debugging port. Such a browser stays without watchers. */
+  port?: number | 'default';
+};
+
+function isFree(port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const server = createServer().once('error', () => resolve(false));
+    server.listen(port, '127.0.0.1', () => server.close(() => resolve(true)));
+  });
+}
+
+async function choosePort(wanted: number | 'default'): Promise<number> {
+  if (wanted === 'default') return (await isFree(DEFAULT_PORT)) ? DEFAULT_PORT : 0;
+  if (await isFree(wanted)) return wanted;
+  throw new TabwireError('port_taken', `port ${wanted} is in use`, 'choose another, or pass --port 0 for any free one');
+}
+
+export async function launchHosted(
+  home: string,
+  choice: LaunchChoice,
+): Promise<Hosted & { pid: number; port?: number; profile: string }> {
+  const { headless = false, devTools, proxy, insecure } = choice;
+  let port = choice.port === undefined ? undefined : await choosePort(choice.port);
+  const { profile, scratch, throwaway, args } = prepareProfile(choice.profile);
+  const flags = [
+    port !== undefined && `--remote-debugging-port=${port}`,
+    devTools && '--auto-open-devtools-for-tabs',
+    proxy && `--proxy-server=${proxy}`,
+    insecure && '--ignore-certificate-errors',
+  ];
+  const browser = await LaunchedBrowser.launch({
+    profile,
+    scratch,
+    headless,
+    args: [...args, ...flags.filter((it) => typeof it === 'string'), 'about:blank'],
+  });
+  const stop = (): Promise<void> => browser.close();
+  try {
+    if (port === 0)
+      port = await until('the debugging port', async () =>
+        Number.parseInt(readFileSync(join(profile, 'DevToolsActivePort'), 'utf8'), 10),
+      );
+    const chrome = { pid: browser.pid, port, profile, headless };
+    const downloads = throwaway && headless ? join(scratch, 'downloads') : undefined;
+    const host = await embedHost(home, browser.cdp, {
+      throwaway,
+      downloads,
+      chrome,
+      stop,
+      onIdle: () => port ?? void stop(),
+    });
+    const ended = browser.gone.then(host.close);
+    const page = await until("the browser's first tab", async () => host.pages()[0]);
+    return { watcher: await host.watch(page, choice.id), ended, stop: () => stop().then(() => ended), ...chrome };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+export interface EndpointChoice {
+  id?: string;
+  address: string;
+  match?: (page: { url: string; title: string }) => boolean;
+}
+
+function onlyPage(pages: PageTarget[], match: EndpointChoice['match']): PageTarget {
+  const found = pages.filter((page) => match?.(page) ?? true);
+  if (found.length === 1) return found[0] as PageTarget;
+  const listed = indent(
+    (found.length > 0 ? found : pages)
+      .slice(0, 20)
+      .map(({ url }) => url.slice(0, 200))
+      .join('\n') || '(none)',
+  );
+  throw found.length === 0
+    ? new TabwireError(
+        'no_match',
+        `no page matches; the browser has:\n${listed}`,
+        'open the page first, or correct --url',
+      )
+    : new TabwireError('ambiguous', `${found.length} pages match:\n${listed}`, 'give a --url that only one has');
+}
+
+export async function connectHosted(home: string, { id, address, match }: EndpointChoice): Promise<Hosted> {
+  let end = (): void => {};
+  const idle = new Promise<void>((resolve) => {
+    end = resolve;
+  });
+  const reconnect = (): ReturnType<typeof connectEndpoint> => connectEndpoint(address);
+  const host = await embedHost(home, await reconnect(), {
+    throwaway: false,
+    reconnect,
+    onIdle: end,
+    stop: async () => end(),
+  });
+  // A moment later, so that `watcher stop` gets its answer.
+  const ended = idle.then(() => new Promise(setImmediate)).then(host.close);
+  const stop = (): Promise<void> => {
+    end();
+    return ended;
+  };
+  try {
+    const page = onlyPage(host.pages(), match);
+    const originOf = (url: string): string => url.split('/').slice(0, 3).join('/');
+    const watcher: Watcher = await host.watch(
+      page,
+      id,
+      match ?? (({ url }) => originOf(url) === originOf(watcher.tab.url)),
+    );
+    return { watcher, ended, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}

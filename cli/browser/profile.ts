@@ -1,0 +1,65 @@
+import { cpSync, existsSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { TabwireError } from '../../native-host/wire/errors.ts';
+import { BROWSER_NAMES, profileFolders } from '../install/browsers.ts';
+import { programOf, thisMachine } from '../install/machine.ts';
+import { requireChrome } from './find.ts';
+import { makeScratch } from './launch.ts';
+
+/** What a login needs, and no history, passwords or extensions. `Local State` has the key to the cookies. */
+const LITE_PARTS = [
+  'Local State',
+  ...[
+    'Cookies',
+    'Cookies-journal',
+    'Cookies-wal',
+    'Network',
+    'Local Storage',
+    'Session Storage',
+    'IndexedDB',
+    'WebStorage',
+  ].map((part) => `Default/${part}`),
+];
+
+export interface Profile {
+  profile: string;
+  /** Deleted with the browser. */
+  scratch: string;
+  throwaway: boolean;
+  args: string[];
+}
+
+/** Cookies can be decrypted only by the browser that wrote them. */
+function defaultProfile(): string {
+  const machine = thisMachine();
+  const own = BROWSER_NAMES.filter((name) => programOf(name, machine) === requireChrome());
+  const folder = [...own, ...BROWSER_NAMES]
+    .flatMap((name) => profileFolders(name, machine))
+    .find((it) => existsSync(join(it, 'Default')));
+  if (folder) return folder;
+  throw new TabwireError('no_profile', 'there is no default profile to copy', 'use --profile temp, with --auth-state');
+}
+
+export function prepareProfile(choice = 'temp'): Profile {
+  // Fails before there is a folder to tidy away.
+  requireChrome();
+  const original = choice === 'default-lite' ? defaultProfile() : undefined;
+  const scratch = makeScratch();
+  if (choice !== 'temp' && !original) return { profile: resolve(choice), scratch, throwaway: false, args: [] };
+  const profile = join(scratch, 'profile');
+  try {
+    for (const part of LITE_PARTS) {
+      if (original && existsSync(join(original, part)))
+        cpSync(join(original, part), join(profile, part), { recursive: true });
+    }
+  } catch (error) {
+    rmSync(scratch, { recursive: true, force: true });
+    throw new TabwireError(
+      'no_profile',
+      `the default profile cannot be copied: ${(error as Error).message}`,
+      'close the browser first, or use --auth-from',
+    );
+  }
+  // A new profile has no use for the system's keychain, which may ask for a password.
+  return { profile, scratch, throwaway: true, args: original ? [] : ['--password-store=basic', '--use-mock-keychain'] };
+}

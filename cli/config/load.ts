@@ -1,0 +1,46 @@
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { text } from '../../native-host/declare/fields.ts';
+import { checkShape, parseJson } from '../../native-host/declare/json-file.ts';
+import { decodeText } from '../../native-host/declare/text-file.ts';
+import { TabwireError } from '../../native-host/wire/errors.ts';
+import { readInputFile } from '../client/files.ts';
+import { CONFIG_VERSION, type Config, configSchema } from './schema.ts';
+
+export const CONFIG_PLACES = [
+  '.tabwire/config.json',
+  '.config/tabwire.json',
+  'tabwire.config.json',
+  'tabwire/config.json',
+] as const;
+export const configField = {
+  config: text('file', 'The config file, in place of the one found in this folder').optional(),
+};
+
+/** The config, with its paths made absolute. Empty if there is none. */
+export function loadConfig(named?: string): Config & { path?: string } {
+  const path = named ?? CONFIG_PLACES.find(existsSync);
+  if (path === undefined) return {};
+  const content = parseJson(
+    decodeText(readInputFile(path), path),
+    path,
+    'bad_config',
+    'correct it; JSON takes no comments and no trailing commas',
+  );
+  const version = (content as Config | null)?.version;
+  if (typeof version === 'number' && version > CONFIG_VERSION) {
+    throw new TabwireError(
+      'bad_config',
+      `${path} has version ${version}, and this Tabwire reads up to ${CONFIG_VERSION}`,
+      'update the tabwire package',
+    );
+  }
+  const config = checkShape(configSchema, content, path, 'bad_config', 'correct it there');
+  const fromFile = (given: string): string => resolve(dirname(path), given);
+  const [chrome, watcher] = [config.chrome?.start, config.watcher?.start];
+  if (chrome?.authState) chrome.authState = fromFile(chrome.authState);
+  if (chrome?.profile && !/^(temp|default-lite)$/.test(chrome.profile)) chrome.profile = fromFile(chrome.profile);
+  if (watcher?.artifacts) watcher.artifacts = fromFile(watcher.artifacts);
+  if (watcher?.inject) watcher.inject = fromFile(watcher.inject);
+  return { ...config, path: resolve(path) };
+}

@@ -1,0 +1,24 @@
+/** The background process of `--detach`. */
+import type { CommandSpec } from '../native-host/wire/catalogue.ts';
+import { toWireError } from '../native-host/wire/errors.ts';
+import type { DaemonOrder, DaemonReport } from './browser/detach.ts';
+import { commandNamed } from './client/catalogue.ts';
+import { Dispatcher } from './client/dispatcher.ts';
+import { readInputFile } from './client/files.ts';
+import { quietCaller } from './client/quiet-caller.ts';
+
+function report(message: DaemonReport): Promise<void> {
+  return new Promise((resolve) => (process.connected ? process.send?.(message, () => resolve()) : resolve()));
+}
+
+process.once('message', async ({ name, input, stdin = '' }: DaemonOrder) => {
+  const caller = quietCaller({
+    readFile: async (path) => (path === '-' ? Buffer.from(stdin, 'base64') : readInputFile(path)),
+    notice: (notice) => void report({ notice }),
+    item: ({ data = {} }) => report({ ready: data }),
+  });
+  await new Dispatcher()
+    .run({ spec: commandNamed(name) as CommandSpec, input }, { caller, format: 'json' })
+    .catch((error) => report({ error: toWireError(error) }));
+  process.exit();
+});

@@ -1,0 +1,20 @@
+import type { TabCall } from '../commands/tab-call.ts';
+import { flag } from '../declare/fields.ts';
+import { indent, lines } from '../declare/layout.ts';
+import { TabwireError } from '../wire/errors.ts';
+
+export const yesField = { yes: flag('Do not ask before changing a login in a real profile', { short: 'y' }) };
+
+const LISTED = 12;
+
+/** In a real profile, says what would be lost, and goes on only with `--yes` or a person's word. */
+export async function confirmLoss(call: TabCall, doing: string, what: string[]): Promise<void> {
+  if (what.length === 0 || call.input.yes || call.host.source?.throwaway) return;
+  const question = `this would ${doing} in your real profile:\n${indent(lines(...what.slice(0, LISTED), what.length > LISTED && `… and ${what.length - LISTED} more`))}`;
+  if (await call.untimed(call.caller.confirm(call.mask(question)))) return;
+  throw new TabwireError(
+    'needs_confirmation',
+    question,
+    'nothing was changed; pass --yes to go on, or use a separate browser with `tabwire start`',
+  );
+}

@@ -1,0 +1,84 @@
+import type { TabCall } from '../commands/tab-call.ts';
+import { plural } from '../declare/layout.ts';
+import { readTitle } from '../page/document-facts.ts';
+import { VERSION } from '../wire/identity.ts';
+import { siteOf, siteOfHost } from '../wire/sites.ts';
+import { storageScript } from './blank-pages.ts';
+import { cookiesOfSites, looksLikeLogin, readJar, requireSite } from './jar.ts';
+import { type Cookie, type OriginState, STATE_VERSION } from './state-schema.ts';
+
+/** `example.com`, `.example.com` and `https://app.example.com/x` all name one site. */
+export function siteNamed(given: string): string {
+  return siteOf(given) ?? siteOfHost(given.replace(/[:/].*/, ''));
+}
+
+/** The cookies that make up the tab's login, and no others. */
+export async function loginCookies(call: TabCall, extraDomains: string[] = []): Promise<Cookie[]> {
+  const { url, visited, frames } = call.watcher;
+  const site = requireSite(url);
+  const sites = new Set([site, ...[...visited.pages].map(siteOfHost), ...extraDomains.map(siteNamed)]);
+  const embedded = new Set([
+    ...[...visited.frames].map(siteOfHost),
+    ...frames.within().flatMap((frame) => siteOf(frame.url) ?? []),
+  ]);
+  const cookies = cookiesOfSites(await readJar(call), site, sites, embedded);
+  for (const extra of extraDomains) {
+    if (!cookies.some(({ domain }) => siteOfHost(domain) === siteNamed(extra)))
+      call.warn(`there are no cookies for ${extra}`);
+  }
+  return cookies;
+}
+
+export async function captureState(call: TabCall, domains: string[] | undefined, withDatabases: boolean) {
+  const { watcher } = call;
+  const top = await call.topFrame();
+  const site = requireSite(top.url);
+  const origins: OriginState[] = [];
+  // Frames of the same site share the page's storage partition, so what they hold can be put back.
+  const isOwn = (frame: typeof top | undefined): boolean =>
+    !frame || (siteOf(frame.origin) === site && isOwn(watcher.frames.get(frame.parentId)));
+  for (const frame of watcher.frames.within(top).filter(isOwn)) {
+    if (origins.some(({ origin }) => origin === frame.origin)) continue;
+    const page = storageScript.in(call, frame);
+    const [localStorage, sessionStorage, stored] = await Promise.all([
+      page.readItems('localStorage'),
+      page.readItems('sessionStorage'),
+      withDatabases ? page.readDatabases() : undefined,
+    ]);
+    for (const loss of stored?.losses ?? [])
+      call.warn(`${loss}, which cannot be copied; a login that rests on it will not carry over`);
+    origins.push({ origin: frame.origin, localStorage, sessionStorage, indexedDB: stored?.databases ?? [] });
+  }
+  const cookies = await loginCookies(call, domains);
+  return {
+    ok: true,
+    url: top.url,
+    origin: new URL(top.url).origin,
+    cookies,
+    origins,
+    metadata: {
+      schemaVersion: STATE_VERSION,
+      exportedAt: new Date().toISOString(),
+      exportedBy: `tabwire ${VERSION}`,
+      source: { watcherId: watcher.id, watcherSource: call.host.kind },
+      page: { title: await readTitle(call, top), siteDomain: site },
+      capture: { cookieCount: cookies.length },
+      authHints: { authCookieNames: cookies.filter(looksLikeLogin).map(({ name }) => name) },
+      recommendedStartupUrl: top.url,
+    },
+  };
+}
+
+export function summarise(cookies: Cookie[], origins: OriginState[]): string {
+  const sites = [...new Set(cookies.map(({ domain }) => siteOfHost(domain)))];
+  const total = (key: Exclude<keyof OriginState, 'origin'>): number =>
+    origins.reduce((sum, origin) => sum + origin[key].length, 0);
+  const [first] = cookies
+    .filter((cookie) => looksLikeLogin(cookie) && !cookie.session)
+    .sort((a, b) => a.expires - b.expires);
+  const stored = `, ${total('localStorage')} localStorage and ${total('sessionStorage')} sessionStorage keys, ${plural(total('indexedDB'), 'database')}`;
+  const expiry = first
+    ? `; the login cookie ${first.name} expires first, at ${new Date(first.expires * 1000).toISOString().replace(/\.\d+/, '')}`
+    : '';
+  return `${plural(cookies.length, 'cookie')}${sites.length > 0 ? ` (${sites.join(', ')})` : ''}${origins.length > 0 ? stored : ''}${expiry}`;
+}

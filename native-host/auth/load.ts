@@ -1,0 +1,132 @@
+import type { TabCall } from '../commands/tab-call.ts';
+import { goTo, reloadPage } from '../page/navigation.ts';
+import { codeOf, ignore, messageOf, TabwireError } from '../wire/errors.ts';
+import { siteOf } from '../wire/sites.ts';
+import { inSpareTab, type StoragePage, storageScript, withBlankPages } from './blank-pages.ts';
+import { confirmLoss } from './confirm.ts';
+import { describeCookie, identityOf, readJar, setCookie } from './jar.ts';
+import type { AuthState, Cookie, OriginState } from './state-schema.ts';
+
+export interface Loaded {
+  url: string | null;
+  title?: string;
+  cookies: number;
+  origins: string[];
+  expired: string[];
+  rejected: string[];
+}
+
+const holdsAnything = ({ localStorage, sessionStorage, indexedDB }: OriginState): boolean =>
+  localStorage.length + sessionStorage.length + indexedDB.length > 0;
+
+async function differing(
+  page: StoragePage,
+  state: OriginState,
+  area: 'localStorage' | 'sessionStorage',
+): Promise<string[]> {
+  const held = new Map((await page.readItems(area)).map(({ name, value }) => [name, value]));
+  return state[area]
+    .filter(({ name, value }) => (held.get(name) ?? value) !== value)
+    .map(({ name }) => `${area} ${name} of ${state.origin}`);
+}
+
+/** Finds what would be replaced, and what cannot be written, before anything is changed. */
+async function survey(call: TabCall, cookies: Cookie[], origins: OriginState[]): Promise<string[]> {
+  const held = new Map((await readJar(call)).map((cookie) => [identityOf(cookie), cookie.value]));
+  const replaced = cookies
+    .filter((cookie) => (held.get(identityOf(cookie)) ?? cookie.value) !== cookie.value)
+    .map((cookie) => `cookie ${describeCookie(cookie)}`);
+  const top = await call.topFrame();
+  const here = origins.find(({ origin }) => origin === top.origin);
+  if (here) replaced.push(...(await differing(storageScript.in(call, top), here, 'sessionStorage')));
+  // A throwaway profile has nothing to lose, so only its databases need the trial.
+  const surveyed = call.host.source?.throwaway ? origins.filter(({ indexedDB }) => indexedDB.length > 0) : origins;
+  if (!surveyed[0]) return replaced;
+  await inSpareTab(call, surveyed[0].origin, async (visit) => {
+    for (const state of surveyed) {
+      const page = await visit(state.origin);
+      replaced.push(...(await differing(page, state, 'localStorage')));
+      const { databases } = state.indexedDB.length > 0 ? await page.readDatabases() : { databases: [] };
+      const contentOf = (list: OriginState['indexedDB'], name: string): string =>
+        JSON.stringify(list.find((it) => it.name === name)?.stores.map(({ records }) => records));
+      const changed = databases.filter(
+        ({ name, stores }) =>
+          stores.some(({ records }) => records.length > 0) &&
+          (contentOf(state.indexedDB, name) ?? contentOf(databases, name)) !== contentOf(databases, name),
+      );
+      replaced.push(...changed.map(({ name }) => `database ${name} of ${state.origin}`));
+      // The tab's own connections end when it leaves its page, so whether others block is asked after that.
+      await page.rehearseDatabases(state.indexedDB, state !== here);
+    }
+  });
+  return replaced;
+}
+
+export async function loadState(call: TabCall, state: AuthState, url: string | undefined): Promise<Loaded> {
+  const isExpired = ({ session, expires }: Cookie): boolean => !session && expires * 1000 < Date.now();
+  const cookies = state.cookies.filter((cookie) => !isExpired(cookie));
+  const expired = state.cookies.filter(isExpired).map(describeCookie);
+  const startedAt = call.watcher.url;
+  const destination = url ?? state.url ?? (siteOf(startedAt) ? startedAt : state.origins[0]?.origin);
+  const isLast = ({ origin }: OriginState): number =>
+    Number(destination !== undefined && new URL(destination).origin === origin);
+  const origins = state.origins.filter(holdsAnything).sort((a, b) => isLast(a) - isLast(b));
+  if (expired.length > 0) call.warn(`expired, and left out: ${expired.join(', ')}`);
+  if (cookies.length + origins.length === 0)
+    throw new TabwireError('bad_state', 'everything in the state has expired', 'log in, then export the state again');
+  if (origins.length > 0 && destination && !origins.some(isLast))
+    call.warn(
+      `the stored data is for ${origins.map(({ origin }) => origin).join(', ')}, and the tab opens ${new URL(destination).origin}`,
+    );
+
+  await confirmLoss(call, 'replace', await survey(call, cookies, origins));
+  if (origins.length > 0) {
+    await withBlankPages(call, async (visit) => {
+      for (const origin of origins) {
+        // At the address itself where possible, so that the history gains no entry of ours.
+        const page = await visit(isLast(origin) ? (destination as string) : origin.origin);
+        await page.requireWritable(origin.indexedDB);
+        await page.writeItems('localStorage', origin.localStorage);
+        await page.writeItems('sessionStorage', origin.sessionStorage);
+        await page.writeDatabases(origin.indexedDB);
+      }
+    }).catch(async (error) => {
+      if (siteOf(startedAt)) await goTo(call, startedAt).catch(ignore);
+      throw error;
+    });
+  }
+  const accepted = await Promise.all(cookies.map((cookie) => setCookie(call, cookie)));
+  const rejected = cookies.filter((_, at) => !accepted[at]).map(describeCookie);
+  if (rejected.length > 0) call.warn(`the browser rejected: ${rejected.join(', ')}`);
+  if (origins.length === 0 && !accepted.includes(true))
+    throw new TabwireError(
+      'bad_state',
+      'the browser rejected every cookie',
+      'check their domain, and that SameSite=None and __Host- cookies are Secure',
+    );
+
+  const arrival = destination === undefined ? undefined : await open(call, destination);
+  return {
+    url: arrival?.url ?? null,
+    title: arrival?.title,
+    cookies: cookies.length - rejected.length,
+    origins: origins.map(({ origin }) => origin),
+    expired,
+    rejected,
+  };
+}
+
+async function open(call: TabCall, url: string): Promise<{ url: string; title: string }> {
+  const onlyFragment = url.includes('#') && url.split('#')[0] === call.watcher.url.split('#')[0];
+  try {
+    const arrival = await goTo(call, url);
+    return onlyFragment ? await reloadPage(call) : arrival;
+  } catch (error) {
+    if (codeOf(error) !== 'navigation_failed') throw error;
+    throw new TabwireError(
+      'navigation_failed',
+      `the state is loaded, but Tabwire ${messageOf(error)}`,
+      (error as TabwireError).hint,
+    );
+  }
+}

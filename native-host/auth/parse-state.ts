@@ -1,0 +1,63 @@
+import { checkShape, parseJson } from '../declare/json-file.ts';
+import { decodeValue } from '../in-page/storage/value-codec.ts';
+import { TabwireError } from '../wire/errors.ts';
+import { parseNetscape } from './netscape.ts';
+import { type AuthState, STATE_VERSION, stateSchema } from './state-schema.ts';
+
+const AGAIN = 'correct it there, or export the state again';
+
+function checkVersion(content: unknown, file: string): void {
+  const version =
+    (content as { metadata?: { schemaVersion?: unknown } } | null)?.metadata?.schemaVersion ?? STATE_VERSION;
+  if (!Number.isInteger(version))
+    throw new TabwireError('bad_state', `${file}: metadata.schemaVersion must be a whole number`, AGAIN);
+  if ((version as number) <= STATE_VERSION) return;
+  throw new TabwireError(
+    'bad_state',
+    `${file}: metadata.schemaVersion is ${version}, and this Tabwire reads up to ${STATE_VERSION}`,
+    'update the tabwire package',
+  );
+}
+
+async function checkEncodings({ origins }: AuthState, file: string): Promise<void> {
+  const records = origins.flatMap(({ indexedDB }, a) =>
+    indexedDB.flatMap(({ stores }, b) =>
+      stores.flatMap((store, c) =>
+        store.records.map((record, d) => ({
+          record,
+          place: `origins[${a}].indexedDB[${b}].stores[${c}].records[${d}]`,
+        })),
+      ),
+    ),
+  );
+  for (const { record, place } of records) {
+    for (const key of ['keyEncoded', 'valueEncoded'] as const) {
+      await decodeValue(record[key]).catch(() =>
+        Promise.reject(new TabwireError('bad_state', `${file}: ${place}.${key} cannot be decoded`, AGAIN)),
+      );
+    }
+  }
+}
+
+/** Reads any of the formats that hold a login, and checks all of it. */
+export async function parseState(text: string, file: string): Promise<AuthState> {
+  const content = /^\s*([[{]|$)/.test(text)
+    ? parseJson(text, file, 'bad_state', 'export the state again')
+    : parseNetscape(text, file);
+  checkVersion(content, file);
+  const state = checkShape(
+    stateSchema,
+    Array.isArray(content) ? { cookies: content } : content,
+    file,
+    'bad_state',
+    AGAIN,
+  );
+  await checkEncodings(state, file);
+  if (state.cookies.length + state.origins.length === 0)
+    throw new TabwireError(
+      'bad_state',
+      `${file} holds no cookies and no storage`,
+      'log in, then export the state again',
+    );
+  return state;
+}

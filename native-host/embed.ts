@@ -1,0 +1,46 @@
+/** What the CLI uses to run a host in its own process, over direct CDP. */
+import type { HostIdentity } from './door/announcement.ts';
+import { Host, idTaken } from './host.ts';
+import { HostLog } from './host-log.ts';
+import { type CdpOptions, CdpSource, type PageTarget } from './sources/cdp/cdp-source.ts';
+import type { Watcher } from './watcher/watcher.ts';
+import type { CdpClient } from './wire/cdp-client.ts';
+import { checkWatcherId } from './wire/identity.ts';
+
+export { connectEndpoint, describeEndpoint } from './sources/cdp/endpoint.ts';
+export type { PageTarget, Watcher };
+
+export interface EmbeddedHost {
+  pages(): PageTarget[];
+  /** Without an id it gets the lowest free one. */
+  watch(page: PageTarget, id: string | undefined, isSuccessor?: (page: PageTarget) => boolean): Promise<Watcher>;
+  close(): void;
+}
+
+export async function embedHost(
+  home: string,
+  client: CdpClient,
+  options: CdpOptions & Pick<HostIdentity, 'chrome'>,
+): Promise<EmbeddedHost> {
+  const host = new Host(home, 'cdp', new HostLog(home));
+  const source = new CdpSource(host, options);
+  const { product } = await client.send('Browser.getVersion', undefined, undefined, AbortSignal.timeout(10_000));
+  await host.open(source, {
+    browser: product.replace(/^Headless/, '').replace(/\/(\d+).*/, ' $1'),
+    chrome: options.chrome,
+  });
+  await source.use(client);
+  return {
+    pages: () => [...source.pages.values()],
+    async watch(page, id, isSuccessor) {
+      const watcher = await source.watch(page, { id: id && checkWatcherId(id), prefix: 'chrome' }, isSuccessor);
+      if (id === undefined || watcher.id === id) return watcher;
+      await watcher.connection.release();
+      throw idTaken(id);
+    },
+    close() {
+      source.close();
+      host.close();
+    },
+  };
+}

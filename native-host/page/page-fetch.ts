@@ -1,0 +1,49 @@
+import { isUtf8 } from 'node:buffer';
+import { storageScript } from '../auth/blank-pages.ts';
+import type { TabCall } from '../commands/tab-call.ts';
+import type { PageRequest, PageResponse } from '../in-page/storage/requests.ts';
+import type { Frame } from '../watcher/frames.ts';
+import { badInput, ignore } from '../wire/errors.ts';
+import { LIMITS, tooLarge } from '../wire/limits.ts';
+
+let lastKey = Date.now();
+
+export function parseHeader(header: string): [name: string, value: string] {
+  const [, name, value = ''] = /^([\w!#$%&'*+.^`|~-]+):\s*(.*)$/.exec(header) ?? [];
+  if (name) return [name, value];
+  throw badInput('a header is not of the form "Name: value"', `write it as 'Accept: application/json'`);
+}
+
+/** A request by the page, with its cookies. The body is read as `parts` is. */
+export async function fetchInPage(
+  call: TabCall,
+  frame: Frame,
+  request: PageRequest,
+): Promise<Omit<PageResponse, 'key'> & { parts: AsyncGenerator<Buffer> }> {
+  const page = storageScript.in(call, frame);
+  const id = ++lastKey;
+  call.defer(() => void storageScript.in(call.afterwards(), frame).endRequest(id).catch(ignore));
+  call.waitingFor = { message: `${request.url} has not answered in full`, hint: 'allow more time with --timeout' };
+  const { key, ...response } = await page.startRequest(id, request);
+  async function* parts(): AsyncGenerator<Buffer> {
+    for (let part = await page.readPart(key); part; part = await page.readPart(key)) yield Buffer.from(part, 'base64');
+  }
+  return { ...response, parts: parts() };
+}
+
+export async function collect(parts: AsyncIterable<Buffer>, limit: number = LIMITS.payloadBytes): Promise<Buffer> {
+  const all: Buffer[] = [];
+  let size = 0;
+  for await (const part of parts) {
+    size += part.length;
+    if (size > limit) throw tooLarge('the body', limit, 'write it to a file with --out');
+    all.push(part);
+  }
+  return Buffer.concat(all);
+}
+
+/** A body as JSON can hold it. */
+export function bodyFields(bytes: Buffer): { body: string; base64Encoded: boolean } {
+  const base64Encoded = !isUtf8(bytes);
+  return { body: bytes.toString(base64Encoded ? 'base64' : 'utf8'), base64Encoded };
+}
