@@ -36,7 +36,12 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
       rolldownOptions: {
         // Optional speed-ups of ws, which it does without.
         external: ['bufferutil', 'utf-8-validate'],
-        input: { tabwire: 'cli/main.ts', daemon: 'cli/daemon.ts', host: 'native-host/main.ts' },
+        input: {
+          tabwire: 'cli/main.ts',
+          daemon: 'cli/daemon.ts',
+          host: 'native-host/main.ts',
+          'chunks/analysis-worker': 'native-host/observe/code/analysis-worker.ts',
+        },
         output: {
           format: 'cjs',
           entryFileNames: '[name].cjs',

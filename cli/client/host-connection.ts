@@ -150,17 +150,18 @@ export class HostConnection {
 
   private async answer(id: number, answer: number, caller: Caller, ask: Ask): Promise<void> {
     try {
-      const value =
-        ask.op === 'read'
-          ? (await caller.readFile(ask.path)).toString('base64')
-          : ask.op === 'write'
-            ? await caller.writeFile(ask.path, Buffer.from(ask.data, 'base64'), ask)
-            : await caller.confirm(ask.question);
+      const value = await carryOut(ask, caller);
       this.send({ id, answer, value });
     } catch (error) {
       this.send({ id, answer, error: toWireError(error) });
     }
   }
+}
+
+async function carryOut(ask: Ask, caller: Caller): Promise<unknown> {
+  if (ask.op === 'confirm') return caller.confirm(ask.question);
+  if (ask.op === 'write') return caller.writeFile(ask.path, Buffer.from(ask.data, 'base64'), ask);
+  return ask.op === 'locate' ? caller.locate(ask.path) : (await caller.readFile(ask.path)).toString('base64');
 }
 
 function hostLost(): TabwireError {

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { Caller } from '../../native-host/wire/door.ts';
 import { badInput } from '../../native-host/wire/errors.ts';
 import { FileWriter, readInputFile } from './files.ts';
@@ -12,6 +13,7 @@ export function quietCaller(overrides: Partial<Caller> = {}): Caller {
   return {
     readFile: async (path) => readInputFile(file(path)),
     writeFile: async (path, data, options) => files.write(file(path), data, options),
+    locate: async (path) => resolve(path),
     confirm: async () => false,
     notice() {},
     item() {},

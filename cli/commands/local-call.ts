@@ -36,13 +36,19 @@ export class LocalCall extends Call {
   }
 
   /** Makes one of the requests in native-host/commands/host. */
-  async askHost<T>(host: HostConnection, command: string, input: object = {}, timeoutMs = HOST_REQUEST_MS): Promise<T> {
+  async askHost<T>(
+    host: HostConnection,
+    command: string,
+    input: object = {},
+    timeoutMs = HOST_REQUEST_MS,
+    caller = this.caller,
+  ): Promise<T> {
     const request = {
       command,
       input: { ...input, timeout: timeoutMs, showValues: this.showValues },
       format: 'json' as const,
     };
-    return (await host.call(request, { caller: this.caller, timeoutMs, signal: this.signal })).data as T;
+    return (await host.call(request, { caller, timeoutMs, signal: this.signal })).data as T;
   }
 
   /** Resolves on Ctrl-C or a request to end, so that the command can tidy up. */

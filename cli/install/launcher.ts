@@ -1,4 +1,5 @@
 /** The script that the browser runs. It finds a Node, because the browser's PATH seldom has the user's. */
+import { shellQuote } from '../../native-host/declare/layout.ts';
 import { encodeFrame } from '../../native-host/wire/framing.ts';
 
 export interface LauncherSetting {
@@ -16,10 +17,6 @@ const USUAL_NODES = `/opt/homebrew/bin/node /usr/local/bin/node /usr/bin/node /o
   "$HOME"/.nodenv/versions/*/bin/node "$HOME"/.nix-profile/bin/node "$HOME"/.local/bin/node`;
 /** A small young generation keeps an idle host's memory low. */
 const NODE_FLAGS = '--max-semi-space-size=2';
-
-export function shellQuote(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
-}
 
 export function posixLauncher({ home, host, node }: LauncherSetting): string {
   const noNode = [...encodeFrame({ launcherError: 'no_node' })].map((byte, at) =>

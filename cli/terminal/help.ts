@@ -48,10 +48,12 @@ export function commandHelp(spec: CommandSpec): string {
       : ['id', 'The watcher; also --id or TABWIRE_ID. Not needed when there is only one'];
   });
   const common = [
-    ['--json', spec.streams ? 'Print one JSON object a line' : 'Print one JSON object'],
+    ['--json', spec.streams ? 'Print JSON; a stream prints one object a line' : 'Print one JSON object'],
     [
       '--timeout <duration>',
-      spec.streams ? 'Stop after this long' : `Give up after this long (default: ${formatDuration(spec.timeoutMs)})`,
+      spec.streams
+        ? `Stop a stream after this long; otherwise give up (default: ${formatDuration(spec.timeoutMs)})`
+        : `Give up after this long (default: ${formatDuration(spec.timeoutMs)})`,
     ],
     ...(spec.verbatim || spec.scope === 'local' ? [] : [['--show-values', 'Show secrets instead of masking them']]),
   ];

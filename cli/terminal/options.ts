@@ -1,5 +1,5 @@
 import { Command, type CommanderError, Option } from 'commander';
-import type { CommandSpec } from '../../native-host/wire/catalogue.ts';
+import { type CommandSpec, flagOf } from '../../native-host/wire/catalogue.ts';
 import { badInput } from '../../native-host/wire/errors.ts';
 import { fieldOf, flagUsage } from './usage.ts';
 
@@ -20,6 +20,9 @@ function parserOf(spec: CommandSpec): Command {
     const option = new Option(flagUsage({ ...field, choices: undefined, placeholder: 'value' }));
     if (field.type === 'list') option.argParser((value, earlier: string[] = []) => [...earlier, value]);
     parser.addOption(option);
+    // Undoes a setting, or a flag that the config file gives.
+    if (field.type === 'boolean' && field.default === undefined)
+      parser.addOption(new Option(`--no-${flagOf(field.key).slice(2)}`).hideHelp());
   }
   return parser;
 }

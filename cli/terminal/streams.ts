@@ -37,10 +37,3 @@ export function paint(descriptor: number, colour: keyof typeof COLOURS, text: st
   const plain = process.env.NO_COLOR || process.env.TERM === 'dumb' || !isTerminal(descriptor);
   return plain ? text : `\x1b[${COLOURS[colour]}m${text}\x1b[0m`;
 }
-
-const CONTROLS = /[^\t\n\r -~\u00a0-\u2029\u202f-\u2065\u206a-\uffff]|\r(?!\n)/g;
-
-/** Page text must not move the cursor, recolour the terminal or reverse what is shown. The result is valid in JSON. */
-export function escapeControls(text: string): string {
-  return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}

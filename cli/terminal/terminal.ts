@@ -1,8 +1,10 @@
+import { resolve } from 'node:path';
+import { escapeControls } from '../../native-host/declare/layout.ts';
 import type { Caller, Notice, Outcome, Output, WriteOptions } from '../../native-host/wire/door.ts';
 import { badInput, toWireError, type WireError } from '../../native-host/wire/errors.ts';
 import { LIMITS, tooLarge } from '../../native-host/wire/limits.ts';
 import { FileWriter, gitWouldTrack, readInputFile } from '../client/files.ts';
-import { escapeControls, isTerminal, paint, STDERR, STDOUT, write } from './streams.ts';
+import { isTerminal, paint, STDERR, STDOUT, write } from './streams.ts';
 
 export const EXIT = { done: 0, checkFailed: 1, error: 2 } as const;
 
@@ -53,6 +55,10 @@ export class Terminal implements Caller {
     this.stdoutHoldsFile = true;
     this.toStdout(isTerminal(STDOUT) ? escapeControls(String(data)) : data);
     return path;
+  }
+
+  async locate(path: string): Promise<string> {
+    return resolve(path);
   }
 
   async confirm(question: string): Promise<boolean> {

@@ -63,6 +63,7 @@ export class TabRow {
       showText(find(element, 'code'), `tabwire eval ${attached.watcherId} document.title`);
     }
     if (attached?.details) this.showFrames(attached.details);
+    showText(find(element, '.alterations'), attached?.details?.alterations.join(' · '));
     this.attached = attached;
   }
 

@@ -52,7 +52,8 @@ export function relayEvents(attachments: Attachments): void {
   chrome.debugger.onEvent.addListener(({ tabId, sessionId }, method, params) => {
     const attachment = attachments.ofTab(tabId);
     const host = attachment?.host;
-    if (!host) return;
+    // The most frequent event of all says nothing that the end of the request does not.
+    if (!host || (method === 'Network.dataReceived' && !(params as { data?: string }).data)) return;
     const { lane } = attachment.record;
     if (method === 'Page.downloadWillBegin')
       attachment.downloadUrls = [...attachment.downloadUrls.slice(-9), (params as { url: string }).url];

@@ -7,12 +7,14 @@ import { KiB, LIMITS } from '../wire/limits.ts';
 import { type Headers, type RequestRecord, weighHeaders } from './request-record.ts';
 import { Ring } from './ring.ts';
 import { framesOf } from './stacks.ts';
+import { captureStreams } from './stream-capture.ts';
 
 /** The steps of one request, and the headers as they went over the wire, which Chrome reports apart from them. */
 interface Chain {
   steps: RequestRecord[];
   sentHeaders: Headers[];
   receivedHeaders: Headers[];
+  mocked?: boolean;
 }
 
 type NewRequest = Omit<RequestRecord, 'id' | 'weight' | 'pageUrl'>;
@@ -62,10 +64,14 @@ export class NetworkCapture {
         canceled,
       });
     });
+    captureStreams(watcher, this);
     events.on('sessionEnded', (session) => this.abandon((record) => record.session === session));
     events.on('navigated', (frame, newDocument) => {
-      const isLeft = ({ frameId, loaderId }: RequestRecord): boolean =>
-        Boolean(loaderId) && loaderId !== frame.document.loaderId && (frameId === frame.id || !frame.parentId);
+      const isLeft = ({ frameId, loaderId, type, session }: RequestRecord): boolean =>
+        (type === 'websocket'
+          ? session.hasDocuments && !frame.parentId
+          : Boolean(loaderId) && loaderId !== frame.document.loaderId) &&
+        (frameId === frame.id || !frame.parentId);
       if (newDocument) this.abandon(isLeft);
     });
   }
@@ -73,6 +79,13 @@ export class NetworkCapture {
   /** The request that brought a frame's document. */
   documentRequest(loaderId: string): RequestRecord | undefined {
     return this.chains.get(loaderId)?.steps.at(-1);
+  }
+
+  /** Chrome may pause a request before it announces it. */
+  markMocked(requestId: string): void {
+    const chain = this.chain(requestId);
+    chain.mocked = true;
+    for (const step of chain.steps.slice(-1)) step.mocked = true;
   }
 
   begin(request: NewRequest): RequestRecord {
@@ -120,7 +133,8 @@ export class NetworkCapture {
         : undefined,
       initiator: event.initiator.stack && framesOf(event.initiator.stack),
     });
-    this.chain(requestId).steps.push(record);
+    const chain = this.chain(requestId);
+    if (chain.steps.push(record) === 1) record.mocked = chain.mocked;
     this.matchHeaders(requestId);
   }
 

@@ -13,7 +13,7 @@ export class Ring<T extends Weighed> {
   private weight = 0;
 
   constructor(
-    private maxItems: number,
+    public maxItems: number,
     private readonly maxWeight: number,
     private readonly onDrop?: (item: T) => void,
   ) {}

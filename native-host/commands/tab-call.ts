@@ -23,6 +23,8 @@ export class TabCall extends HostCall {
   /** A call fails when its watcher ends, unless it may have caused that itself. */
   survivesClosing?: () => boolean;
   private unanswered = 0;
+  private awake?: Promise<void>;
+  private whilePaused = false;
 
   constructor(
     invocation: Invocation,
@@ -49,8 +51,14 @@ export class TabCall extends HostCall {
   /** Sends to the page, or to `session`. */
   send<M extends Method>(method: M, params?: Params<M>, session?: Session): Promise<Result<M>> {
     const { blockers } = this.watcher;
+    if (this.whilePaused && blockers.current?.code === 'paused') return this.sendToBrowser(method, params, session);
     if (blockers.current) return Promise.reject(blockers.current);
     return raceSignal(this.sendToBrowser(method, params, session), blockers.signal);
+  }
+
+  /** For commands whose methods a paused page still answers. */
+  worksWhilePaused(): void {
+    this.whilePaused = true;
   }
 
   /** For methods that the browser answers even while the page is blocked. */
@@ -128,9 +136,12 @@ export class TabCall extends HostCall {
 
   /** Lets a hidden tab draw and take input until the call ends. */
   async keepAwake(): Promise<void> {
-    const { awake, release } = this.watcher.part(Wakefulness).hold();
-    this.defer(release);
-    await this.fromPage(awake);
+    if (!this.awake) {
+      const { awake, release } = this.watcher.part(Wakefulness).hold();
+      this.defer(release);
+      this.awake = awake;
+    }
+    await this.fromPage(this.awake);
   }
 
   /** Waits for something that the page has been asked outside this call, as `send` would. */

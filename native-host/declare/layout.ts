@@ -45,3 +45,14 @@ export function stampedName(prefix: string, extension: string): string {
     .replace(/[-:]|Z/g, '')
     .replace(/[T.]/g, '-')}.${extension}`;
 }
+
+const CONTROLS = /[^\t\n\r -~\u00a0-\u2029\u202f-\u2065\u206a-\uffff]|\r(?!\n)/g;
+
+/** Page text must not move the cursor, recolour the terminal or reverse what is shown. The result is valid in JSON. */
+export function escapeControls(text: string): string {
+  return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+export function shellQuote(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}

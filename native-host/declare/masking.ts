@@ -56,9 +56,9 @@ const JSON_FIELD = /("((?:[^"\\]|\\.){1,80})"\s*:\s*)("[^"\\]*(?:\\.[^"\\]*)*"?|
 const FORM_PART = /(name="([^"]{1,80})"\r\n\r\n)[^\r]*/g;
 
 /** Masks the token-like fields of a JSON, form or multipart body, whole or cut short. */
-export function maskBody(body: string): string {
+export function maskBody(body: string, mayBeForm = true): string {
   const masked = body
     .replace(JSON_FIELD, (field, start, name) => (isSecretName(name) ? `${start}"${MASK}"` : field))
     .replace(FORM_PART, (part, start, name) => (isSecretName(name) ? `${start}${MASK}` : part));
-  return maskText(`?${masked}`).slice(1);
+  return mayBeForm ? maskText(`?${masked}`).slice(1) : masked.replace(JWT, MASK);
 }

@@ -6,6 +6,6 @@ export const settingFields = {
   ignore: list('regex', 'Skip stack frames whose file matches').optional(),
   stripPrefix: list('text', 'Take this off the start of file names').optional(),
   bufferSize: integer('n', 'How many log entries to keep', 1, 1_000_000).optional(),
-  pageIndicator: toggle('Show a small mark in the page while it is attached').optional(),
+  pageIndicator: toggle('Show a small mark in the page; --no-page-indicator removes it').optional(),
   inject: text('file', 'Run this script at the start of every document; empty stops that').optional(),
 };

@@ -34,6 +34,10 @@ export class RemoteCaller implements Caller {
     }
   }
 
+  async locate(path: string): Promise<string> {
+    return String(await this.ask({ op: 'locate', path }));
+  }
+
   async confirm(question: string): Promise<boolean> {
     return (await this.ask({ op: 'confirm', question })) === true;
   }

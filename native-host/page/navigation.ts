@@ -8,6 +8,8 @@ import { readTitle } from './document-facts.ts';
 const STAGES = { commit: undefined, domcontentloaded: 'DOMContentLoaded', load: 'load' } as const;
 export type Stage = keyof typeof STAGES;
 
+const EVENTS_ON_MS = 5000;
+
 export const waitField = {
   waitUntil: choice(['load', 'domcontentloaded', 'commit'], 'How far the page must get').default('load'),
 };
@@ -34,14 +36,18 @@ export function navigationFailed(url: string, cause: string): TabwireError {
   return new TabwireError('navigation_failed', `could not load ${url}: ${cause}`, hint);
 }
 
-/** Runs `start`, and waits for the page that the tab ends up on. */
+/** Runs `start`, which may answer with its `loaderId`, and waits for the page that the tab ends up on. */
 export async function navigate(call: TabCall, stage: Stage, start: () => Promise<unknown>): Promise<Arrival> {
   const { frames, network, blockers, events } = call.watcher;
+  // Just after an attach, the page's events are not on yet. A stuck page never gets that far, and may still be left.
+  if (!blockers.crashed) await call.waitFor(() => frames.top, EVENTS_ON_MS);
+  const loaders = new Set<string>();
   let arrived: 'document' | 'same document' | undefined;
   let stopped = false;
   let started = false;
   call.defer(
-    events.on('navigated', ({ parentId }, newDocument) => {
+    events.on('navigated', ({ parentId, document }, newDocument) => {
+      loaders.add(document.loaderId);
       // While a request is under way, a change of address by the old page is not the arrival.
       if (!parentId && (newDocument || !started)) arrived = newDocument ? 'document' : (arrived ?? 'same document');
     }),
@@ -57,13 +63,19 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
     hint: 'check the server, or allow more time with --timeout',
   };
   const dialog = call.waitFor(() => blockers.dialog && Promise.reject(blockers.current));
-  await Promise.race([start(), dialog]);
+  const { loaderId } = ((await Promise.race([start(), dialog])) ?? {}) as { loaderId?: string };
 
   const goal = STAGES[stage];
   const top = await call.waitFor(() => {
     if (!blockers.crashed || arrived) call.checkPage();
     if (!arrived && stopped) throw navigationFailed('the page', 'net::ERR_ABORTED');
-    if (!arrived || !frames.top) return undefined;
+    // A navigation that was under way before ours may arrive first.
+    if (
+      !arrived ||
+      !frames.top ||
+      (loaderId && !loaders.has(loaderId) && frames.top.document.loaderId !== loaderId && frames.top.loading)
+    )
+      return undefined;
     call.waitingFor = {
       message: `${frames.top.url} has not finished loading`,
       hint: 'pass --wait-until domcontentloaded, or allow more time with --timeout',
@@ -87,11 +99,12 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
 
 export function goTo(call: TabCall, url: string, stage: Stage = 'load'): Promise<Arrival> {
   return navigate(call, stage, async () => {
-    const { errorText, isDownload } = await call.sendToBrowser('Page.navigate', { url });
+    const { errorText, isDownload, loaderId } = await call.sendToBrowser('Page.navigate', { url });
     if (isDownload)
       throw new TabwireError('navigation_failed', `${url} is a download, not a page`, 'use `tabwire fetch -o <file>`');
     // For an HTTP error, the page that follows has the status.
     if (errorText && !errorText.includes('HTTP_RESPONSE_CODE')) throw navigationFailed(url, errorText);
+    return { loaderId };
   });
 }
 

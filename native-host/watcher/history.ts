@@ -16,11 +16,16 @@ export interface HistoryEntry {
 const TELLING_KEYS = ['url', 'ref', 'selector', 'xpath', 'testid', 'label', 'role', 'method'];
 const KEPT = 200;
 
-/** The commands that a watcher has been given. */
+/** The commands that a watcher has been given, and where its tab has been. */
 export class History {
   readonly entries: HistoryEntry[] = [];
+  readonly navigations: { time: number; url: string }[] = [];
   /** With the whole input, for the recorder. */
   readonly events = new Emitter<{ succeeded: [name: string, input: Record<string, unknown>, changesPage: boolean] }>();
+
+  navigated(url: string): void {
+    if (this.navigations.push({ time: Date.now(), url: url.slice(0, 2000) }) > KEPT) this.navigations.shift();
+  }
 
   add(name: string, input: Record<string, unknown>, changesPage: boolean): HistoryEntry {
     const keys = name.startsWith('dialog') ? [] : [...TELLING_KEYS, 'text'];

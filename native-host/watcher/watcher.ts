@@ -67,6 +67,7 @@ export class Watcher {
       ({ type, url, frameId }) =>
         type === 'document' && this.noteVisit(url, frameId === this.frames.top?.id ? 'pages' : 'frames'),
     );
+    this.events.on('navigated', ({ parentId, url }) => parentId || this.history.navigated(url));
     const autoAttach = { autoAttach: true, waitForDebuggerOnStart: true, flatten: true };
     void this.desired.set('children', 'all', (session) => session.send('Target.setAutoAttach', autoAttach));
     this.cdp.on('Target.attachedToTarget', (child, parent) => this.childAttached(child, parent));

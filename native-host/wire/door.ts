@@ -26,7 +26,7 @@ export interface WriteOptions {
 
 /** Something that only the client can do. File contents travel as base64. */
 export type Ask =
-  | { op: 'read'; path: string }
+  | { op: 'read' | 'locate'; path: string }
   | ({ op: 'write'; path: string; data: string } & WriteOptions)
   | { op: 'confirm'; question: string };
 
@@ -63,6 +63,8 @@ export interface Caller {
   readFile(path: string): Promise<Buffer>;
   /** `-` is stdout. Answers with the absolute path. */
   writeFile(path: string, data: Buffer | string, options?: WriteOptions): Promise<string>;
+  /** The absolute form of a path that will be used after the call. */
+  locate(path: string): Promise<string>;
   /** False where there is nobody to ask. */
   confirm(question: string): Promise<boolean>;
   notice(notice: Notice): void;

@@ -21,6 +21,13 @@ export const LIMITS = {
   /** Response bodies that Chrome keeps for one tab, and the largest single one. */
   bodyBufferBytes: 64 * MiB,
   bodyBytes: 32 * MiB,
+  /** Messages kept of one WebSocket or event stream, their total size, and the size of one. */
+  streamMessages: 1000,
+  streamChars: 2 * MiB,
+  streamMessageChars: 64 * KiB,
+  /** The source maps that are kept for one tab. */
+  sourceMapChars: 64 * MiB,
+  recordingBytes: 1024 * MiB,
   /** Console events that the extension holds for one tab while the host is not reading. */
   relayQueueChars: 64 * MiB,
   /** The time that a regular expression may take over one search. */

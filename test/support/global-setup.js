@@ -7,7 +7,15 @@ import { until } from '../../cli/browser/until.ts';
 import { isAlive } from './cli.js';
 
 /** Programs that tests run, and their Debian packages. */
-const TOOLS = { curl: 'curl', git: 'git', ps: 'procps', ...(process.platform === 'linux' && { Xvfb: 'xvfb' }) };
+const TOOLS = {
+  curl: 'curl',
+  git: 'git',
+  ps: 'procps',
+  ffmpeg: 'ffmpeg',
+  zsh: 'zsh',
+  fish: 'fish',
+  ...(process.platform === 'linux' && { Xvfb: 'xvfb' }),
+};
 
 export function setup() {
   const missing = Object.keys(TOOLS).filter((tool) => spawnSync('sh', ['-c', `command -v ${tool}`]).status !== 0);

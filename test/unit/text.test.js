@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { escapeControls } from '../../cli/terminal/streams.ts';
 import { Ring } from '../../native-host/capture/ring.ts';
+import { escapeControls } from '../../native-host/declare/layout.ts';
 import { maskText } from '../../native-host/declare/masking.ts';
 import { Pattern } from '../../native-host/declare/pattern.ts';
 import { decodeText } from '../../native-host/declare/text-file.ts';

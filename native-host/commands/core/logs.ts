@@ -1,9 +1,10 @@
 import { LEVELS, type Level, type LogRecord } from '../../capture/log-capture.ts';
-import { entryText, type Folded, foldRepeats, type LogEntry, toEntry } from '../../capture/log-view.ts';
+import { entryText, type Folded, foldRepeats, type LogEntry } from '../../capture/log-view.ts';
 import type { InputOf } from '../../declare/command.ts';
 import { duration, flag, integer, pattern, text } from '../../declare/fields.ts';
 import { lines, plural } from '../../declare/layout.ts';
 import { maskText } from '../../declare/masking.ts';
+import { mappedEntries } from '../../observe/log-entries.ts';
 import { badInput } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
 import { follow } from '../follow.ts';
@@ -35,12 +36,7 @@ const filters = {
 };
 type Filters = InputOf<typeof filters>;
 
-async function select(
-  call: TabCall,
-  records: LogRecord[],
-  { levels, match, source, since }: Filters,
-  now: number,
-): Promise<Folded[]> {
+function select(call: TabCall, records: LogRecord[], { levels, match, source, since }: Filters, now: number): Folded[] {
   const fromSource = (record: LogRecord, wanted: string): boolean =>
     record.source === wanted || record.context === wanted || record.frames[0]?.file.includes(wanted) === true;
   // Matching what is hidden would let a pattern spell out a secret.
@@ -55,8 +51,14 @@ async function select(
   return foldRepeats(match ? match.filter(wanted, shown) : wanted);
 }
 
-async function show(call: TabCall, folded: Folded[], full: boolean | undefined): Promise<LogEntry[]> {
-  return folded.map((item) => toEntry(item, item.record.frames, { showValues: call.showValues, full }));
+function show(
+  call: TabCall,
+  folded: Folded[],
+  full: boolean | undefined,
+  warned = new Set<string>(),
+): Promise<LogEntry[]> {
+  const warn = (problem: string): void => void (warned.has(problem) || (warned.add(problem) && call.warn(problem)));
+  return mappedEntries(call.watcher, folded, { showValues: call.showValues, full, warn });
 }
 
 export const logs = defineCommand({
@@ -71,7 +73,7 @@ export const logs = defineCommand({
     await call.caughtUp();
     const { entries: buffer } = call.watcher.logs;
     const { dropped } = buffer;
-    const found = await select(call, buffer.after(input.after), input, Date.now());
+    const found = select(call, buffer.after(input.after), input, Date.now());
     const entries = await show(call, found.slice(-input.limit), input.full);
     if (entries.length === 0) call.note(buffer.size === 0 ? 'nothing has been logged' : 'no entry matches');
     return { entries, dropped, omitted: found.length - entries.length };
@@ -96,6 +98,7 @@ export const tail = defineCommand({
   async run(input, call) {
     const { logs: capture, id } = call.watcher;
     const began = Date.now();
+    const warned = new Set<string>();
     let seen = input.after ?? (input.since === undefined ? capture.lastId : 0);
     call.note(`following ${id}; Ctrl-C stops`);
     const next = async (): Promise<LogEntry[] | undefined> => {
@@ -104,7 +107,7 @@ export const tail = defineCommand({
       const missed = seen > 0 ? records[0].id - seen - 1 : 0;
       if (missed > 0) call.warn(`${plural(missed, 'entry', 'entries')} left the buffer before being read`);
       seen = (records.at(-1) as LogRecord).id;
-      return show(call, await select(call, records, input, began), input.full);
+      return show(call, select(call, records, input, began), input.full, warned);
     };
     await follow(call, next, input.limit);
     return {};

@@ -1,8 +1,9 @@
 import { flag, integer, numbers, outFile } from '../../declare/fields.ts';
-import { stampedName } from '../../declare/layout.ts';
+import { clock, stampedName } from '../../declare/layout.ts';
 import { captureImage, type ImageFormat } from '../../page/capture-image.ts';
 import { elementFields, namesElement } from '../../page/elements/element-input.ts';
 import { areaOf } from '../../page/elements/geometry.ts';
+import { watchImage } from '../../page/watch-image.ts';
 import { badInput } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
 
@@ -27,22 +28,31 @@ export const screenshot = defineCommand({
       'Only this part of the viewport, or of the page with --full-page',
     ).optional(),
     quality: integer('0-100', 'For JPEG and WebP', 0, 100).optional(),
+    watch: flag('Write it again whenever the page changes, keeping the last three as name.1.png and so on'),
     ...elementFields,
   },
   changesPage: false,
-  async run(input, call) {
-    const { out = stampedName('screenshot', 'png'), fullPage, clip, quality } = input;
+  async run(input, call): Promise<{ path?: string; format?: ImageFormat; bytes?: number }> {
+    const { out = stampedName('screenshot', 'png'), fullPage, clip, quality, watch } = input;
     const format = formatOf(out);
     const ofElement = namesElement(input) || input.iframe !== undefined;
     if (ofElement && (clip || fullPage))
       throw badInput('an element excludes --clip and --full-page', 'use one of them');
-    const area = ofElement
-      ? await areaOf(call, input)
-      : clip && { x: clip[0], y: clip[1], width: clip[2], height: clip[3] };
-    if (area && (area.width < 1 || area.height < 1))
+    if (clip && (clip[2] < 1 || clip[3] < 1))
       throw badInput('--clip has no area', 'give a width and a height of 1 or more');
-    const image = await captureImage(call, { format, quality, fullPage, area });
+    const capture = async (): Promise<Buffer> => {
+      const area = ofElement
+        ? await areaOf(call, input)
+        : clip && { x: clip[0], y: clip[1], width: clip[2], height: clip[3] };
+      return captureImage(call, { format, quality, fullPage, area });
+    };
+    if (watch) {
+      if (out === '-') throw badInput('--watch needs a file', 'name one with --out');
+      return watchImage(call, out, capture).then(() => ({}));
+    }
+    const image = await capture();
     return { path: await call.writeFile(out, image), format, bytes: image.length };
   },
-  text: ({ path }) => path,
+  text: ({ path = '' }) => path,
+  itemText: ({ path, time }: { path: string; time: number }) => `${clock(time)} ${path}`,
 });

@@ -1,0 +1,276 @@
+import { allGeneratedPositionsFor, LEAST_UPPER_BOUND } from '@jridgewell/trace-mapping';
+import { ConsoleFormat } from '../../capture/console-format.ts';
+import { placeOf } from '../../capture/log-view.ts';
+import { integer, text } from '../../declare/fields.ts';
+import { indent, plural, shorten } from '../../declare/layout.ts';
+import { isSecretName, MASK } from '../../declare/masking.ts';
+import { Debugging } from '../../observe/code/debugging.ts';
+import {
+  breakpointText,
+  debugStatus,
+  pausedFrame,
+  pausedStack,
+  placeText,
+  statusText,
+} from '../../observe/code/pause-view.ts';
+import { findSource, listSources } from '../../observe/code/sources.ts';
+import { Settings } from '../../observe/settings.ts';
+import { plainValue, resultOrThrow, valueText } from '../../page/evaluate.ts';
+import { Frame } from '../../watcher/frames.ts';
+import type { Session } from '../../watcher/session.ts';
+import { badInput, ignore, TabwireError } from '../../wire/errors.ts';
+import { defineCommand } from '../define.ts';
+import type { TabCall } from '../tab-call.ts';
+
+const frameField = { frame: integer('n', 'The frame of the stack, counting from 0').optional() };
+const NEXT_PAUSE_MS = 1000;
+const looks = { changesPage: false, needsNoPage: true } as const;
+const steers = { changesPage: true, needsNoPage: true } as const;
+
+/** Chrome's ids of each of our breakpoints. They are made of the place, so they are the same in every session. */
+class BreakpointIds {
+  readonly of = new Map<number, Set<string>>();
+}
+
+async function removeBreakpoint(call: TabCall, id: number): Promise<void> {
+  const ids = [...(call.watcher.part(BreakpointIds).of.get(id) ?? [])];
+  call.watcher.part(Debugging).breakpoints.delete(id);
+  await call.watcher.desired.unset(`breakpoint ${id}`, (session) =>
+    Promise.all(ids.map((breakpointId) => session.send('Debugger.removeBreakpoint', { breakpointId }).catch(ignore))),
+  );
+}
+
+export const setBreakpoint = defineCommand({
+  ...steers,
+  name: 'debug break',
+  summary: 'Set a breakpoint, by its place in the original source',
+  examples: ['debug break src/cart.ts:42', `debug break cart.ts:42 --if 'total > 100'`],
+  args: ['place'],
+  input: {
+    place: text('file:line', 'Where'),
+    if: text('js', 'Only when this is true; it sees the names of the built code').optional(),
+  },
+  async run({ place, if: condition }, call) {
+    const [, name, digits] = /^(.+?):(\d+)(?::\d+)?$/.exec(place) ?? [];
+    const line = Number(digits);
+    if (!name || line < 1) throw badInput(`${JSON.stringify(place)} is not a place`, 'write it as file:line');
+    const file = findSource(await listSources(call), name);
+    const spots = file.builds.flatMap(({ script, map }) => {
+      const [first] = allGeneratedPositionsFor(map, { source: file.url, line, column: 0, bias: LEAST_UPPER_BOUND });
+      return first?.line ? { url: script.url, lineNumber: first.line - 1, columnNumber: first.column } : [];
+    });
+    if (file.kind === 'script') spots.push({ url: file.url, lineNumber: line - 1, columnNumber: 0 });
+
+    const debugging = call.watcher.part(Debugging);
+    const breakpoint = { id: ++debugging.lastBreakpoint, file: file.url, line, condition };
+    for (const old of debugging.breakpoints.values())
+      if (old.file === file.url && old.line === line) await removeBreakpoint(call, old.id);
+    const ids = new Set<string>();
+    let bound = 0;
+    call.watcher.part(BreakpointIds).of.set(breakpoint.id, ids);
+    const set = async (session: Session, spot: (typeof spots)[number]): Promise<void> => {
+      const { breakpointId, locations } = await session.send('Debugger.setBreakpointByUrl', { ...spot, condition });
+      ids.add(breakpointId);
+      bound += locations.length;
+    };
+    await call.race(
+      call.watcher.desired.set(`breakpoint ${breakpoint.id}`, 'all', (session) =>
+        Promise.all(spots.map((spot) => set(session, spot))),
+      ),
+    );
+    if (bound === 0) {
+      await removeBreakpoint(call, breakpoint.id);
+      throw new TabwireError(
+        'no_code',
+        `no code runs at ${file.url}:${line}`,
+        'choose a line with a statement; `tabwire code read` shows the file',
+      );
+    }
+    debugging.breakpoints.set(breakpoint.id, breakpoint);
+    await call.race(debugging.setStopping(true));
+    return { breakpoint };
+  },
+  text: ({ breakpoint }) => breakpointText(breakpoint),
+});
+
+export const clear = defineCommand({
+  ...steers,
+  name: 'debug clear',
+  summary: 'Remove one breakpoint or all; with the last, the debugger goes off and the page runs on',
+  examples: ['debug clear', 'debug clear 2'],
+  args: ['n'],
+  input: { n: integer('n', "The breakpoint's number", 1).optional() },
+  async run({ n }, call) {
+    const debugging = call.watcher.part(Debugging);
+    if (n !== undefined && !debugging.breakpoints.has(n))
+      throw badInput(`there is no breakpoint ${n}`, '`tabwire debug status` lists them');
+    const removed = n === undefined ? [...debugging.breakpoints.keys()] : [n];
+    for (const id of removed) await removeBreakpoint(call, id);
+    await debugging.setStopping(debugging.breakpoints.size > 0);
+    return { removed: removed.length };
+  },
+  text: ({ removed }) => `removed ${plural(removed, 'breakpoint')}`,
+});
+
+export const pause = defineCommand({
+  ...steers,
+  name: 'debug pause',
+  summary: "Pause at the page's next statement",
+  examples: ['debug pause'],
+  async run(_, call) {
+    const debugging = call.watcher.part(Debugging);
+    if (!debugging.pause) {
+      await call.attached();
+      await call.fromPage(debugging.setStopping(true));
+      await call.sendToBrowser('Debugger.pause');
+      if (!(await call.waitFor(() => debugging.pause, NEXT_PAUSE_MS)))
+        call.note('no script is running; the page pauses when one does');
+    }
+    return debugStatus(call);
+  },
+  text: placeText,
+});
+
+function mover(name: string, method: 'resume' | 'stepOver' | 'stepInto' | 'stepOut', summary: string) {
+  return defineCommand({
+    ...steers,
+    name: `debug ${name}`,
+    summary,
+    examples: [`debug ${name}`],
+    async run(_, call) {
+      const debugging = call.watcher.part(Debugging);
+      const { session } = pausedFrame(call);
+      const before = debugging.pause;
+      await call.sendToBrowser(`Debugger.${method}`, {} as never, session);
+      await call.waitFor(() => debugging.pause !== before);
+      // After `continue`, only a breakpoint that is hit at once counts.
+      await call.waitFor(() => debugging.pause, method === 'resume' ? 100 : NEXT_PAUSE_MS);
+      if (!debugging.pause && debugging.breakpoints.size === 0) await debugging.setStopping(false);
+      return debugStatus(call);
+    },
+    text: placeText,
+  });
+}
+
+export const resume = mover('continue', 'resume', 'Let the paused page run on');
+export const stepOver = mover('step-over', 'stepOver', 'Run the next statement');
+export const stepInto = mover('step-into', 'stepInto', 'Go into the next call');
+export const stepOut = mover('step-out', 'stepOut', 'Run until the current function returns');
+
+export const status = defineCommand({
+  ...looks,
+  name: 'debug status',
+  summary: 'Show whether and where the page is paused, and the breakpoints',
+  examples: ['debug status'],
+  run: (_, call) => debugStatus(call),
+  text: statusText,
+});
+
+export const stack = defineCommand({
+  ...looks,
+  name: 'debug stack',
+  summary: "Print the paused page's call stack",
+  examples: ['debug stack'],
+  run: async (_, call) => ({ frames: pausedFrame(call) && (await pausedStack(call)) }),
+  text: ({ frames }) =>
+    frames.map((frame, at) => `${at}  ${frame.name || '(anonymous)'}  ${placeOf(frame)}`).join('\n'),
+});
+
+export const vars = defineCommand({
+  ...looks,
+  name: 'debug vars',
+  summary: 'Print the variables in scope',
+  examples: ['debug vars', 'debug vars --frame 1'],
+  input: frameField,
+  async run(input, call) {
+    const { frame, session } = pausedFrame(call, input.frame);
+    const format = new ConsoleFormat(!call.showValues);
+    const scopes = frame.scopeChain
+      .filter(({ type }) => type !== 'global')
+      .map(async ({ type, object }) => {
+        const { result } = await call.send(
+          'Runtime.getProperties',
+          { objectId: object.objectId as string, generatePreview: true },
+          session,
+        );
+        const variables = result.slice(0, 100).map(({ name, value = { type: 'undefined' as const } }) => {
+          const words =
+            value.type !== 'string'
+              ? format.value(value)
+              : JSON.stringify(!call.showValues && isSecretName(name) ? MASK : value.value);
+          return { name, value: shorten(words, 300) };
+        });
+        return { type, variables, omitted: result.length - variables.length };
+      });
+    return { scopes: await Promise.all(scopes) };
+  },
+  text: ({ scopes }) =>
+    scopes
+      .map(
+        ({ type, variables, omitted }) =>
+          `${type}\n${indent([...variables.map(({ name, value }) => `${name} = ${value}`), ...(omitted ? [`… ${omitted} more; read one with \`tabwire debug eval\``] : [])].join('\n'))}`,
+      )
+      .join('\n'),
+});
+
+export const source = defineCommand({
+  ...looks,
+  name: 'debug source',
+  summary: 'Print the source around the paused line',
+  examples: ['debug source --context 10'],
+  input: { ...frameField, context: integer('n', 'Lines before and after').default(5) },
+  async run({ frame: number = 0, context }, call) {
+    const { frame, session } = pausedFrame(call, number);
+    const location = (await pausedStack(call))[number] as Awaited<ReturnType<typeof pausedStack>>[number];
+    const files = (await listSources(call)).filter(
+      ({ url }) => call.watcher.part(Settings).shortName(url) === location.file,
+    );
+    const content =
+      (await (files.find(({ kind }) => kind === 'original') ?? files[0])?.read()) ??
+      (await call.send('Debugger.getScriptSource', frame.location, session)).scriptSource;
+    const first = Math.max(1, location.line - context);
+    const near = (line: string, isPaused: boolean): string =>
+      shorten(isPaused && line.length > 200 ? line.slice(Math.max(0, location.column - 60)) : line, 200);
+    return {
+      location,
+      lines: content
+        .split('\n')
+        .slice(first - 1, location.line + context)
+        .map((line, at) => ({ line: first + at, text: near(line, first + at === location.line) })),
+    };
+  },
+  text: ({ location, lines }) =>
+    [
+      placeOf(location),
+      ...lines.map(
+        ({ line, text: content }) => `${line === location.line ? '>' : ' '} ${String(line).padStart(4)}  ${content}`,
+      ),
+    ].join('\n'),
+});
+
+export const evalPaused = defineCommand({
+  ...steers,
+  name: 'debug eval',
+  summary: 'Evaluate an expression in the paused frame',
+  examples: ['debug eval cart.total'],
+  args: ['js'],
+  input: { js: text('js', 'The expression'), ...frameField },
+  verbatim: true,
+  async run(input, call) {
+    const { frame, session } = pausedFrame(call, input.frame);
+    const params = {
+      callFrameId: frame.callFrameId,
+      expression: input.js,
+      objectGroup: 'backtrace',
+      timeout: call.remainingMs,
+    };
+    return {
+      result: await plainValue(
+        call,
+        new Frame('', session),
+        resultOrThrow(await call.send('Debugger.evaluateOnCallFrame', params, session)),
+      ),
+    };
+  },
+  text: ({ result }) => valueText(result),
+});

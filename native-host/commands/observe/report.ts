@@ -1,0 +1,97 @@
+import { foldRepeats } from '../../capture/log-view.ts';
+import { hasFailed, type RequestRecord } from '../../capture/request-record.ts';
+import { duration, outFile } from '../../declare/fields.ts';
+import { shorten, stampedName } from '../../declare/layout.ts';
+import { maskDeep } from '../../declare/masking.ts';
+import { mappedEntries } from '../../observe/log-entries.ts';
+import { maskedBody, responseBody } from '../../observe/network/bodies.ts';
+import { isFirstParty } from '../../observe/network/filters.ts';
+import { summaryOf } from '../../observe/network/view.ts';
+import { type Report, reportPage } from '../../observe/report/page.ts';
+import { captureImage } from '../../page/capture-image.ts';
+import { ignore } from '../../wire/errors.ts';
+import { siteOf } from '../../wire/sites.ts';
+import { defineCommand } from '../define.ts';
+import type { TabCall } from '../tab-call.ts';
+
+const SHOWN = { requests: 500, logs: 200, excerpts: 10 };
+
+async function excerptOf(call: TabCall, record: RequestRecord): Promise<string | undefined> {
+  const body = /json|text\/plain/.test(record.mime ?? '')
+    ? await call.within(2000, responseBody(call, record).catch(ignore))
+    : undefined;
+  return body && shorten((call.showValues ? body : maskedBody(body, record.mime)).toString(), 600);
+}
+
+async function gather(call: TabCall, from: number): Promise<Report> {
+  const { watcher } = call;
+  const { url, title, browser, cause, alterations = [] } = watcher.summary();
+  const recent = <T extends { time: number }>(items: T[]): T[] => items.filter(({ time }) => time >= from);
+  const all = recent(watcher.network.requests.after()).filter((record) => !record.url.endsWith('/favicon.ico'));
+  const kept = all
+    .filter((record, at) => at >= all.length - SHOWN.requests || hasFailed(record))
+    .slice(-2 * SHOWN.requests);
+  const isOwn = (record: RequestRecord): boolean => isFirstParty(record, watcher.frames.top?.id);
+  const explained = new Set(kept.filter((record) => hasFailed(record) && isOwn(record)).slice(-SHOWN.excerpts));
+  // The browser's word on a failed request is in the timeline already, as that request.
+  const logged = foldRepeats(
+    recent(watcher.logs.entries.after()).filter(
+      ({ level, source }) => /error|warning/.test(level) && source !== 'network',
+    ),
+  ).slice(-SHOWN.logs);
+  const entries = await mappedEntries(watcher, logged, { showValues: call.showValues });
+  const sites = new Set([url, ...watcher.history.navigations.map((it) => it.url)].map(siteOf));
+  return {
+    title,
+    url,
+    browser,
+    time: Date.now(),
+    notes: [
+      cause ?? [],
+      alterations,
+      all.length > kept.length ? `${all.length - kept.length} earlier requests are left out` : [],
+    ].flat(),
+    navigations: recent(watcher.history.navigations),
+    actions: recent(watcher.history.entries).filter(({ changesPage, error }) => changesPage || error),
+    logs: entries.map((entry, at) => ({
+      ...entry,
+      own:
+        logged[at]?.record.frames.every(({ file }) => siteOf(file) && !sites.has(siteOf(file))) === false ||
+        !entry.file,
+    })),
+    requests: await Promise.all(
+      kept.map(async (record) => ({
+        ...summaryOf(record),
+        own: isOwn(record),
+        failed: hasFailed(record),
+        excerpt: explained.has(record) ? await excerptOf(call, record) : undefined,
+      })),
+    ),
+  };
+}
+
+export const report = defineCommand({
+  name: 'report',
+  summary: 'Write one self-contained HTML page for a bug report',
+  details:
+    'It has a screenshot, the failures, and a timeline of navigations, actions, errors and requests. Look at the screenshot before you share it.',
+  examples: ['report --out bug.html', 'report --since 5m'],
+  input: {
+    out: outFile('The file to write (default: a new name in this folder)'),
+    since: duration('Only the last so much time').optional(),
+  },
+  changesPage: false,
+  needsNoPage: true,
+  async run({ out = stampedName('report', 'html'), since }, call) {
+    await call.caughtUp();
+    const screenshot = await call.within(8000, captureImage(call, { format: 'jpeg', quality: 80 }).catch(ignore));
+    if (!screenshot) call.warn('the page gives no screenshot, so the report has none');
+    const content = await gather(call, since === undefined ? 0 : Date.now() - since);
+    return {
+      path: await call.writeFile(out, reportPage(call.showValues ? content : maskDeep(content), screenshot), {
+        secret: true,
+      }),
+    };
+  },
+  text: ({ path }) => path,
+});

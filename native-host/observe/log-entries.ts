@@ -1,0 +1,20 @@
+import { type Folded, type LogEntry, toEntry } from '../capture/log-view.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+import { SourceMaps } from './code/source-maps.ts';
+
+const MAPS_MS = 3000;
+
+/** Entries with their places in the original sources. */
+export async function mappedEntries(
+  watcher: Watcher,
+  folded: Folded[],
+  options: { showValues?: boolean; full?: boolean; warn?(text: string): void },
+): Promise<LogEntry[]> {
+  const stacks = new Set(folded.map(({ record }) => record.frames));
+  // A blocked page hands out no scripts, so only maps that are here already are used.
+  const map = await watcher
+    .part(SourceMaps)
+    .mapper([...stacks].flat(), watcher.blockers.dialog ? 0 : MAPS_MS, options.warn);
+  const mapped = new Map([...stacks].map((stack) => [stack, map(stack)]));
+  return folded.map((item) => toEntry(item, mapped.get(item.record.frames) ?? [], options));
+}

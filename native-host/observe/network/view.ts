@@ -1,0 +1,100 @@
+/** Requests as commands show them. */
+import type { Headers, RequestRecord } from '../../capture/request-record.ts';
+import { columns, shorten } from '../../declare/layout.ts';
+import { isSecretName, MASK, maskText } from '../../declare/masking.ts';
+import { formatDuration } from '../../wire/duration.ts';
+import { formatBytes } from '../../wire/limits.ts';
+
+export function summaryOf(record: RequestRecord) {
+  const {
+    id,
+    method,
+    url,
+    status,
+    type,
+    mime,
+    size,
+    duration,
+    time,
+    error,
+    canceled,
+    servedFrom,
+    redirectedTo,
+    mocked,
+  } = record;
+  const pending = duration === undefined || undefined;
+  return {
+    id,
+    method,
+    url,
+    status: status ?? null,
+    type,
+    mime,
+    size,
+    duration: duration && Math.round(duration),
+    time: Math.floor(time),
+    error,
+    canceled: canceled || undefined,
+    pending,
+    servedFrom,
+    redirectedTo,
+    mocked,
+  };
+}
+export type RequestSummary = ReturnType<typeof summaryOf>;
+
+export function requestRow({
+  id,
+  method,
+  url,
+  status,
+  type,
+  size,
+  duration,
+  error,
+  canceled,
+  servedFrom,
+  mocked,
+}: RequestSummary): (string | number)[] {
+  const state = status ?? (canceled ? 'canceled' : error ? 'failed' : 'pending');
+  const note = (!canceled && error) || (mocked && 'mocked') || servedFrom;
+  return [
+    id,
+    method,
+    state,
+    type,
+    size === undefined ? '' : formatBytes(size),
+    duration === undefined ? '' : formatDuration(duration),
+    `${shorten(url, 200)}${note ? ` (${note})` : ''}`,
+  ];
+}
+
+export function requestTable(requests: RequestSummary[]): string {
+  return columns(requests.map(requestRow));
+}
+
+/** Headers whose names have a telling word, and hold no secret. */
+const PUBLIC_HEADERS = /^(access-control-|sec-|www-authenticate|proxy-authenticate|:authority)/;
+
+function maskHeader(name: string, value: string): string {
+  if (name === 'cookie') return value.replace(/(^|; *)([^=;]*=)?[^;]+/g, `$1$2${MASK}`);
+  if (name === 'set-cookie') return value.replace(/^([^=;]*=)?[^;\n]*/gm, `$1${MASK}`);
+  if (name.endsWith('authorization')) return `${/^[A-Za-z]{1,12} /.exec(value)?.[0] ?? ''}${MASK}`;
+  return name === 'sec-websocket-protocol' || (isSecretName(name) && !PUBLIC_HEADERS.test(name))
+    ? MASK
+    : maskText(value);
+}
+
+export function shownHeaders(headers: Headers | undefined, showValues: boolean): Headers {
+  return Object.fromEntries(
+    Object.entries(headers ?? {}).map(([name, value]) => [
+      name,
+      showValues ? value : maskHeader(name.toLowerCase(), value),
+    ]),
+  );
+}
+
+/** Chrome joins the values of a repeated header with line feeds. */
+export function headerPairs(headers: Headers): { name: string; value: string }[] {
+  return Object.entries(headers).flatMap(([name, values]) => values.split('\n').map((value) => ({ name, value })));
+}
