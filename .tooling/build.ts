@@ -15,7 +15,13 @@ async function buildExtension(): Promise<void> {
     logLevel: 'warn',
     plugins: [crx({ manifest })],
     // Not minified: people should be able to read what runs in their browser.
-    build: { outDir: 'dist/extension', target: 'chrome125', minify: false, modulePreload: false },
+    build: {
+      outDir: 'dist/extension',
+      target: 'chrome125',
+      minify: false,
+      modulePreload: false,
+      rolldownOptions: { input: { keeper: 'extension/keeper/index.html' } },
+    },
   });
 }
 

@@ -1,5 +1,6 @@
 /** What the popup and the service worker say to each other. */
 
+import type { Consent } from '../native-host/wire/consent.ts';
 import type { WireError } from '../native-host/wire/errors.ts';
 import type { WatcherDetails } from '../native-host/wire/relay.ts';
 
@@ -18,6 +19,7 @@ export interface AttachedTab {
   watcherId: string;
   /** Why the debugger is off the tab for now. */
   interruption?: string;
+  consent: Consent;
   details?: WatcherDetails;
 }
 
@@ -31,6 +33,8 @@ export type PopupRequest =
   | { type: 'attach'; tabId: number }
   | { type: 'detach'; tabId: number }
   | { type: 'selectFrame'; tabId: number; frame?: string }
+  | { type: 'detachAll' }
+  | { type: 'limit'; tabId: number; readOnly: boolean; stay: boolean; always: boolean }
   | { type: 'rename'; tabId: number; id: string };
 
 export interface PopupReply {

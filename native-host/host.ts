@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import loaders from 'virtual:host-commands';
 import { HostCall } from './commands/host-call.ts';
 import { TabCall } from './commands/tab-call.ts';
@@ -8,10 +7,12 @@ import { Door } from './door/door.ts';
 import type { HostLog } from './host-log.ts';
 import type { Source, TabConnection } from './sources/connection.ts';
 import { Watcher } from './watcher/watcher.ts';
+import type { Consent } from './wire/consent.ts';
 import type { Outcome, Request } from './wire/door.ts';
 import { unknownWatcher, watcherEnded } from './wire/endings.ts';
 import { TabwireError } from './wire/errors.ts';
 import { checkWatcherId, VERSION } from './wire/identity.ts';
+import { readRegistry } from './wire/registry.ts';
 import type { EndReason, TabInfo, WatcherMemo } from './wire/relay.ts';
 
 export interface WatchOptions {
@@ -21,10 +22,8 @@ export interface WatchOptions {
   prefix: string;
   memo?: WatcherMemo;
   opener?: Watcher;
+  consent?: Consent;
 }
-
-// Every CDP command in flight listens to its call's signal and to its session's.
-setMaxListeners(0);
 
 /** Holds the watchers of one source, and runs commands on them. */
 export class Host {
@@ -49,17 +48,30 @@ export class Host {
     this.log.write(`host ${VERSION} started for ${identity.browser}, on Node ${process.versions.node}`);
   }
 
-  close(): void {
-    for (const watcher of this.watchers.values()) watcher.end(watcherEnded(watcher.id, 'browser_closed'));
+  /** Fails the calls in flight and takes no more, but keeps the ids. Answers with whether there were any. */
+  suspend(): boolean {
+    const watchers = [...this.watchers.values()];
     this.watchers.clear();
+    for (const watcher of watchers) watcher.end(watcherEnded(watcher.id, 'browser_closed'));
     this.door?.close();
+    return watchers.length > 0;
+  }
+
+  /** False once a successor has taken over. */
+  isAnnounced(): boolean {
+    return readRegistry(this.home).some(({ pid }) => pid === process.pid);
+  }
+
+  close(): void {
+    this.suspend();
     this.announcement?.withdraw();
   }
 
-  watch(connection: TabConnection, { tab, id: wanted, prefix, memo, opener }: WatchOptions): Watcher {
+  watch(connection: TabConnection, { tab, id: wanted, prefix, memo, opener, consent = {} }: WatchOptions): Watcher {
     const announcement = this.announced();
     const id = wanted && announcement.claim(checkWatcherId(wanted)) ? wanted : announcement.claimLowest(prefix);
     const watcher = new Watcher(id, this, connection, tab, memo ?? {});
+    watcher.consented(consent);
     this.watchers.set(id, watcher);
     this.log.write(`watcher ${id} started`);
     opener?.events.emit('opened', watcher);

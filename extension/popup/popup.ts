@@ -1,6 +1,8 @@
 import browser from 'webextension-polyfill';
 import { type HostStatus, POPUP_PORT, type WorkerState } from '../popup-protocol.ts';
-import { enableCopy, find, showText } from './parts.ts';
+import { readSettings } from '../settings.ts';
+import { askWorker, enableCopy, find, showText } from './parts.ts';
+import { renderSettings } from './settings-panel.ts';
 import { onTabListChange, renderTabs } from './tab-list.ts';
 
 const STATUS_TEXT = { connecting: 'Connecting…', connected: 'Connected', failed: 'Not connected' };
@@ -29,6 +31,7 @@ function render(): void {
       ? 'Your terminal can reach only the tabs that you attach.'
       : `Your terminal can reach ${count === 1 ? '1 tab' : `${count} tabs`}.`,
   );
+  find(document, '#detach-all').hidden = count === 0;
   void renderTabs(state);
 }
 
@@ -44,5 +47,8 @@ function followWorker(): void {
 
 void browser.tabs.getCurrent().then((tab) => document.body.classList.toggle('in-tab', tab !== undefined));
 enableCopy(find(problem, '.command'));
+find(document, '#detach-all').addEventListener('click', () => askWorker({ type: 'detachAll' }));
+browser.storage.local.onChanged.addListener(() => readSettings().then(renderSettings).then(render));
+void readSettings().then(renderSettings);
 onTabListChange(render);
 followWorker();

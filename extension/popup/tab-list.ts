@@ -1,5 +1,6 @@
 import browser from 'webextension-polyfill';
 import type { WorkerState } from '../popup-protocol.ts';
+import { readSettings } from '../settings.ts';
 import { find, showText } from './parts.ts';
 import { TabRow } from './tab-row.ts';
 
@@ -16,7 +17,11 @@ let renderCount = 0;
 
 export async function renderTabs(state: WorkerState): Promise<void> {
   const turn = ++renderCount;
-  const [all, here] = await Promise.all([browser.tabs.query({}), browser.windows.getCurrent()]);
+  const [all, here, settings] = await Promise.all([
+    browser.tabs.query({}),
+    browser.windows.getCurrent(),
+    readSettings(),
+  ]);
   if (turn !== renderCount) return;
   const firstRender = attachedAtOpen === undefined;
   attachedAtOpen ??= new Set(state.attached.map(({ tabId }) => tabId));
@@ -41,7 +46,14 @@ export async function renderTabs(state: WorkerState): Promise<void> {
     const url = tab.url || tab.pendingUrl || '';
     const title = tab.title || url || 'Untitled';
     const attached = state.attached.find(({ tabId }) => tabId === tab.id);
-    row.update({ title, url, attached, current: tab === current, hostConnected: state.host.state === 'connected' });
+    row.update({
+      title,
+      url,
+      attached,
+      settings,
+      current: tab === current,
+      hostConnected: state.host.state === 'connected',
+    });
     row.element.hidden = !`${title} ${url}`.toLowerCase().includes(wanted);
     if (list.children[at] !== row.element) list.insertBefore(row.element, list.children[at] ?? null);
   }

@@ -1,7 +1,9 @@
 import type { WatcherDetails } from '../../native-host/wire/relay.ts';
 import type { AttachedTab, PopupRequest } from '../popup-protocol.ts';
 import { restrictionOf } from '../restrictions.ts';
+import type { Settings } from '../settings.ts';
 import { askWorker, enableCopy, find, showText } from './parts.ts';
+import { TabLimits } from './tab-limits.ts';
 
 export interface TabView {
   title: string;
@@ -9,6 +11,7 @@ export interface TabView {
   current: boolean;
   hostConnected: boolean;
   attached?: AttachedTab;
+  settings: Settings;
 }
 
 /** One tab in the list. It is updated in place, so that focus and half-typed names survive. */
@@ -16,6 +19,7 @@ export class TabRow {
   readonly element: HTMLElement;
   private readonly toggle: HTMLButtonElement;
   private readonly idInput: HTMLInputElement;
+  private readonly limits: TabLimits;
   private attached?: AttachedTab;
 
   constructor(private readonly tabId: number) {
@@ -31,6 +35,7 @@ export class TabRow {
     frames.addEventListener('change', () =>
       this.request({ type: 'selectFrame', tabId, frame: frames.value || undefined }),
     );
+    this.limits = new TabLimits(this.element, tabId, (request) => this.request(request));
     enableCopy(find(this.element, '.command'));
   }
 
@@ -38,7 +43,7 @@ export class TabRow {
     this.toggle.focus();
   }
 
-  update({ title, url, current, hostConnected, attached }: TabView): void {
+  update({ title, url, current, hostConnected, attached, settings }: TabView): void {
     const { element, toggle } = this;
     const site = /^https?:\/\/(?:www\.)?([^/]+)/.exec(url)?.[1];
     const restriction = restrictionOf(url);
@@ -62,6 +67,7 @@ export class TabRow {
       this.idInput.value = attached.watcherId;
       showText(find(element, 'code'), `tabwire eval ${attached.watcherId} document.title`);
     }
+    if (attached) this.limits.update(attached, url, settings);
     if (attached?.details) this.showFrames(attached.details);
     showText(find(element, '.alterations'), attached?.details?.alterations.join(' · '));
     this.attached = attached;

@@ -1,9 +1,12 @@
 import browser from 'webextension-polyfill';
+import type { Consent } from '../../native-host/wire/consent.ts';
 import { ignore, messageOf } from '../../native-host/wire/errors.ts';
 import type { EndReason, Obstacle, TabInfo, WatcherDetails, WatcherMemo } from '../../native-host/wire/relay.ts';
-import { restrictionOf } from '../restrictions.ts';
+import { isOnSite } from '../../native-host/wire/sites.ts';
+import { EventLimiter } from './consent-filter.ts';
+import { clearForeignFrames, foreignExtensionOf } from './foreign-frames.ts';
 import type { Host } from './host-link.ts';
-import { obstacleOf } from './obstacles.ts';
+import { foreignFrameObstacle, obstacleAt, obstacleOfRefusal, obstacleOfTab } from './obstacles.ts';
 
 /** What outlives the service worker, until the browser closes. */
 export interface AttachmentRecord {
@@ -12,6 +15,7 @@ export interface AttachmentRecord {
   tabId: number;
   watcherId?: string;
   memo?: WatcherMemo;
+  consent: Consent;
 }
 
 export interface AttachmentOwner {
@@ -34,6 +38,10 @@ export class Attachment {
   live = false;
   details?: WatcherDetails;
   downloadUrls: string[] = [];
+  mainFrameId?: string;
+  /** The last other extension whose frame was seen to load. */
+  foreignExtension?: string;
+  readonly events = new EventLimiter();
   private over = false;
   private reportedTo?: Host;
   private steps: Promise<unknown> = Promise.resolve();
@@ -45,28 +53,57 @@ export class Attachment {
   ) {}
 
   /** Puts the debugger on the tab, or says what is in the way. */
-  async attachDebugger(): Promise<Obstacle | undefined> {
-    const { tabId } = this.record;
-    const { url } = infoOf(await browser.tabs.get(tabId));
-    if (restrictionOf(url)) return obstacleOf(url, '');
+  async attachDebugger(mayClear = true): Promise<Obstacle | undefined> {
+    const { tabId, consent } = this.record;
+    const tab = await browser.tabs.get(tabId);
+    // Where a navigation that led off the site will end is not known until it has.
+    const obstacle =
+      obstacleOfTab(tab, consent) ?? (tab.pendingUrl && this.obstacle?.kind === 'off_site' ? this.obstacle : undefined);
+    if (obstacle) return obstacle;
     // A session left by an earlier worker or host would not announce its frames and contexts again.
     await this.detachDebugger();
     try {
       await chrome.debugger.attach({ tabId }, '1.3');
-      this.live = true;
-      return undefined;
+      const { targetInfo } = (await chrome.debugger.sendCommand({ tabId }, 'Target.getTargetInfo')) as {
+        targetInfo: { targetId: string; url: string };
+      };
+      this.mainFrameId = targetInfo.targetId;
+      const moved = obstacleAt(targetInfo.url, consent);
+      if (moved) await this.detachDebugger();
+      this.live = !moved;
+      return moved;
     } catch (error) {
-      return obstacleOf(url, messageOf(error));
+      if (!messageOf(error).includes('chrome-extension://'))
+        return obstacleOfRefusal(infoOf(tab).url, messageOf(error));
+      if (!mayClear || !(await clearForeignFrames(tabId)))
+        return foreignFrameObstacle((await foreignExtensionOf(tabId)) ?? this.foreignExtension);
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS / 2));
+      return this.attachDebugger(false);
     }
+  }
+
+  /** The tab is going to `url`. If that is out of bounds, the debugger leaves before anything of it is seen. */
+  headingFor(url: string): void {
+    const obstacle = this.live ? obstacleAt(url, this.record.consent) : undefined;
+    if (!obstacle) return;
+    this.live = false;
+    this.report(obstacle);
+    void this.inTurn(() => this.detachDebugger()).then(() => this.retrySoon());
+  }
+
+  /** Nothing of another site reaches the host, not even its title. */
+  shownInfo(tab: browser.Tabs.Tab): TabInfo {
+    const info = infoOf(tab);
+    return isOnSite(this.record.consent.site, info.url) ? info : { title: '', url: '' };
   }
 
   /** Asks `host` for a watcher, under the id that this tab had before. */
   register(host: Host, opener?: number): Promise<void> {
     return this.inTurn(async () => {
       if (this.host === host) return;
-      const { lane, tabId, watcherId, memo } = this.record;
-      const tab = infoOf(await browser.tabs.get(tabId));
-      this.record.watcherId = (await host.call(lane, 'watch', { tab, id: watcherId, memo, opener })).id;
+      const { lane, tabId, watcherId, memo, consent } = this.record;
+      const tab = this.shownInfo(await browser.tabs.get(tabId));
+      this.record.watcherId = (await host.call(lane, 'watch', { tab, id: watcherId, memo, opener, consent })).id;
       this.host = host;
       if (this.live) host.notify(lane, 'connected', null);
       else void this.recover();
@@ -93,9 +130,19 @@ export class Attachment {
       if (this.live || !this.host) return;
       const obstacle = await this.attachDebugger();
       this.report(obstacle);
-      // No event says that a foreign frame has gone, so the only way to find out is to try.
-      if (obstacle) this.retryTimer = setTimeout(() => this.recover(), RETRY_MS);
-    }).catch(() => this.owner.end(this, 'tab_closed'));
+      if (obstacle) this.retrySoon();
+    }).catch(async () => {
+      // A tab that is being discarded is missing for a moment, until its new id is announced.
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      if (await browser.tabs.get(this.record.tabId).catch(ignore)) this.retrySoon();
+      else await this.owner.end(this, 'tab_closed');
+    });
+  }
+
+  /** No event says that a foreign frame has gone, or that a navigation was given up, so the only way is to try. */
+  private retrySoon(): void {
+    clearTimeout(this.retryTimer);
+    this.retryTimer = setTimeout(() => this.recover(), RETRY_MS);
   }
 
   async finish(reason: EndReason): Promise<void> {

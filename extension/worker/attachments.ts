@@ -1,6 +1,9 @@
 import browser from 'webextension-polyfill';
+import type { Consent } from '../../native-host/wire/consent.ts';
 import { ignore, TabwireError } from '../../native-host/wire/errors.ts';
 import type { EndReason } from '../../native-host/wire/relay.ts';
+import { isOnSite, siteOf } from '../../native-host/wire/sites.ts';
+import { changeSettings, originOf } from '../settings.ts';
 import { Attachment, type AttachmentOwner, type AttachmentRecord, infoOf } from './attachment.ts';
 import type { Host, HostLink } from './host-link.ts';
 
@@ -8,6 +11,8 @@ import type { Host, HostLink } from './host-link.ts';
 export class Attachments implements AttachmentOwner {
   /** Resolves once the tabs that an earlier run of the worker held are known again. */
   readonly loaded: Promise<void>;
+  /** The limits of open tabs that have been detached. */
+  former = new Map<number, Consent>();
   private readonly byTab = new Map<number, Attachment>();
   private host?: Host;
 
@@ -16,7 +21,8 @@ export class Attachments implements AttachmentOwner {
     private readonly onChange: () => void,
   ) {
     // Session storage ends with the browser, and so does consent.
-    this.loaded = browser.storage.session.get('attached').then(({ attached = [] }) => {
+    this.loaded = browser.storage.session.get(['attached', 'former']).then(({ attached = [], former = [] }) => {
+      this.former = new Map(former as [number, Consent][]);
       for (const record of attached as AttachmentRecord[]) this.byTab.set(record.tabId, new Attachment(record, this));
     });
   }
@@ -35,17 +41,23 @@ export class Attachments implements AttachmentOwner {
     throw new TabwireError('not_attached', 'that tab is not attached', 'click Attach in the Tabwire popup');
   }
 
-  async attach(tabId: number, opener?: Attachment): Promise<void> {
+  /** A tab gets the limits of the one that opened it. */
+  async attach(
+    tabId: number,
+    { opener, consent = opener?.record.consent ?? {} }: { opener?: Attachment; consent?: Consent } = {},
+  ): Promise<void> {
     if (this.byTab.has(tabId)) return;
     const host = this.link.require();
-    const attachment = new Attachment({ lane: tabId, tabId }, this);
+    const attachment = new Attachment({ lane: tabId, tabId, consent }, this);
     this.byTab.set(tabId, attachment);
     try {
       const obstacle = await attachment.attachDebugger();
       if (obstacle) throw new TabwireError('cannot_attach', obstacle.cause, obstacle.hint);
       await attachment.register(host, opener?.record.lane);
     } catch (error) {
+      const wasDetached = this.former.has(tabId);
       await this.end(attachment, 'detached');
+      if (!wasDetached) this.former.delete(tabId);
       throw error;
     }
   }
@@ -56,15 +68,34 @@ export class Attachments implements AttachmentOwner {
     this.changed();
   }
 
+  async limit(attachment: Attachment, readOnly: boolean, stay: boolean, always: boolean): Promise<void> {
+    const { record } = attachment;
+    const { url } = infoOf(await browser.tabs.get(record.tabId));
+    record.consent = { readOnly: readOnly || undefined, site: stay ? (record.consent.site ?? siteOf(url)) : undefined };
+    await attachment.host?.call(record.lane, 'consented', record.consent);
+    const origin = originOf(url);
+    if (origin && isOnSite(record.consent.site, url)) {
+      await changeSettings(({ alwaysAttach }) =>
+        always ? Object.assign(alwaysAttach, { [origin]: record.consent }) : delete alwaysAttach[origin],
+      );
+    }
+    this.changed();
+    await attachment.recover();
+  }
+
   async end(attachment: Attachment | undefined, reason: EndReason): Promise<void> {
     if (!attachment || this.byTab.get(attachment.record.tabId) !== attachment) return;
     this.byTab.delete(attachment.record.tabId);
+    if (reason !== 'tab_closed') this.former.set(attachment.record.tabId, attachment.record.consent);
     this.changed();
     await attachment.finish(reason);
   }
 
   changed(): void {
-    void browser.storage.session.set({ attached: this.all().map(({ record }) => record) });
+    void browser.storage.session.set({
+      attached: this.all().map(({ record }) => record),
+      former: [...this.former].slice(-500),
+    });
     this.onChange();
   }
 
@@ -93,10 +124,15 @@ export class Attachments implements AttachmentOwner {
         reason === 'canceled_by_user' ? this.endAll('canceled_by_user') : attachment.debuggerLost(),
       ),
     );
+    browser.webNavigation.onBeforeNavigate.addListener(({ tabId, frameId, url, ...rest }) => {
+      if (frameId === 0 && (rest as { documentLifecycle?: string }).documentLifecycle !== 'prerender')
+        this.ofTab(tabId)?.headingFor(url);
+    });
     browser.tabs.onRemoved.addListener((tabId) => whenAttached(tabId, (it) => this.end(it, 'tab_closed')));
     browser.tabs.onUpdated.addListener((tabId, _change, tab) =>
       whenAttached(tabId, (attachment) => {
-        attachment.host?.notify(attachment.record.lane, 'updated', infoOf(tab));
+        attachment.host?.notify(attachment.record.lane, 'updated', attachment.shownInfo(tab));
+        attachment.headingFor(infoOf(tab).url);
         // Chrome clears a tab's badge when it navigates.
         this.onChange();
         return attachment.recover();

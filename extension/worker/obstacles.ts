@@ -1,27 +1,59 @@
+import type browser from 'webextension-polyfill';
+import type { Consent } from '../../native-host/wire/consent.ts';
 import type { Obstacle } from '../../native-host/wire/relay.ts';
+import { isOnSite } from '../../native-host/wire/sites.ts';
 import { restrictionOf } from '../restrictions.ts';
 
-/** Puts Chrome's refusal to attach into words that name the true cause. */
-export function obstacleOf(url: string, refusal: string): Obstacle {
+/** Why the debugger must not be on a tab that shows, or is going to, this address. */
+export function obstacleAt(url: string, { site }: Consent): Obstacle | undefined {
   const restriction = restrictionOf(url);
-  if (restriction) return { cause: restriction, hint: 'go to an ordinary page in that tab' };
-  if (refusal.includes('chrome-extension://')) {
-    return {
-      cause: 'Another extension has put its own frame in the page, and Chrome allows no debugger beside it',
-      hint: "close that extension's menu or panel (often a password manager's), or turn it off for this site",
-    };
-  }
+  if (restriction) return { kind: 'restricted', cause: restriction, hint: 'go to an ordinary page in that tab' };
+  if (isOnSite(site, url)) return undefined;
+  return {
+    kind: 'off_site',
+    cause: `The tab has left ${site}, and is set to stay on that site`,
+    hint: 'the watcher resumes when the tab is back there',
+  };
+}
+
+export function obstacleOfTab(
+  { url = '', pendingUrl, discarded }: browser.Tabs.Tab,
+  consent: Consent,
+): Obstacle | undefined {
+  const obstacle = obstacleAt(url, consent) ?? obstacleAt(pendingUrl ?? url, consent);
+  return (
+    obstacle ??
+    (discarded
+      ? {
+          kind: 'discarded',
+          cause: 'Chrome has discarded the tab to save memory',
+          hint: 'run `tabwire reload`, or look at the tab',
+        }
+      : undefined)
+  );
+}
+
+export function foreignFrameObstacle(extensionId: string | undefined): Obstacle {
+  const which = extensionId ? ` (chrome://extensions/?id=${extensionId})` : '';
+  return {
+    kind: 'foreign_frame',
+    cause: `Another extension${which} has put its own frame in the page, and Chrome allows no debugger beside it`,
+    hint: `close that extension's menu (often a password manager's), or switch on "Keep other extensions' frames out" in the Tabwire popup`,
+  };
+}
+
+/** Puts Chrome's refusal to attach into words that name the true cause. */
+export function obstacleOfRefusal(url: string, refusal: string): Obstacle {
   if (url.startsWith('file:')) {
     return {
       cause: 'Tabwire has no access to file: addresses',
       hint: 'switch on "Allow access to file URLs" for Tabwire at chrome://extensions',
     };
   }
-  if (/policy/i.test(refusal)) {
+  if (/policy/i.test(refusal))
     return {
       cause: `A browser policy forbids it: ${refusal}`,
       hint: 'see chrome://policy, and ask your administrator',
     };
-  }
   return { cause: `Chrome refuses to attach: ${refusal}`, hint: 'reload the tab, or go to another page in it' };
 }

@@ -1,5 +1,6 @@
 import browser from 'webextension-polyfill';
 import { ignore } from '../../native-host/wire/errors.ts';
+import { isOnSite } from '../../native-host/wire/sites.ts';
 import type { Attachments } from './attachments.ts';
 
 /**
@@ -26,12 +27,12 @@ export function followOpenedTabs(attachments: Attachments): void {
     else await browser.windows.update(opener.windowId as number, { focused: true });
   }
 
-  browser.webNavigation.onCreatedNavigationTarget.addListener(async ({ sourceTabId, tabId }) => {
+  browser.webNavigation.onCreatedNavigationTarget.addListener(async ({ sourceTabId, tabId, url }) => {
     await attachments.loaded;
     const opener = attachments.ofTab(sourceTabId);
     if (opener)
       await Promise.all([
-        attachments.attach(tabId, opener).catch(ignore),
+        isOnSite(opener.record.consent.site, url) && attachments.attach(tabId, { opener }).catch(ignore),
         giveFocusBack(tabId, sourceTabId).catch(ignore),
       ]);
   });

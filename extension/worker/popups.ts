@@ -19,8 +19,8 @@ export class Popups {
   state(): WorkerState {
     const attached = this.attachments
       .all()
-      .flatMap(({ record: { tabId, watcherId }, obstacle, details }) =>
-        watcherId ? [{ tabId, watcherId, interruption: obstacle?.cause, details }] : [],
+      .flatMap(({ record: { tabId, watcherId, consent }, obstacle, details }) =>
+        watcherId ? [{ tabId, watcherId, interruption: obstacle?.cause, details, consent }] : [],
       );
     return { host: this.link.status, attached };
   }
@@ -66,10 +66,12 @@ export class Popups {
 
   private async carryOut(request: PopupRequest): Promise<void> {
     const { attachments } = this;
+    if (request.type === 'detachAll') return attachments.endAll('detached');
     if (request.type === 'attach') return attachments.attach(request.tabId);
     const attachment = attachments.ofTab(request.tabId);
     if (!attachment) return;
     if (request.type === 'detach') return attachments.end(attachment, 'detached');
+    if (request.type === 'limit') return attachments.limit(attachment, request.readOnly, request.stay, request.always);
     if (request.type === 'selectFrame') {
       await this.link.require().call(attachment.record.lane, 'selectFrame', { frame: request.frame });
       return this.refresh();

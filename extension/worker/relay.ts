@@ -1,11 +1,14 @@
 import browser from 'webextension-polyfill';
+import { checkCdp } from '../../native-host/wire/cdp-policy.ts';
 import { messageOf, TabwireError } from '../../native-host/wire/errors.ts';
 import { LIMITS } from '../../native-host/wire/limits.ts';
 import type { Handlers } from '../../native-host/wire/peer.ts';
 import type { CdpRequest, ExtensionApi } from '../../native-host/wire/relay.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
-import { checkCdp } from './cdp-policy.ts';
+import { checkConsent, limitResult } from './consent-filter.ts';
+import { foreignExtensionIn } from './foreign-frames.ts';
+import { attachForTerminal, listTabs } from './standing-consent.ts';
 import { controlTab, downloadedFile, openTab } from './tab-control.ts';
 
 /** Events that a page can raise without end, and that the watcher's state does not depend on. */
@@ -20,17 +23,24 @@ export function hostRequestHandlers(attachments: Attachments): Handlers<Extensio
       attachments.changed();
     },
     control: ({ action }, lane) => controlTab(attachments.ofLane(lane), action),
-    openTab: (_, lane) => openTab(attachments, attachments.ofLane(lane)),
+    openTab: ({ url }, lane) => openTab(attachments, attachments.ofLane(lane), url),
+    listTabs: () => listTabs(attachments),
+    attachTab: ({ tab }) => attachForTerminal(attachments, tab),
     downloadedFile: (download, lane) => downloadedFile(attachments.ofLane(lane), download),
     ping: () => ({ version: browser.runtime.getManifest().version }),
   };
 }
 
-async function sendCdp({ record }: Attachment, request: CdpRequest): Promise<unknown> {
+async function sendCdp({ record, live }: Attachment, request: CdpRequest): Promise<unknown> {
+  if (!live) throw new TabwireError('detached', 'the debugger is off the tab', 'try again');
   checkCdp(request);
+  checkConsent(record.consent, request);
   const { method, params, sessionId } = request;
   try {
-    return await chrome.debugger.sendCommand({ tabId: record.tabId, sessionId }, method, { ...params });
+    return limitResult(
+      record.consent,
+      await chrome.debugger.sendCommand({ tabId: record.tabId, sessionId }, method, { ...params }),
+    );
   } catch (error) {
     throw cdpError(messageOf(error));
   }
@@ -47,6 +57,30 @@ function cdpError(text: string): TabwireError {
   }
 }
 
+function followNavigation(attachment: Attachment, method: string, params: object | undefined): void {
+  const {
+    frameId,
+    frame,
+    request,
+    type,
+    url = frame?.url ?? request?.url,
+  } = (params ?? {}) as {
+    frameId?: string;
+    frame?: { id: string; url: string; unreachableUrl?: string };
+    request?: { url: string };
+    type?: string;
+    url?: string;
+  };
+  const navigates =
+    /^Page\.frame(Started|Requested)?Navigat/.test(method) ||
+    (method === 'Network.requestWillBeSent' && type === 'Document');
+  if (!navigates || url === undefined) return;
+  attachment.foreignExtension = foreignExtensionIn(url) ?? attachment.foreignExtension;
+  // A request alone may end in another tab, or in another program.
+  if ((frameId ?? frame?.id) === attachment.mainFrameId && method !== 'Page.frameRequestedNavigation')
+    attachment.headingFor(frame?.unreachableUrl ?? url);
+}
+
 export function relayEvents(attachments: Attachments): void {
   const shed = new WeakMap<Attachment, number>();
   chrome.debugger.onEvent.addListener(({ tabId, sessionId }, method, params) => {
@@ -54,7 +88,9 @@ export function relayEvents(attachments: Attachments): void {
     const host = attachment?.host;
     // The most frequent event of all says nothing that the end of the request does not.
     if (!host || (method === 'Network.dataReceived' && !(params as { data?: string }).data)) return;
-    const { lane } = attachment.record;
+    followNavigation(attachment, method, params);
+    if (!attachment.live) return;
+    const { lane, consent } = attachment.record;
     if (method === 'Page.downloadWillBegin')
       attachment.downloadUrls = [...attachment.downloadUrls.slice(-9), (params as { url: string }).url];
     const logs = shed.get(attachment) ?? 0;
@@ -67,6 +103,10 @@ export function relayEvents(attachments: Attachments): void {
       }, 500);
       return;
     }
-    host.notify(lane, 'event', { method, params, sessionId });
+    host.notify(lane, 'event', {
+      method,
+      sessionId,
+      params: consent.site ? attachment.events.limit(consent.site, method, { ...params }) : params,
+    });
   });
 }

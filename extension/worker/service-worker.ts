@@ -2,14 +2,18 @@ import browser from 'webextension-polyfill';
 import { Attachments } from './attachments.ts';
 import { markAttachedTabs } from './badge.ts';
 import { HostLink } from './host-link.ts';
+import { keepWorkerAwake } from './keeper.ts';
 import { followOpenedTabs } from './opened-tabs.ts';
 import { Popups } from './popups.ts';
 import { hostRequestHandlers, relayEvents } from './relay.ts';
+import { attachIfAlways } from './standing-consent.ts';
 
 const link: HostLink = new HostLink(
   () => hostRequestHandlers(attachments),
   () => {
-    void attachments.followHost();
+    void attachments
+      .followHost()
+      .then(async () => link.host && attachIfAlways(attachments, await browser.tabs.query({})));
     showState();
   },
 );
@@ -20,6 +24,7 @@ function showState(): void {
   const state = popups.state();
   markAttachedTabs(state.attached);
   popups.publish(state);
+  void attachments.loaded.then(() => keepWorkerAwake(attachments.all().length > 0));
 }
 
 // Chrome wakes a stopped worker only for listeners that were added in its first turn.
@@ -27,5 +32,6 @@ attachments.listen();
 popups.listen();
 relayEvents(attachments);
 followOpenedTabs(attachments);
+browser.tabs.onUpdated.addListener((_, { status }, tab) => status && void attachIfAlways(attachments, [tab]));
 browser.runtime.onStartup.addListener(() => link.connect());
 link.connect();

@@ -1,10 +1,17 @@
 import browser from 'webextension-polyfill';
+import { readOnlyRefusal } from '../../native-host/wire/consent.ts';
 import { TabwireError } from '../../native-host/wire/errors.ts';
 import type { DownloadKey, TabControl } from '../../native-host/wire/relay.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
+import { checkConsent } from './consent-filter.ts';
 
-export async function controlTab({ record: { tabId } }: Attachment, action: TabControl): Promise<void> {
+export async function controlTab(
+  { record: { tabId, consent }, obstacle }: Attachment,
+  action: TabControl,
+): Promise<void> {
+  if (consent.readOnly) throw readOnlyRefusal(`cannot be told to ${action}`);
+  if (obstacle?.kind === 'off_site') throw new TabwireError('suspended', obstacle.cause, obstacle.hint);
   if (action === 'close') return browser.tabs.remove(tabId);
   if (action === 'reload') return browser.tabs.reload(tabId);
   const { windowId } = await browser.tabs.update(tabId, { active: true });
@@ -12,11 +19,12 @@ export async function controlTab({ record: { tabId } }: Attachment, action: TabC
 }
 
 /** A blank tab, so that its watcher sees the first request. Answers with its lane. */
-export async function openTab(attachments: Attachments, opener: Attachment): Promise<number> {
+export async function openTab(attachments: Attachments, opener: Attachment, url: string): Promise<number> {
+  checkConsent(opener.record.consent, { method: 'Page.navigate', params: { url } });
   const { windowId, index } = await browser.tabs.get(opener.record.tabId);
   const tabId = (await browser.tabs.create({ url: 'about:blank', active: false, windowId, index: index + 1 }))
     .id as number;
-  await attachments.attach(tabId, opener);
+  await attachments.attach(tabId, { opener });
   return tabId;
 }
 

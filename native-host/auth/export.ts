@@ -1,21 +1,18 @@
+import { requireOnSite } from '../commands/consent.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import { plural } from '../declare/layout.ts';
 import { readTitle } from '../page/document-facts.ts';
 import { VERSION } from '../wire/identity.ts';
-import { siteOf, siteOfHost } from '../wire/sites.ts';
+import { siteNamed, siteOf, siteOfHost } from '../wire/sites.ts';
 import { storageScript } from './blank-pages.ts';
 import { cookiesOfSites, looksLikeLogin, readJar, requireSite } from './jar.ts';
 import { type Cookie, type OriginState, STATE_VERSION } from './state-schema.ts';
-
-/** `example.com`, `.example.com` and `https://app.example.com/x` all name one site. */
-export function siteNamed(given: string): string {
-  return siteOf(given) ?? siteOfHost(given.replace(/[:/].*/, ''));
-}
 
 /** The cookies that make up the tab's login, and no others. */
 export async function loginCookies(call: TabCall, extraDomains: string[] = []): Promise<Cookie[]> {
   const { url, visited, frames } = call.watcher;
   const site = requireSite(url);
+  requireOnSite(call.watcher.consent, ...extraDomains);
   const sites = new Set([site, ...[...visited.pages].map(siteOfHost), ...extraDomains.map(siteNamed)]);
   const embedded = new Set([
     ...[...visited.frames].map(siteOfHost),

@@ -1,3 +1,4 @@
+import { requireOnSite } from '../commands/consent.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import { goTo, reloadPage } from '../page/navigation.ts';
 import { codeOf, ignore, messageOf, TabwireError } from '../wire/errors.ts';
@@ -79,6 +80,12 @@ export async function loadState(call: TabCall, state: AuthState, url: string | u
       `the stored data is for ${origins.map(({ origin }) => origin).join(', ')}, and the tab opens ${new URL(destination).origin}`,
     );
 
+  requireOnSite(
+    call.watcher.consent,
+    destination,
+    ...cookies.map(({ domain }) => domain),
+    ...origins.map(({ origin }) => origin),
+  );
   await confirmLoss(call, 'replace', await survey(call, cookies, origins));
   if (origins.length > 0) {
     await withBlankPages(call, async (visit) => {

@@ -1,18 +1,21 @@
 import type { RequestRecord } from '../capture/request-record.ts';
 import { type Invocation, raceSignal } from '../declare/call.ts';
 import type { Frame } from '../watcher/frames.ts';
+import { Responsiveness } from '../watcher/responsiveness.ts';
 import { type CdpEvents, isPageChange, pageChanged, type Session } from '../watcher/session.ts';
 import { Wakefulness } from '../watcher/wakefulness.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import type { Method, Params, Result } from '../wire/cdp-types.ts';
 import type { Outcome } from '../wire/door.ts';
-import { codeOf, ignore, TabwireError } from '../wire/errors.ts';
+import { codeOf, ignore, TabwireError, toWireError } from '../wire/errors.ts';
+import { readOnlyProblem } from './consent.ts';
 import { HostCall } from './host-call.ts';
 
 /** How long a command waits for an interrupted watcher to return. */
 const INTERRUPTION_GRACE_MS = 3000;
 /** How long Chrome's news of a closed tab or a detach may trail the failure that it causes. */
 const CAUSE_GRACE_MS = 500;
+const STUCK_MS = 6000;
 const CATCH_UP_MS = 150;
 const TIDY_UP_MS = 5000;
 /** Requests that stay open by design. */
@@ -117,7 +120,8 @@ export class TabCall extends HostCall {
   /** Waits briefly for an interrupted watcher. */
   async attached(): Promise<void> {
     if (!this.watcher.obstacle) return;
-    await this.waitFor(() => !this.watcher.obstacle, Math.min(INTERRUPTION_GRACE_MS, this.timeoutMs * 0.9));
+    const isSettled = (): boolean => !this.watcher.obstacle || this.watcher.obstacle.kind === 'discarded';
+    await this.waitFor(isSettled, Math.min(INTERRUPTION_GRACE_MS, this.timeoutMs * 0.9));
     if (this.watcher.obstacle) throw this.interruption();
   }
 
@@ -197,6 +201,16 @@ export class TabCall extends HostCall {
   }
 
   protected override async run(): Promise<object> {
+    const { watcher } = this;
+    const refusal = readOnlyProblem(watcher.consent, this);
+    if (refusal) throw refusal;
+    this.defer(
+      watcher.events.on(
+        'consented',
+        () => readOnlyProblem(watcher.consent, this) && this.abort(readOnlyProblem(watcher.consent, this)),
+      ),
+    );
+    if (!this.command.needsNoPage) this.watchForStuckPage();
     try {
       if (!this.command.needsNoPage) {
         await this.attached();
@@ -212,7 +226,20 @@ export class TabCall extends HostCall {
     }
   }
 
+  /** Without a `--timeout` of the caller's choosing, a page that is stuck is not waited for until the default one. */
+  private watchForStuckPage(): void {
+    const timer = setInterval(() => {
+      if (this.unanswered === 0) return;
+      const responsiveness = this.watcher.part(Responsiveness);
+      if (responsiveness.silentMs === 0) void responsiveness.ask();
+      if (responsiveness.silentMs >= STUCK_MS && this.input.timeout === undefined) this.abort(responsiveness.error());
+    }, 500);
+    this.defer(() => clearInterval(timer));
+  }
+
   protected override timeoutError(): TabwireError {
+    const responsiveness = this.watcher.part(Responsiveness);
+    if (responsiveness.silentMs >= 400) this.waitingFor = toWireError(responsiveness.error());
     if (this.unanswered > 0) {
       this.waitingFor ??= {
         message: 'the page does not answer: a script may be stuck, or it is still loading',
@@ -227,6 +254,7 @@ export class TabCall extends HostCall {
       cause: 'Chrome took the debugger off the tab while the command ran',
       hint: 'it is back; check whether the command took effect before you run it again',
     };
-    return new TabwireError('interrupted', `watcher "${this.watcher.id}" is interrupted. ${cause}`, hint);
+    const state = this.watcher.obstacle?.kind === 'off_site' ? 'suspended' : 'interrupted';
+    return new TabwireError(state, `watcher "${this.watcher.id}" is ${state}. ${cause}`, hint);
   }
 }

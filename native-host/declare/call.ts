@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Caller, Format, Outcome, Output, WriteOptions } from '../wire/door.ts';
 import { formatDuration, LONGEST_TIMER_MS } from '../wire/duration.ts';
 import { TabwireError } from '../wire/errors.ts';
@@ -25,7 +26,7 @@ export class Call {
   readonly timeoutMs: number;
   /** What the call is doing, for the error if it runs out of time. */
   waitingFor?: { message: string; hint: string; code?: string };
-  private readonly controller = new AbortController();
+  private readonly controller = sharedController();
   private readonly cleanups: (() => void)[] = [];
   private deadline = Number.POSITIVE_INFINITY;
   private timer?: NodeJS.Timeout;
@@ -214,4 +215,11 @@ export function raceSignal<T>(work: Promise<T>, signal: AbortSignal): Promise<T>
     else signal.addEventListener('abort', onAbort);
     work.then(resolve, reject).finally(() => signal.removeEventListener('abort', onAbort));
   });
+}
+
+/** For a signal that every CDP command in flight listens to, which is no leak however many there are. */
+export function sharedController(): AbortController {
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  return controller;
 }

@@ -24,6 +24,8 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   verbatim?: boolean;
   /** Whether it can show a credential. The default is `verbatim`. */
   revealsSecrets?: boolean;
+  /** For a local command: it only asks hosts, so `serve` offers it too. */
+  served?: boolean;
   /** Works from what the host holds, so it answers even when the page cannot. */
   needsNoPage?: boolean;
   /** The default of `--timeout`. */

@@ -44,6 +44,7 @@ export function describe(command: Command, section: string): CommandSpec {
     fields,
     changesPage: changesPage !== false,
     verbatim: command.verbatim ?? false,
+    served: scope === 'watcher' || (command.served ?? false),
     streams: command.itemText !== undefined,
     timeoutMs,
   };

@@ -1,3 +1,4 @@
+import { requireOnSite } from '../commands/consent.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import { choice } from '../declare/fields.ts';
 import { lines } from '../declare/layout.ts';
@@ -98,6 +99,7 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
 }
 
 export function goTo(call: TabCall, url: string, stage: Stage = 'load'): Promise<Arrival> {
+  requireOnSite(call.watcher.consent, url);
   return navigate(call, stage, async () => {
     const { errorText, isDownload, loaderId } = await call.sendToBrowser('Page.navigate', { url });
     if (isDownload)

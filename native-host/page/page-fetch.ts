@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { storageScript } from '../auth/blank-pages.ts';
+import { requireOnSite } from '../commands/consent.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import type { PageRequest, PageResponse } from '../in-page/storage/requests.ts';
 import type { Frame } from '../watcher/frames.ts';
@@ -20,6 +21,7 @@ export async function fetchInPage(
   frame: Frame,
   request: PageRequest,
 ): Promise<Omit<PageResponse, 'key'> & { parts: AsyncGenerator<Buffer> }> {
+  requireOnSite(call.watcher.consent, request.url);
   const page = storageScript.in(call, frame);
   const id = ++lastKey;
   call.defer(() => void storageScript.in(call.afterwards(), frame).endRequest(id).catch(ignore));

@@ -1,5 +1,5 @@
 import type { Watcher } from '../watcher/watcher.ts';
-import type { CdpRequest, DownloadKey, TabControl, WatcherMemo } from '../wire/relay.ts';
+import type { BrowserTab, CdpRequest, DownloadKey, TabControl, WatcherMemo } from '../wire/relay.ts';
 
 /**
  * All that a watcher knows of where its CDP comes from. In the other direction, a source calls the watcher's
@@ -23,6 +23,8 @@ export interface TabConnection {
 export interface Source {
   /** Whether its profile is temporary, so that no login in it is the user's only one. */
   readonly throwaway?: boolean;
+  listTabs?(): Promise<BrowserTab[]>;
+  attachTab?(tab: number): Promise<Watcher>;
   /** Brings the tabs' titles up to date. */
   refresh?(): Promise<void>;
   /** Closes a browser that this process has launched. */

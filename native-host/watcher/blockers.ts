@@ -1,3 +1,4 @@
+import { sharedController } from '../declare/call.ts';
 import { shorten } from '../declare/layout.ts';
 import { ignore, TabwireError } from '../wire/errors.ts';
 import type { Session } from './session.ts';
@@ -21,7 +22,7 @@ export class Blockers {
   crashed = false;
   paused = false;
   current?: TabwireError;
-  private controller = new AbortController();
+  private controller = sharedController();
 
   constructor(private readonly watcher: Watcher) {
     const { cdp, events, desired } = watcher;
@@ -45,7 +46,7 @@ export class Blockers {
     Object.assign(this, change);
     this.current = this.explain();
     if (this.current) this.controller.abort(this.current);
-    else if (this.signal.aborted) this.controller = new AbortController();
+    else if (this.signal.aborted) this.controller = sharedController();
   }
 
   private explain(): TabwireError | undefined {

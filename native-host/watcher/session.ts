@@ -1,5 +1,5 @@
 import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.js';
-import { raceSignal } from '../declare/call.ts';
+import { raceSignal, sharedController } from '../declare/call.ts';
 import type { TabConnection } from '../sources/connection.ts';
 import type { Method, Params, Result } from '../wire/cdp-types.ts';
 import { codeOf, TabwireError } from '../wire/errors.ts';
@@ -17,7 +17,7 @@ export interface Target {
 
 /** One CDP session of a tab: that of its page, of a cross-origin frame or of a worker. */
 export class Session {
-  private readonly life = new AbortController();
+  private readonly life = sharedController();
 
   constructor(
     private readonly connection: TabConnection,

@@ -3,6 +3,7 @@ import { LogCapture } from '../capture/log-capture.ts';
 import { NetworkCapture } from '../capture/network-capture.ts';
 import type { Host } from '../host.ts';
 import type { TabConnection } from '../sources/connection.ts';
+import type { Consent } from '../wire/consent.ts';
 import type { WatcherSummary } from '../wire/door.ts';
 import { Emitter } from '../wire/emitter.ts';
 import { ignore, TabwireError } from '../wire/errors.ts';
@@ -17,6 +18,7 @@ export interface WatcherEvents {
   /** Anything at all may have changed. */
   change: [];
   connected: [];
+  consented: [];
   interrupted: [obstacle: Obstacle];
   sessionEnded: [session: Session];
   navigated: [frame: Frame, newDocument: boolean];
@@ -47,6 +49,7 @@ export class Watcher {
   readonly history = new History();
   /** Set while the debugger is off the tab. */
   obstacle?: Obstacle = NOT_YET;
+  consent: Consent = {};
   endedBy?: TabwireError;
   private readonly parts = new Map<unknown, unknown>();
 
@@ -91,13 +94,20 @@ export class Watcher {
 
   summary(): WatcherSummary {
     const { id, url, tab, host, obstacle, blockers } = this;
-    const state = obstacle ? 'interrupted' : blockers.crashed ? 'crashed' : 'attached';
+    const state = obstacle
+      ? obstacle.kind === 'off_site'
+        ? 'suspended'
+        : 'interrupted'
+      : blockers.crashed
+        ? 'crashed'
+        : 'attached';
     const cause = obstacle?.cause ?? blockers.current?.message;
     const alterations = this.alterations.size > 0 ? [...this.alterations.values()] : undefined;
     return {
       id,
       title: tab.title,
       url,
+      ...this.consent,
       alterations,
       source: host.kind,
       state,
@@ -129,6 +139,11 @@ export class Watcher {
 
   remember(): Promise<void> {
     return this.connection.remember({ id: this.id, memo: this.memo });
+  }
+
+  consented(consent: Consent): void {
+    this.consent = consent;
+    this.events.emit('consented');
   }
 
   updated(tab: TabInfo): void {

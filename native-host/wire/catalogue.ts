@@ -32,6 +32,8 @@ export interface CommandSpec {
   fields: FieldSpec[];
   changesPage: boolean;
   verbatim: boolean;
+  /** Whether `serve` offers it. */
+  served: boolean;
   streams: boolean;
   timeoutMs: number;
 }

@@ -1,4 +1,5 @@
 /** What a client and a host say to each other: one JSON object a line, matched by `id`. */
+import type { Consent } from './consent.ts';
 import type { WireError } from './errors.ts';
 
 export const DOOR_PROTOCOL = 1;
@@ -72,12 +73,12 @@ export interface Caller {
   item(output: Output): Promise<void> | void;
 }
 
-export interface WatcherSummary {
+export interface WatcherSummary extends Consent {
   id: string;
   title: string;
   url: string;
   source: 'extension' | 'cdp';
-  state: 'attached' | 'interrupted' | 'crashed';
+  state: 'attached' | 'interrupted' | 'suspended' | 'crashed';
   /** Why the state is not `attached`. */
   cause?: string;
   /** Mocks, emulation and whatever else changes how the page behaves. */

@@ -1,4 +1,5 @@
 /** What the extension and the host say to each other. A message's lane is its tab's id. */
+import type { Consent } from './consent.ts';
 
 /** Raised when an older peer could no longer work with this one. */
 export const RELAY_PROTOCOL = 1;
@@ -25,8 +26,16 @@ export interface CdpRequest {
 
 /** Why the debugger is off a tab, and what to do about it. */
 export interface Obstacle {
+  kind?: 'discarded' | 'off_site' | 'restricted' | 'foreign_frame';
   cause: string;
   hint: string;
+}
+
+export interface BrowserTab extends TabInfo {
+  tab: number;
+  active: boolean;
+  /** Its watcher, if it is attached. */
+  id?: string;
 }
 
 export type TabControl = 'activate' | 'close' | 'reload';
@@ -55,10 +64,11 @@ export interface HostApi {
     version: string;
   };
   /** Makes a watcher for the tab, under `id` if that is free, and answers with the id that it got. */
-  watch(params: { tab: TabInfo; id?: string; memo?: WatcherMemo; opener?: number }): { id: string };
+  watch(params: { tab: TabInfo; id?: string; memo?: WatcherMemo; opener?: number; consent: Consent }): { id: string };
   rename(params: { id: string }): void;
   details(params: null): WatcherDetails;
   selectFrame(params: { frame?: string }): void;
+  consented(params: Consent): void;
   updated(params: TabInfo): void;
   /** The debugger is attached: for the first time, or again. */
   connected(params: null): void;
@@ -77,5 +87,8 @@ export interface ExtensionApi {
   /** Answers with the new tab's lane. */
   openTab(params: { url: string }): number;
   downloadedFile(params: DownloadKey): string;
+  listTabs(params: null): BrowserTab[];
+  /** Answers with the tab's lane. */
+  attachTab(params: { tab: number }): number;
   ping(params: null): { version: string };
 }

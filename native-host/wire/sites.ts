@@ -10,3 +10,13 @@ export function siteOfHost(host: string): string {
 export function siteOf(url: string): string | undefined {
   return /^(https?|wss?):/.test(url) && URL.canParse(url) ? siteOfHost(new URL(url).hostname) : undefined;
 }
+
+/** `example.com`, `.example.com` and `https://app.example.com/x` all name one site. */
+export function siteNamed(given: string): string {
+  return siteOf(given) ?? siteOfHost(given.replace(/[:/].*/, ''));
+}
+
+/** An empty page is on every site: a new tab starts there. */
+export function isOnSite(site: string | undefined, url: string): boolean {
+  return site === undefined || /^(about:blank)?$/.test(url) || siteOf(url.replace(/^blob:/, '')) === site;
+}

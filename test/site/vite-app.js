@@ -14,6 +14,8 @@ import './style.css';
 say('shop is open');
 document.querySelector('#buy')!.addEventListener('click', () => checkout(Number(document.title.length)));
 document.querySelector('#spin')!.addEventListener('click', crunchNumbers);
+// Keeps the minifier from inlining them.
+Object.assign(window, { say, checkout });
 `,
   'src/cart.ts': `export function checkout(count: number): void {
   const cart = { count, total: count * 25 };

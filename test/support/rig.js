@@ -27,10 +27,12 @@ export async function startRig({
   env,
   args = [],
   setUp = true,
+  afterSetUp,
 } = {}) {
   const cli = makeCli({ TABWIRE_HOME: home, TABWIRE_CHROME_ARGS: JSON.stringify([OFFLINE]) });
   const site = await sharedSite();
   await cli.out('extension', 'setup', '--user-data-dir', setUp ? profile : scratch());
+  afterSetUp?.(home);
   mkdirSync(join(profile, 'Default'), { recursive: true });
   const preferences = join(profile, 'Default/Preferences');
   // Downloads must not land in the developer's own folder.

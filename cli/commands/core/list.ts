@@ -1,5 +1,6 @@
 import { flag } from '../../../native-host/declare/fields.ts';
 import { columns, lines, plural, shorten } from '../../../native-host/declare/layout.ts';
+import { describeConsent } from '../../../native-host/wire/consent.ts';
 import { removeEntry } from '../../../native-host/wire/registry.ts';
 import { defineLocal } from '../define.ts';
 import { allWatchers } from '../watchers.ts';
@@ -10,6 +11,7 @@ export const list = defineLocal({
   summary: 'List the attached tabs',
   examples: ['list', 'list --json'],
   changesPage: false,
+  served: true,
   async run(_, call) {
     const watchers = await allWatchers(call);
     if (watchers.length === 0)
@@ -26,12 +28,13 @@ export const list = defineLocal({
       shorten(title, 40),
       shorten(url, 100),
     ]);
+    const notes = watchers.map((it) => ({
+      id: it.id,
+      facts: [it.cause ?? [], describeConsent(it), it.alterations ?? []].flat(),
+    }));
     return lines(
       columns([['ID', 'STATE', 'BROWSER', 'TITLE', 'URL'], ...rows]),
-      ...watchers.map(
-        ({ id, cause, alterations = [] }) =>
-          (cause || alterations.length > 0) && `${id}: ${[cause ?? [], alterations].flat().join('; ')}`,
-      ),
+      ...notes.map(({ id, facts }) => facts.length > 0 && `${id}: ${facts.join('; ')}`),
     );
   },
 });

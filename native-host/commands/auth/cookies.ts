@@ -1,5 +1,5 @@
 import { confirmLoss, yesField } from '../../auth/confirm.ts';
-import { loginCookies, siteNamed, summarise } from '../../auth/export.ts';
+import { loginCookies, summarise } from '../../auth/export.ts';
 import {
   cookiesOfSites,
   deleteCookies,
@@ -19,7 +19,8 @@ import { columns, lines, plural, shorten } from '../../declare/layout.ts';
 import { MASK } from '../../declare/masking.ts';
 import { parseDuration } from '../../wire/duration.ts';
 import { badInput, TabwireError } from '../../wire/errors.ts';
-import { siteOf, siteOfHost } from '../../wire/sites.ts';
+import { siteNamed, siteOf, siteOfHost } from '../../wire/sites.ts';
+import { requireOnSite } from '../consent.ts';
 import { defineCommand } from '../define.ts';
 import type { TabCall } from '../tab-call.ts';
 
@@ -34,6 +35,7 @@ const bare = (domain: string): string => domain.replace(/^\./, '').toLowerCase()
 
 async function siteCookies(call: TabCall, domain?: string): Promise<Cookie[]> {
   await call.attached();
+  requireOnSite(call.watcher.consent, domain);
   const site = domain === undefined ? requireSite(call.watcher.url) : siteNamed(domain);
   const embedded = domain === undefined ? call.watcher.frames.within().flatMap(({ url }) => siteOf(url) ?? []) : [];
   return cookiesOfSites(await readJar(call), siteOf(call.watcher.url) ?? site, new Set([site]), new Set(embedded));

@@ -6,6 +6,7 @@ import { isSecretName, MASK, maskBody } from '../../declare/masking.ts';
 import type { StorageArea } from '../../in-page/storage/web-storage.ts';
 import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
 import { badInput, TabwireError } from '../../wire/errors.ts';
+import { requireOnSite } from '../consent.ts';
 import { defineCommand } from '../define.ts';
 import type { TabCall } from '../tab-call.ts';
 
@@ -23,6 +24,7 @@ async function inOrigin<T>(
   if (!/^https?:/.test(input.origin) || !URL.canParse(input.origin))
     throw badInput(`${JSON.stringify(input.origin)} is not an origin`, 'write it as https://example.com');
   const { origin } = new URL(input.origin);
+  requireOnSite(call.watcher.consent, origin);
   const open = call.watcher.frames.within(frame).find((it) => it.origin === origin);
   if (open) return work(storageScript.in(call, open));
   if (area !== 'sessionStorage') return inSpareTab(call, origin, async (visit) => work(await visit(origin)));
@@ -70,6 +72,8 @@ function lister(name: string, area: StorageArea) {
     examples: [`storage ${name} list`],
     input: where,
     changesPage: opensTab,
+    // Masking goes by names, and a stored token may have any.
+    revealsSecrets: true,
     async run(input, call) {
       const items = await inOrigin(call, input, area, (page) => page.readItems(area));
       return {

@@ -1,5 +1,6 @@
 import { text } from '../../declare/fields.ts';
 import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
+import { checkCdp } from '../../wire/cdp-policy.ts';
 import type { Method } from '../../wire/cdp-types.ts';
 import { badInput, codeOf, messageOf, TabwireError } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
@@ -33,6 +34,7 @@ export const cdp = defineCommand({
     if (!/^[A-Z]\w*\.\w+$/.test(method))
       throw badInput(`${JSON.stringify(method)} is not a CDP method`, 'write it as Domain.method');
     const parsed = parseParams(params === '-' ? await call.readText('-') : params);
+    if (!call.host.source?.throwaway) checkCdp({ method, params: parsed });
     await call.attached();
     const session = iframe === undefined ? undefined : (await chooseFrame(call, iframe)).session;
     // The raw way to answer a dialog or to resume has to get through.

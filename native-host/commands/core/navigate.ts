@@ -3,14 +3,31 @@ import { resolveAddress } from '../../page/address.ts';
 import { readTitle } from '../../page/document-facts.ts';
 import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
 import { type Arrival, arrivalText, goTo, navigate, reloadPage, type Stage, waitField } from '../../page/navigation.ts';
-import { TabwireError } from '../../wire/errors.ts';
+import { Responsiveness } from '../../watcher/responsiveness.ts';
+import { ignore, TabwireError } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
 import type { TabCall } from '../tab-call.ts';
 
-/** A navigation is the way out of a crash, so only a dialog or the debugger stands in its way. */
+const ANSWER_MS = 700;
+
+/** A navigation is the way out of a crash or an endless script, so only a dialog or the debugger stands in its way. */
 async function readyToLeave(call: TabCall): Promise<void> {
   await call.attached();
-  if (!call.watcher.blockers.crashed) call.checkPage();
+  if (call.watcher.blockers.crashed) return;
+  call.checkPage();
+  const responsiveness = call.watcher.part(Responsiveness);
+  await call.within(ANSWER_MS, responsiveness.ask());
+  // Chrome would wait for the script to end before it let the page go.
+  if (responsiveness.silentMs >= ANSWER_MS / 2)
+    await call.within(ANSWER_MS, call.sendToBrowser('Runtime.terminateExecution').catch(ignore));
+}
+
+/** A discarded tab has no page for the debugger, so the browser must bring one back first. */
+async function restore(call: TabCall): Promise<void> {
+  const { watcher } = call;
+  if (watcher.obstacle?.kind !== 'discarded') return;
+  await watcher.connection.control('reload');
+  await call.waitFor(() => watcher.obstacle?.kind !== 'discarded' && watcher.frames.top?.url);
 }
 
 async function moveInHistory(call: TabCall, by: 1 | -1, stage: Stage): Promise<Arrival> {
@@ -37,6 +54,7 @@ export const goto = defineCommand({
   changesPage: true,
   needsNoPage: true,
   async run({ url, waitUntil }, call) {
+    await restore(call);
     await readyToLeave(call);
     return goTo(call, resolveAddress(url, call.watcher.url), waitUntil);
   },
@@ -72,6 +90,7 @@ export const reload = defineCommand({
   changesPage: true,
   needsNoPage: true,
   async run({ ignoreCache, waitUntil }, call) {
+    await restore(call);
     await readyToLeave(call);
     return reloadPage(call, ignoreCache, waitUntil);
   },

@@ -17,7 +17,7 @@ const reading = {
   full: flag('Lift the size cap of 50 KB'),
   out: outFile('Write all of it to a file'),
 };
-const reads = { changesPage: false, needsNoPage: true } as const;
+const reads = { changesPage: false, revealsSecrets: false, needsNoPage: true } as const;
 const AROUND_CHARS = 80;
 
 const rest = (omitted: number): string | 0 => omitted && `… ${omitted} more not shown; --limit 0 shows all`;

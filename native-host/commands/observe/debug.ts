@@ -181,6 +181,7 @@ export const vars = defineCommand({
   name: 'debug vars',
   summary: 'Print the variables in scope',
   examples: ['debug vars', 'debug vars --frame 1'],
+  revealsSecrets: true,
   input: frameField,
   async run(input, call) {
     const { frame, session } = pausedFrame(call, input.frame);

@@ -1,7 +1,7 @@
 import type { InputOf } from '../../declare/command.ts';
 import { choice, duration, flag, integer, number, text } from '../../declare/fields.ts';
 import { Overrides } from '../../observe/overrides.ts';
-import { badInput } from '../../wire/errors.ts';
+import { badInput, messageOf } from '../../wire/errors.ts';
 import { suggest } from '../../wire/nearest.ts';
 import { defineCommand } from '../define.ts';
 
@@ -142,6 +142,15 @@ function given<T extends object>({
   throw badInput('nothing is given to set', 'see --help');
 }
 
+/** Chrome accepts some names that mean nothing. */
+function checkRegion({ locale, timezone }: Partial<Emulation>): void {
+  try {
+    new Intl.DateTimeFormat(locale, { timeZone: timezone });
+  } catch (error) {
+    throw badInput(messageOf(error), 'write a locale as de-DE, and a time zone as Europe/Berlin');
+  }
+}
+
 export const setEmulation = defineCommand({
   name: 'page emulation set',
   summary: 'Emulate a device, a size, a user agent, a colour scheme, a locale or a time zone',
@@ -161,6 +170,7 @@ export const setEmulation = defineCommand({
     const device = name?.toLowerCase().replaceAll(' ', '-');
     if (device !== undefined && !Object.hasOwn(DEVICES, device))
       throw badInput(`there is no device ${JSON.stringify(name)}`, suggest(device, Object.keys(DEVICES)));
+    checkRegion(values);
     const [, width, height] = /^([1-9]\d{0,3})[x×,]([1-9]\d{0,3})$/.exec(size ?? '') ?? [];
     if (size !== undefined && !width) throw badInput(`${JSON.stringify(size)} is not a size`, 'write it as 1024x768');
     return {

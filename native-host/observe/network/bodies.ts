@@ -80,11 +80,13 @@ export async function requestBody(call: TabCall, record: RequestRecord): Promise
 }
 
 function maskMarkup(html: string): string {
-  return html.replace(/<(input|meta)\b[^>]{0,4000}>/gi, (tag) =>
-    /type=["']?password/i.test(tag) || isSecretName(/\bname=["']?([^"'\s>]+)/i.exec(tag)?.[1] ?? '')
-      ? tag.replace(/\b(value|content)=("[^"]*"|'[^']*'|[^\s>]+)/i, `$1="${MASK}"`)
-      : tag,
-  );
+  return html
+    .replace(/\?[\w%.-]{1,64}=[^\s"'<>]*/g, maskText)
+    .replace(/<(input|meta)\b[^>]{0,4000}>/gi, (tag) =>
+      /type=["']?password/i.test(tag) || isSecretName(/\bname=["']?([^"'\s>]+)/i.exec(tag)?.[1] ?? '')
+        ? tag.replace(/\b(value|content)=("[^"]*"|'[^']*'|[^\s>]+)/i, `$1="${MASK}"`)
+        : tag,
+    );
 }
 
 /** Scripts, styles and binary data stay as they are: masking would break them, and they hold no one's session. */

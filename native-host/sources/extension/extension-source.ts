@@ -4,8 +4,11 @@ import { messageOf, TabwireError } from '../../wire/errors.ts';
 import { encodeFrame, FrameDecoder } from '../../wire/framing.ts';
 import { VERSION } from '../../wire/identity.ts';
 import { type Handlers, Peer } from '../../wire/peer.ts';
-import { CONTROL_LANE, type ExtensionApi, type HostApi, RELAY_PROTOCOL } from '../../wire/relay.ts';
+import { type BrowserTab, CONTROL_LANE, type ExtensionApi, type HostApi, RELAY_PROTOCOL } from '../../wire/relay.ts';
 import type { Source, TabConnection } from '../connection.ts';
+
+/** Chrome kills a host two seconds after it has closed its port. */
+const HANDOVER_MS = 1400;
 
 /** The extension, reached over native messaging. */
 export class ExtensionSource implements Source {
@@ -32,8 +35,26 @@ export class ExtensionSource implements Source {
     }
   }
 
-  portClosed(): void {
+  /** Either the browser is going, or only its worker, whose successor should find this host's ids still reserved. */
+  async portClosed(): Promise<void> {
+    const browserPid = process.ppid;
+    const hadTabs = this.host.suspend();
+    for (
+      let waited = 0;
+      hadTabs && waited < HANDOVER_MS && process.ppid === browserPid && this.host.isAnnounced();
+      waited += 50
+    ) {
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
     this.exit('the browser closed the port');
+  }
+
+  listTabs(): Promise<BrowserTab[]> {
+    return this.peer.call(CONTROL_LANE, 'listTabs', null);
+  }
+
+  async attachTab(tab: number): Promise<Watcher> {
+    return this.watcherOf(await this.peer.call(CONTROL_LANE, 'attachTab', { tab }));
   }
 
   ping(signal: AbortSignal): Promise<{ version: string }> {
@@ -78,6 +99,7 @@ export class ExtensionSource implements Source {
         this.watcherOf(lane).memo.frame = frame;
         return this.watcherOf(lane).remember();
       },
+      consented: (consent, lane) => watchers.get(lane)?.consented(consent),
       updated: (tab, lane) => watchers.get(lane)?.updated(tab),
       connected: (_, lane) => watchers.get(lane)?.connected(),
       interrupted: (obstacle, lane) => watchers.get(lane)?.interrupted(obstacle),

@@ -1,0 +1,84 @@
+/** Holds CDP to what the person has allowed for a tab, whatever the host asks. */
+import { type Consent, offSiteRefusal, readOnlyRefusal } from '../../native-host/wire/consent.ts';
+import type { CdpRequest } from '../../native-host/wire/relay.ts';
+import { isOnSite, siteOfHost } from '../../native-host/wire/sites.ts';
+
+const CHANGING =
+  /^(Input\.|Storage\.(set|clear)|Network\.(setCookie|deleteCookies)|Page\.(navigate|reload|close|crash|handleJavaScriptDialog)|DOM\.(set|remove))/;
+const NAMES_PLACES =
+  /^((Network|Storage|CacheStorage|DOMStorage|IndexedDB|FileSystem)\.|Page\.(navigate|deleteCookie)$|Fetch\.continueRequest$)/;
+const REMEMBERED_REQUESTS = 2000;
+
+type Fields = Record<string, unknown>;
+
+/** Every address, origin and domain in a command's parameters. */
+function placesIn(params: Fields): string[] {
+  const {
+    url,
+    urls,
+    origin,
+    securityOrigin,
+    ownerOrigin,
+    storageKey,
+    domain,
+    cookies,
+    storageId,
+    storageBucket,
+    cacheId,
+  } = params;
+  const nested = [cookies, storageId, storageBucket]
+    .flat()
+    .flatMap((inner) => (inner ? placesIn(inner as Fields) : []));
+  const host = typeof domain === 'string' && domain ? `https://${domain.replace(/^\./, '')}` : undefined;
+  return [
+    ...[url, urls, origin, securityOrigin, ownerOrigin, storageKey, cacheId, host]
+      .flat()
+      .filter((place) => typeof place === 'string'),
+    ...nested,
+  ];
+}
+
+export function checkConsent({ readOnly, site }: Consent, { method, params = {} }: CdpRequest): void {
+  if (readOnly && CHANGING.test(method)) throw readOnlyRefusal(`${method} changes it`);
+  const outside =
+    site &&
+    NAMES_PLACES.test(method) &&
+    method !== 'Network.setBlockedURLs' &&
+    placesIn(params as Fields).find((place) => !isOnSite(site, place));
+  if (outside) throw offSiteRefusal(site, outside);
+}
+
+export function limitResult({ site }: Consent, result: unknown): unknown {
+  const { cookies } = (result ?? {}) as { cookies?: { domain: string }[] };
+  return site && cookies ? { cookies: cookies.filter(({ domain }) => siteOfHost(domain) === site) } : result;
+}
+
+function withoutCookies(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.filter((item) => !/cookie$/i.test(item?.name ?? '')).map(withoutCookies);
+  const kept = Object.entries(value).filter(([key]) => !/^(set-)?cookie$|headersText$/i.test(key));
+  return Object.fromEntries(kept.map(([key, item]) => [key, key.endsWith('Cookies') ? [] : withoutCookies(item)]));
+}
+
+/** A page's requests to other sites carry those sites' cookies. They are taken out of what the host gets to see. */
+export class EventLimiter {
+  private readonly ownRequests = new Set<string>();
+
+  limit(site: string, method: string, params: Fields): Fields {
+    if (!/^(Network|Fetch|Audits)\./.test(method)) return params;
+    const {
+      requestId,
+      request,
+      url = request?.url,
+    } = params as { requestId: string; request?: { url?: string }; url?: string };
+    // The headers of a redirect's steps come apart from them, so after one nothing is taken for the site's own.
+    if (url !== undefined && isOnSite(site, url) && !params.redirectResponse) this.ownRequests.add(requestId);
+    else if (url !== undefined) this.ownRequests.delete(requestId);
+    if (this.ownRequests.size > REMEMBERED_REQUESTS)
+      this.ownRequests.delete(this.ownRequests.values().next().value as string);
+    const { associatedCookies = [] } = params as { associatedCookies?: { cookie: { domain: string } }[] };
+    const isOwn =
+      this.ownRequests.has(requestId) && associatedCookies.every(({ cookie }) => siteOfHost(cookie.domain) === site);
+    return isOwn ? params : (withoutCookies(params) as Fields);
+  }
+}

@@ -1,0 +1,21 @@
+import { integer } from '../../declare/fields.ts';
+import { defineHostRequest } from '../define.ts';
+
+export const tabs = defineHostRequest({
+  name: 'host tabs',
+  summary: "The browser's tabs, if the popup's switch allows it",
+  examples: [],
+  changesPage: false,
+  run: async (_, { host }) => ({ tabs: (await host.source?.listTabs?.()) ?? [] }),
+  text: () => '',
+});
+
+export const attach = defineHostRequest({
+  name: 'host attach',
+  summary: "Attaches one of the browser's tabs, if the popup's switch allows it",
+  examples: [],
+  input: { tab: integer('n', "The browser's number for it") },
+  changesPage: false,
+  run: async ({ tab }, { host }) => ({ id: (await host.source?.attachTab?.(tab))?.id }),
+  text: () => '',
+});
