@@ -4,6 +4,7 @@ import { build, runnerImport } from 'vite';
 import { configJsonSchema } from '../cli/config/schema.ts';
 import { type CommandSpec, catalogueFiles } from '../native-host/wire/catalogue.ts';
 import { VERSION } from '../native-host/wire/identity.ts';
+import { writeClientTypes } from './client-types.ts';
 import type { Declared } from './declarations.ts';
 import { commandLoaders, inPageScripts, leanCommander } from './plugins.ts';
 import { referencePage } from './reference.ts';
@@ -45,6 +46,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
         input: {
           tabwire: 'cli/main.ts',
           daemon: 'cli/daemon.ts',
+          client: 'cli/library/index.ts',
           host: 'native-host/main.ts',
           'chunks/analysis-worker': 'native-host/observe/code/analysis-worker.ts',
         },
@@ -79,6 +81,7 @@ export async function main(args: string[]): Promise<void> {
   await buildExtension();
   await buildNodePrograms(module.declared);
   writeSchemas();
+  writeClientTypes(module.declared.filter(({ spec }) => specs.includes(spec) && !spec.terminalOnly));
   if (args.includes('--docs')) writeFileSync('docs/commands.md', referencePage(specs));
   // Last, because its index is the mark of a finished build.
   writeCatalogue(specs);

@@ -1,8 +1,6 @@
 /** The background process of `--detach`. */
-import type { CommandSpec } from '../native-host/wire/catalogue.ts';
 import { toWireError } from '../native-host/wire/errors.ts';
 import type { DaemonOrder, DaemonReport } from './browser/detach.ts';
-import { commandNamed } from './client/catalogue.ts';
 import { Dispatcher } from './client/dispatcher.ts';
 import { readInputFile } from './client/files.ts';
 import { quietCaller } from './client/quiet-caller.ts';
@@ -17,8 +15,8 @@ process.once('message', async ({ name, input, stdin = '' }: DaemonOrder) => {
     notice: (notice) => void report({ notice }),
     item: ({ data = {} }) => report({ ready: data }),
   });
-  await new Dispatcher()
-    .run({ spec: commandNamed(name) as CommandSpec, input }, { caller, format: 'json' })
+  await new Dispatcher({})
+    .runNamed(name, undefined, input, { caller, format: 'json' })
     .catch((error) => report({ error: toWireError(error) }));
   process.exit();
 });

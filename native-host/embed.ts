@@ -7,6 +7,8 @@ import type { Watcher } from './watcher/watcher.ts';
 import type { CdpClient } from './wire/cdp-client.ts';
 import { checkWatcherId } from './wire/identity.ts';
 
+export { type Runner, Visitor } from './door/visitor.ts';
+export { summaryOf } from './observe/network/view.ts';
 export { connectEndpoint, describeEndpoint } from './sources/cdp/endpoint.ts';
 export type { PageTarget, Watcher };
 

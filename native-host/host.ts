@@ -74,6 +74,7 @@ export class Host {
     watcher.consented(consent);
     this.watchers.set(id, watcher);
     this.log.write(`watcher ${id} started`);
+    watcher.openerFrameId = opener?.frames.top?.id;
     opener?.events.emit('opened', watcher);
     return watcher;
   }

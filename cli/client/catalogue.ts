@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { type CommandSpec, namesOf } from '../../native-host/wire/catalogue.ts';
+import { TabwireError } from '../../native-host/wire/errors.ts';
+import { nearest } from '../../native-host/wire/nearest.ts';
 import { packageFile } from '../package-files.ts';
 
 const loaded = new Map<string, CommandSpec[]>();
@@ -41,4 +43,15 @@ export function commandNamed(name: string): CommandSpec | undefined {
   const words = name.trim().split(/\s+/);
   const match = matchCommand(words);
   return match?.length === words.length ? match.spec : undefined;
+}
+
+export function requireCommand(name: string): CommandSpec {
+  const spec = commandNamed(name);
+  if (spec) return spec;
+  const guess = nearest(name, allCommands().flatMap(namesOf));
+  throw new TabwireError(
+    'unknown_command',
+    `there is no command ${JSON.stringify(name.slice(0, 80))}`,
+    guess ? `did you mean "${guess}"?` : 'see the list of commands',
+  );
 }

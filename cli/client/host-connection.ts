@@ -38,7 +38,7 @@ export class HostConnection {
   private lastId = 0;
   private slowItems = 0;
 
-  private constructor(
+  constructor(
     private readonly socket: Socket,
     readonly entry: HostEntry,
   ) {

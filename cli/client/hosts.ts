@@ -8,13 +8,15 @@ const RETURN_MS = 5000;
 
 export interface Route {
   connection: HostConnection;
-  watcher: string;
+  /** Left to the server, when there is one. */
+  watcher: string | undefined;
 }
 
 const idsOf = ({ watchers, returning = [] }: HostEntry): string[] => [...watchers, ...returning];
 
 /** The hosts in the registry, and this client's connections to them. */
 export class Hosts {
+  readonly remote: boolean = false;
   private readonly connections = new Map<string, Promise<HostConnection | undefined>>();
 
   constructor(readonly home: string) {}
@@ -24,23 +26,26 @@ export class Hosts {
   }
 
   /** Whether a watcher has, or lately had, this id. */
-  knows(id: string): boolean {
+  async knows(id: string): Promise<boolean> {
     return this.entries().some((entry) => idsOf(entry).includes(id) || Object.hasOwn(entry.ended, id));
   }
 
   /** Undefined if the host is dead. Only a refused connection shows that: a sandbox may hide its process. */
   async connect(entry: HostEntry): Promise<HostConnection | undefined> {
     const kept = this.connections.get(entry.key);
-    const connection = await kept?.catch(() => undefined);
+    const connection = kept && (await kept.catch(() => undefined));
     if (connection && !connection.closed) return connection;
+    // Another call may have reconnected meanwhile.
+    if (this.connections.get(entry.key) !== kept) return this.connect(entry);
     const opening = HostConnection.open(entry);
     this.connections.set(entry.key, opening);
     return opening;
   }
 
   async live(entries = this.entries()): Promise<HostConnection[]> {
-    return (await Promise.all(entries.map((entry) => this.connect(entry)))).filter(
-      (connection) => connection !== undefined,
+    const connections = await Promise.all(entries.map((entry) => this.connect(entry)));
+    return connections.flatMap((connection, at) =>
+      connection ? Object.assign(connection, { entry: entries[at] }) : [],
     );
   }
 
@@ -58,7 +63,10 @@ export class Hosts {
       }
       // A tab that is on its way back counts too, or the command could go to the other one.
       const ids = [
-        ...new Set([...routes.map(({ watcher }) => watcher), ...awaited.flatMap((entry) => wanted(idsOf(entry)))]),
+        ...new Set([
+          ...routes.map(({ watcher }) => watcher as string),
+          ...awaited.flatMap((entry) => wanted(idsOf(entry))),
+        ]),
       ];
       if (ids.length > 1 && routes.length > 1) throw ambiguous(ids);
       if (ids.length === 1 && routes[0]) return routes[0];
@@ -83,9 +91,7 @@ export class Hosts {
   }
 
   private async missing(id: string | undefined, entries: HostEntry[]): Promise<TabwireError> {
-    const live = (await this.live(entries)).map(
-      ({ entry }) => entries.find(({ key }) => key === entry.key) as HostEntry,
-    );
+    const live = (await this.live(entries)).map(({ entry }) => entry);
     const endings = live.flatMap(({ ended }) => Object.entries(ended));
     const ending = endings.findLast(([ended]) => id === undefined || ended === id);
     if (id !== undefined) return ending ? watcherEnded(...ending) : unknownWatcher(id, live.flatMap(idsOf));

@@ -2,7 +2,6 @@ import loaders from 'virtual:local-commands';
 import { Call, type Invocation } from '../../native-host/declare/call.ts';
 import type { Command } from '../../native-host/declare/command.ts';
 import type { Caller, Outcome } from '../../native-host/wire/door.ts';
-import { commandNamed } from '../client/catalogue.ts';
 import type { Delivery, Dispatcher, Order } from '../client/dispatcher.ts';
 import type { HostConnection } from '../client/host-connection.ts';
 
@@ -10,6 +9,8 @@ const HOST_REQUEST_MS = 2000;
 
 /** A call that runs in the client's own process. */
 export class LocalCall extends Call {
+  private exitCode?: number;
+
   constructor(
     invocation: Invocation,
     readonly dispatcher: Dispatcher,
@@ -17,6 +18,14 @@ export class LocalCall extends Call {
     readonly id: string | undefined,
   ) {
     super(invocation);
+  }
+
+  exitWith(code: number): void {
+    this.exitCode = code;
+  }
+
+  override async execute(): Promise<Outcome> {
+    return { ...(await super.execute()), exitCode: this.exitCode };
   }
 
   get home(): string {
@@ -30,9 +39,7 @@ export class LocalCall extends Call {
     input: Record<string, unknown>,
     caller: Caller = this.caller,
   ): Promise<T> {
-    const spec = commandNamed(name);
-    if (!spec) throw new Error(`there is no command ${name}`);
-    return (await this.dispatcher.run({ spec, id, input }, { caller, format: 'json', signal: this.signal })).data as T;
+    return (await this.dispatcher.runNamed(name, id, input, { caller, format: 'json', signal: this.signal })).data as T;
   }
 
   /** Makes one of the requests in native-host/commands/host. */

@@ -7,7 +7,7 @@ import { fieldOf, usageOf } from './usage.ts';
 export interface Surroundings {
   /** From `TABWIRE_ID`, or from a batch. */
   defaultId?: string;
-  isWatcher(id: string): boolean;
+  isWatcher(id: string): Promise<boolean>;
 }
 
 export interface Parsed extends Order {
@@ -30,19 +30,19 @@ export async function parseArguments(spec: CommandSpec, argv: string[], surround
     : { options: { json: argv.includes('--json') }, positionals: argv.filter((word) => word !== '--json') };
   const { json = false, help = false, ...input } = options;
   if (help) return { spec, input, json, help };
-  placePositionals(spec, positionals, input, surroundings);
+  await placePositionals(spec, positionals, input, surroundings);
   if (fieldOf(spec, 'id')) return { spec, input, json, help };
   const { id = surroundings.defaultId, ...rest } = input;
   return { spec, id, input: rest, json, help };
 }
 
 /** The id may be left out, so the count of the other arguments decides whether the first word is one. */
-function placePositionals(
+async function placePositionals(
   spec: CommandSpec,
   values: string[],
   input: Record<string, unknown>,
   surroundings: Surroundings,
-): void {
+): Promise<void> {
   const open = spec.args.filter((key) => {
     const field = fieldOf(spec, key);
     return key === 'id' || (input[key] === undefined && !field?.unless?.some((other) => input[other] !== undefined));
@@ -54,7 +54,8 @@ function placePositionals(
   const candidate = values[open.indexOf('id')];
   const hasId =
     candidate !== undefined &&
-    (values.length > most || (values.length > least && input.id === undefined && surroundings.isWatcher(candidate)));
+    (values.length > most ||
+      (values.length > least && input.id === undefined && (await surroundings.isWatcher(candidate))));
   const keys = open.filter((key) => key !== 'id' || hasId);
   if (values.length > keys.length && most !== Number.POSITIVE_INFINITY) {
     throw badInput(

@@ -1,5 +1,5 @@
 import { VERSION } from '../../native-host/wire/identity.ts';
-import { matchCommand } from '../client/catalogue.ts';
+import { commandsUnder, matchCommand } from '../client/catalogue.ts';
 import { Dispatcher } from '../client/dispatcher.ts';
 import { parseArguments, splitLeadingOptions } from './parse.ts';
 import { EXIT, Terminal } from './terminal.ts';
@@ -20,15 +20,23 @@ async function answerWithoutCommand(argv: string[], terminal: Terminal): Promise
 }
 
 /** Runs one command line, prints its outcome, and answers with the exit code. */
-export async function runWords(argv: string[], { dispatcher, terminal, defaultId, signal }: Setting): Promise<number> {
+export async function runWords(argv: string[], setting: Setting): Promise<number> {
+  const { dispatcher, terminal, defaultId, signal } = setting;
   try {
     const { words, leading } = splitLeadingOptions(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
     if (['--version', '-V', '-v'].includes(words[0] ?? ''))
       return terminal.finish({ data: { version: VERSION }, text: VERSION });
     const match = matchCommand(words);
-    if (!match) return await answerWithoutCommand(words, terminal);
+    if (!match) {
+      const mayBePlugin =
+        /^\w/.test(words[0] ?? '') && words[0] !== 'ext' && commandsUnder(words[0] as string).length === 0;
+      const code = mayBePlugin
+        ? await (await import('./plugins.ts')).runPluginCommand([...words, ...leading], setting)
+        : undefined;
+      return code ?? (await answerWithoutCommand(words, terminal));
+    }
     const { spec, length } = match;
-    const isWatcher = (id: string): boolean => dispatcher.hosts.knows(id);
+    const isWatcher = (id: string): Promise<boolean> => dispatcher.hosts.knows(id);
     const order = await parseArguments(spec, [...leading, ...words.slice(length)], { defaultId, isWatcher });
     if (order.help) {
       terminal.print((await import('./help.ts')).commandHelp(spec));

@@ -84,13 +84,13 @@ export class Terminal implements Caller {
   }
 
   /** Prints how a command ended, and answers with the exit code. */
-  finish({ data, text, failedCheck }: Outcome): number {
+  finish({ data, text, failedCheck, exitCode = EXIT.done }: Outcome): number {
     this.clearProgress();
     const { json, streams } = this.manner;
     const silent = this.stdoutHoldsFile || (streams && json && !failedCheck && Object.keys(data ?? {}).length === 0);
     if (!silent) this.print(json ? JSON.stringify({ ok: !failedCheck, ...data, error: failedCheck }) : text);
     if (failedCheck && !json) this.printError('failed', failedCheck);
-    return failedCheck ? EXIT.checkFailed : EXIT.done;
+    return !failedCheck ? exitCode : failedCheck.code === 'check_failed' ? EXIT.checkFailed : EXIT.error;
   }
 
   fail(thrown: unknown): number {

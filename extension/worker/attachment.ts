@@ -43,6 +43,7 @@ export class Attachment {
   foreignExtension?: string;
   readonly events = new EventLimiter();
   private over = false;
+  private notBefore = 0;
   private reportedTo?: Host;
   private steps: Promise<unknown> = Promise.resolve();
   private retryTimer?: ReturnType<typeof setTimeout>;
@@ -121,13 +122,16 @@ export class Attachment {
   debuggerLost(): void {
     this.live = false;
     this.report({ cause: 'Chrome detached the debugger', hint: 'try again in a moment' });
-    void this.recover();
+    // Chrome detaches as a foreign frame begins to load. Attached again before it has, the debugger could do nothing, not even leave.
+    this.notBefore = Date.now() + RETRY_MS;
+    this.retrySoon();
   }
 
   recover(): Promise<void> {
     return this.inTurn(async () => {
       clearTimeout(this.retryTimer);
       if (this.live || !this.host) return;
+      if (Date.now() < this.notBefore) return this.retrySoon();
       const obstacle = await this.attachDebugger();
       this.report(obstacle);
       if (obstacle) this.retrySoon();

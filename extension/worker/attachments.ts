@@ -132,6 +132,7 @@ export class Attachments implements AttachmentOwner {
     browser.tabs.onUpdated.addListener((tabId, _change, tab) =>
       whenAttached(tabId, (attachment) => {
         attachment.host?.notify(attachment.record.lane, 'updated', attachment.shownInfo(tab));
+        if (tab.discarded && attachment.live) attachment.debuggerLost();
         attachment.headingFor(infoOf(tab).url);
         // Chrome clears a tab's badge when it navigates.
         this.onChange();

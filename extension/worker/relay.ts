@@ -31,7 +31,8 @@ export function hostRequestHandlers(attachments: Attachments): Handlers<Extensio
   };
 }
 
-async function sendCdp({ record, live }: Attachment, request: CdpRequest): Promise<unknown> {
+async function sendCdp(attachment: Attachment, request: CdpRequest): Promise<unknown> {
+  const { record, live } = attachment;
   if (!live) throw new TabwireError('detached', 'the debugger is off the tab', 'try again');
   checkCdp(request);
   checkConsent(record.consent, request);
@@ -42,6 +43,7 @@ async function sendCdp({ record, live }: Attachment, request: CdpRequest): Promi
       await chrome.debugger.sendCommand({ tabId: record.tabId, sessionId }, method, { ...params }),
     );
   } catch (error) {
+    if (attachment.live && messageOf(error).includes('chrome-extension:// URL')) attachment.debuggerLost();
     throw cdpError(messageOf(error));
   }
 }

@@ -149,7 +149,11 @@ export class Call {
       const failure = this.command.failure?.(result, this.input);
       return {
         ...this.render(result, (masked) => this.command.text(masked, this.input)),
-        failedCheck: failure && { code: 'check_failed', message: this.mask(failure.message), hint: failure.hint },
+        failedCheck: failure && {
+          code: failure.code ?? 'check_failed',
+          message: this.mask(failure.message),
+          hint: failure.hint,
+        },
       };
     } catch (error) {
       if (!(error instanceof TabwireError)) throw error;

@@ -26,6 +26,8 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   revealsSecrets?: boolean;
   /** For a local command: it only asks hosts, so `serve` offers it too. */
   served?: boolean;
+  /** For a local command that takes over the process or its stdin, which a program cannot ask for. */
+  terminalOnly?: boolean;
   /** Works from what the host holds, so it answers even when the page cannot. */
   needsNoPage?: boolean;
   /** The default of `--timeout`. */
@@ -34,8 +36,8 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   text(result: Result, input: InputOf<S>): string;
   /** Present on commands that stream: the text form of one emitted item. */
   itemText?(item: Item, input: InputOf<S>): string;
-  /** For checks: says why the result counts as false, which exits with 1. */
-  failure?(result: Result, input: InputOf<S>): Omit<WireError, 'code'> | undefined;
+  /** For checks: says why the result counts as false, which exits with 1, or with 2 if it gives a code. */
+  failure?(result: Result, input: InputOf<S>): (Omit<WireError, 'code'> & { code?: string }) | undefined;
 }
 
 export interface Command<Context = never, Result extends object = object, Item extends object = object>

@@ -45,6 +45,7 @@ export function describe(command: Command, section: string): CommandSpec {
     changesPage: changesPage !== false,
     verbatim: command.verbatim ?? false,
     served: scope === 'watcher' || (command.served ?? false),
+    terminalOnly: command.terminalOnly,
     streams: command.itemText !== undefined,
     timeoutMs,
   };

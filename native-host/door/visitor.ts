@@ -10,6 +10,8 @@ import { RemoteCaller } from './remote-caller.ts';
 
 const LEFT = new TabwireError('cancelled', 'the call was cancelled', 'run the command again');
 
+export type Runner = Pick<Host, 'run'> & { log: Pick<Host['log'], 'write'> };
+
 /** One client's connection, and the calls that it has in flight. */
 export class Visitor {
   private readonly calls = new Map<number, { controller: AbortController; caller: RemoteCaller }>();
@@ -19,7 +21,7 @@ export class Visitor {
 
   constructor(
     private readonly socket: Socket,
-    private readonly host: Host,
+    private readonly host: Runner,
     private readonly token: string | undefined,
     onLargeMessage: () => void,
   ) {

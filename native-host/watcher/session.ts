@@ -1,3 +1,4 @@
+import type { Protocol } from 'devtools-protocol';
 import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.js';
 import { raceSignal, sharedController } from '../declare/call.ts';
 import type { TabConnection } from '../sources/connection.ts';
@@ -17,6 +18,8 @@ export interface Target {
 
 /** One CDP session of a tab: that of its page, of a cross-origin frame or of a worker. */
 export class Session {
+  /** Its script contexts, for a CDP client that comes later than Chrome's announcement of them. */
+  readonly contexts = new Map<number, Protocol.Runtime.ExecutionContextDescription>();
   private readonly life = sharedController();
 
   constructor(

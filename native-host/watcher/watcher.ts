@@ -50,6 +50,8 @@ export class Watcher {
   /** Set while the debugger is off the tab. */
   obstacle?: Obstacle = NOT_YET;
   consent: Consent = {};
+  /** The top frame of the tab that opened this one. */
+  openerFrameId?: string;
   endedBy?: TabwireError;
   private readonly parts = new Map<unknown, unknown>();
 
@@ -71,6 +73,11 @@ export class Watcher {
         type === 'document' && this.noteVisit(url, frameId === this.frames.top?.id ? 'pages' : 'frames'),
     );
     this.events.on('navigated', ({ parentId, url }) => parentId || this.history.navigated(url));
+    this.cdp.on('Runtime.executionContextCreated', ({ context }, { contexts }) => contexts.set(context.id, context));
+    this.cdp.on('Runtime.executionContextDestroyed', ({ executionContextId }, { contexts }) =>
+      contexts.delete(executionContextId),
+    );
+    this.cdp.on('Runtime.executionContextsCleared', (_, { contexts }) => contexts.clear());
     const autoAttach = { autoAttach: true, waitForDebuggerOnStart: true, flatten: true };
     void this.desired.set('children', 'all', (session) => session.send('Target.setAutoAttach', autoAttach));
     this.cdp.on('Target.attachedToTarget', (child, parent) => this.childAttached(child, parent));

@@ -34,6 +34,7 @@ export interface CommandSpec {
   verbatim: boolean;
   /** Whether `serve` offers it. */
   served: boolean;
+  terminalOnly?: boolean;
   streams: boolean;
   timeoutMs: number;
 }

@@ -42,6 +42,8 @@ export interface Output {
 export interface Outcome extends Output {
   /** Set when the command ran and its check came out false. */
   failedCheck?: WireError;
+  /** From a command that has run others, and has printed their failures itself. */
+  exitCode?: number;
 }
 
 export interface Notice {

@@ -38,6 +38,13 @@ export interface BrowserTab extends TabInfo {
   id?: string;
 }
 
+/** An attached tab, as the CDP endpoint of `serve` knows it. */
+export interface SharedTab extends TabInfo {
+  watcher: string;
+  targetId: string;
+  openerId?: string;
+}
+
 export type TabControl = 'activate' | 'close' | 'reload';
 
 export interface DownloadKey {

@@ -67,7 +67,7 @@ test('bodies outlast a navigation; binary, huge and evicted ones are handled', a
   site.route('/huge', () => ({ type: 'application/octet-stream', body: Buffer.alloc(100e6) }));
   site.route('/filler', () => ({ type: 'application/octet-stream', body: Buffer.alloc(25e6, 1) }));
   const pull = (path) => tab.out('eval', `void await (await fetch('${path}')).arrayBuffer()`);
-  for (const path of ['/data', '/binary', '/huge']) await pull(path);
+  for (const path of ['/huge', '/data', '/binary']) await pull(path);
   await tab.show('', { host: 'other' });
   const data = await numberOf('/data$');
   expect(JSON.parse(await tab.out('net', 'body', data)).access_token).toBe(SECRET);
@@ -156,20 +156,20 @@ test('WebSocket frames and server-sent events', async () => {
   const sockets = new WebSocketServer({ server: site.server, path: '/socket' }).on('connection', (socket) =>
     socket.on('message', (data) => socket.send(`echo ${data}`)),
   );
-  site.route(
-    '/events',
-    (_, response) =>
-      void response.writeHead(200, { 'content-type': 'text/event-stream' }).write('event: tick\ndata: é1\n\n'),
-  );
+  site.route('/events', (_, response) => {
+    response.writeHead(200, { 'content-type': 'text/event-stream' });
+    const timer = setInterval(() => response.write('event: tick\ndata: é1\n\n'), 100);
+    response.on('close', () => clearInterval(timer));
+  });
   await tab.show(`<script>const ws = new WebSocket('ws://' + location.host + '/socket'); ws.onopen = () => ws.send('{"token":"${SECRET}"}');
-    new EventSource('/events'); fetch('/events').then((r) => r.body.getReader().read())</script>`);
+    new EventSource('/events'); fetch('/events').then(async (r) => { for await (const part of r.body); })</script>`);
   await expect.poll(async () => (await tab.json('net', 'ws')).connections).toMatchObject([{ state: 'open', count: 2 }]);
   expect(await tab.out('net', 'ws', 'show', await numberOf('/socket'))).toMatch(
     /↑ +text +\{"token":"\*\*\*"\}\n.*↓ +text +echo/,
   );
   await expect
     .poll(async () => (await tab.json('net', 'sse')).connections)
-    .toMatchObject([1, 2].map(() => ({ messages: [{ kind: 'tick', data: 'é1' }] })));
+    .toMatchObject([1, 2].map(() => ({ messages: [1, 2, 3].map(() => ({ kind: 'tick', data: 'é1' })) })));
   await tab.out('wait', '--idle');
   sockets.close();
 });

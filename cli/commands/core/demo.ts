@@ -14,6 +14,7 @@ export const demo = defineLocal({
   },
   changesPage: false,
   verbatim: true,
+  terminalOnly: true,
   async run({ headless = !hasDisplay(), picture }, call) {
     const say = (line: string): Promise<void> => call.emit({ line });
     await call.untimed(runTour({ headless, picture, say, interrupted: call.interrupted() }));

@@ -87,10 +87,18 @@ async function finish(call: TabCall, path: string | undefined) {
     new StringDecoder(),
   ];
   async function* passing(): AsyncGenerator<Buffer> {
+    let end = Buffer.alloc(0);
     for await (const part of readStream(call, stream)) {
       splitter.push(decoder.write(part));
-      yield part;
+      const known = Buffer.concat([end, part]);
+      end = known.subarray(-MiB);
+      yield known.subarray(0, -MiB);
     }
+    const note = call.watcher.frames.top && summary.missingNote(call.watcher.frames.top);
+    const at = note ? end.lastIndexOf('},\n{') : -1;
+    yield at === -1
+      ? end
+      : Buffer.concat([end.subarray(0, at), Buffer.from(`},\n${JSON.stringify(note).slice(0, -1)}`), end.subarray(at)]);
   }
   const written = await writeInParts(call, target, passing(), true);
   const hottest = summary.hottest().slice(0, 10);

@@ -10,7 +10,7 @@ pre { font: 12px/1.5 ui-monospace, monospace; margin: 4px 0 0; white-space: pre-
 .failure { border-left: 3px solid var(--bad); padding: 6px 12px; margin: 8px 0; background: color-mix(in srgb, var(--bad) 7%, Canvas) }
 .noise .failure { border-color: var(--line); background: none } summary { cursor: pointer }
 table { width: 100%; border-collapse: collapse; table-layout: fixed } td, th { text-align: left; vertical-align: top; padding: 4px 8px; border-top: 1px solid var(--line) }
-th { color: var(--muted); font-weight: 500 } th:nth-child(1) { width: 64px } th:nth-child(2) { width: 76px } th:nth-child(4) { width: 26% }
+th { color: var(--muted); font-weight: 500 } th:nth-child(1) { width: 64px } th:nth-child(2) { width: 96px } th:nth-child(4) { width: 26% }
 td:first-child { color: var(--muted); font-variant-numeric: tabular-nums } tr.navigation, tr.action { font-weight: 600 } tr.action { color: var(--accent) }
 tr.bad, tr.error { color: var(--bad) } tr.warning { color: var(--warn) }
 .bar { height: 9px; min-width: 3px; margin-top: 6px; border-radius: 3px; background: currentColor; opacity: .6 }

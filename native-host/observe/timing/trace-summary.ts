@@ -25,18 +25,56 @@ const WANTED = /"name":"(RunTask|ProfileChunk|thread_name|TracingStartedInBrowse
 /** Reads a trace as it streams by. Chrome writes one event a line. */
 export class TraceSummary {
   private readonly tabProcesses = new Set<number>();
+  private readonly frameProcesses = new Map<string, number>();
   private readonly mainThreads = new Set<string>();
   private readonly tasks: TraceEvent[] = [];
   private readonly nodes = new Map<string, { pid: number; frame?: Protocol.Runtime.CallFrame; selfUs: number }>();
   private start = Number.POSITIVE_INFINITY;
 
   addLine(line: string): void {
+    const [, frame, pid] = /"frame":"(\w+)".*"pid":(\d+)/.exec(line.slice(0, 2000)) ?? [];
+    if (frame) this.frameProcesses.set(frame, Number(pid));
     if (!WANTED.test(line)) return;
     try {
       this.add(JSON.parse(line.replace(/^\{"traceEvents":\[|,$|\],"metadata".*$/g, '')));
     } catch {
       // The summary does without it; the file is whole all the same.
     }
+  }
+
+  /**
+   * An extension's trace lacks the browser's note of which process has the page, without which DevTools shows no
+   * main track. This is that note, or nothing if the trace has one.
+   */
+  missingNote(frame: { id: string; url: string }): object | undefined {
+    const [pid, tid] = (
+      [...this.mainThreads].find((thread) => thread.startsWith(`${this.frameProcesses.get(frame.id)} `)) ??
+      [...this.mainThreads][0] ??
+      ''
+    )
+      .split(' ')
+      .map(Number);
+    if (this.tabProcesses.size > 0 || !pid) return undefined;
+    const frames = [
+      {
+        frame: frame.id,
+        url: frame.url,
+        name: '',
+        processId: pid,
+        isOutermostMainFrame: true,
+        isInPrimaryMainFrame: true,
+      },
+    ];
+    return {
+      name: 'TracingStartedInBrowser',
+      cat: 'disabled-by-default-devtools.timeline',
+      ph: 'I',
+      s: 't',
+      pid,
+      tid,
+      ts: this.start,
+      args: { data: { persistentIds: true, frames } },
+    };
   }
 
   longTasks(): { startMs: number; durationMs: number }[] {

@@ -1,0 +1,118 @@
+import { once } from 'node:events';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { CommandSpec } from '../../native-host/wire/catalogue.ts';
+import type { Caller } from '../../native-host/wire/door.ts';
+import { badInput, ignore, TabwireError, toWireError } from '../../native-host/wire/errors.ts';
+import { LIMITS, tooLarge } from '../../native-host/wire/limits.ts';
+import { allCommands, commandNamed } from '../client/catalogue.ts';
+import type { Dispatcher } from '../client/dispatcher.ts';
+import { normaliseKeys } from '../client/input-keys.ts';
+
+const STATUSES: [RegExp, number][] = [
+  [/^unauthorized$/, 401],
+  [/^(forbidden|read_only|off_site|refused|not_allowed|needs_confirmation)$/, 403],
+  [/^(unknown_|no_watchers|not_found)/, 404],
+  [/^(bad_|ambiguous)/, 400],
+  [/^wrong_method$/, 405],
+  [/^too_large$/, 413],
+  [/^timeout$/, 504],
+  [/^(internal|host_)/, 500],
+];
+
+export function statusOf(error: unknown): number {
+  return STATUSES.find(([codes]) => codes.test(toWireError(error).code))?.[1] ?? 422;
+}
+
+export function noFilesHere(): never {
+  throw badInput("a server's own files are out of reach", 'send the content itself');
+}
+
+export function servedCommand(name: string): CommandSpec {
+  const spec = commandNamed(name);
+  if (spec?.served) return spec;
+  throw new TabwireError(
+    'unknown_command',
+    `this server has no command ${JSON.stringify(name.slice(0, 80))}`,
+    'GET /v1 lists them',
+  );
+}
+
+async function readBody(request: IncomingMessage): Promise<Record<string, unknown>> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const part of request) {
+    size += part.length;
+    if (size > LIMITS.scriptBytes) throw tooLarge('the request', LIMITS.scriptBytes, 'send less');
+    parts.push(part);
+  }
+  let body: unknown;
+  try {
+    body = JSON.parse(Buffer.concat(parts).toString() || '{}');
+  } catch {
+    throw badInput('the body is not valid JSON', 'send an object such as {"js":"document.title"}');
+  }
+  if (typeof body === 'object' && body !== null && !Array.isArray(body)) return body as Record<string, unknown>;
+  throw badInput('the body is not a JSON object', 'send an object such as {"js":"document.title"}');
+}
+
+/** Files travel in the request and the response, as base64 under `files`. */
+export async function answerHttp(
+  dispatcher: Dispatcher,
+  path: string,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<object | undefined> {
+  if (/^\/v1\/?$/.test(path)) return { ok: true, commands: allCommands().filter(({ served }) => served) };
+  if (!path.startsWith('/v1/'))
+    throw new TabwireError('not_found', 'there is nothing at this path', 'GET /v1 lists the commands');
+  const spec = servedCommand(path.slice('/v1/'.length).replace(/\/|%20/g, ' '));
+  if (request.method !== 'POST')
+    throw new TabwireError('wrong_method', 'commands take POST', 'send the input as a JSON body');
+  const { id, files: given, ...input } = await readBody(request);
+  if (id !== undefined && typeof id !== 'string') throw badInput('"id" must be text', 'give the name of a watcher');
+  const written = new Map<string, Buffer[]>();
+  const warnings: string[] = [];
+  const left = new AbortController();
+  response.on('close', () => left.abort());
+  const startStream = (): unknown =>
+    response.headersSent || response.writeHead(200, { 'content-type': 'application/x-ndjson' }).flushHeaders();
+  const caller: Caller = {
+    async readFile(name) {
+      const content = (given as Record<string, unknown> | undefined)?.[name];
+      if (typeof content === 'string') return Buffer.from(content, 'base64');
+      throw badInput(`the request has no file ${JSON.stringify(name)}`, 'send it as {"files":{"<name>":"<base64>"}}');
+    },
+    async writeFile(name, data) {
+      written.set(name, [...(written.get(name) ?? []), Buffer.from(data)]);
+      return name;
+    },
+    locate: noFilesHere,
+    confirm: async () => false,
+    notice({ level, text }) {
+      if (level === 'warning') warnings.push(text);
+      if (spec.name.endsWith(' tail')) startStream();
+    },
+    item({ data }) {
+      startStream();
+      written.clear();
+      return response.write(`${JSON.stringify(data)}\n`)
+        ? undefined
+        : once(response, 'drain', { signal: left.signal }).then(ignore, ignore);
+    },
+  };
+  const { data, failedCheck } = await dispatcher.run(
+    { spec, id, input: normaliseKeys(input) },
+    { caller, format: 'json', signal: left.signal },
+  );
+  if (response.headersSent) return undefined;
+  const files = Object.fromEntries(
+    [...written].map(([name, parts]) => [name, Buffer.concat(parts).toString('base64')]),
+  );
+  return {
+    ok: !failedCheck,
+    ...data,
+    error: failedCheck,
+    ...(written.size > 0 && { files }),
+    ...(warnings.length > 0 && { warnings }),
+  };
+}
