@@ -2,6 +2,7 @@ import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:
 import { crx } from '@crxjs/vite-plugin';
 import { build, runnerImport } from 'vite';
 import { configJsonSchema } from '../cli/config/schema.ts';
+import { flowJsonSchema } from '../cli/flows/schema.ts';
 import { type CommandSpec, catalogueFiles } from '../native-host/wire/catalogue.ts';
 import { VERSION } from '../native-host/wire/identity.ts';
 import { writeClientTypes } from './client-types.ts';
@@ -67,8 +68,9 @@ function writeCatalogue(specs: CommandSpec[]): void {
   for (const [name, content] of catalogueFiles(specs)) writeFileSync(`dist/catalogue/${name}`, JSON.stringify(content));
 }
 
-function writeSchemas(): void {
+function writeSchemas(specs: CommandSpec[]): void {
   mkdirSync('dist/schemas');
+  writeFileSync('dist/schemas/flow.json', JSON.stringify(flowJsonSchema(specs)));
   writeFileSync('dist/schemas/config.json', JSON.stringify(configJsonSchema(), null, 2));
 }
 
@@ -80,7 +82,7 @@ export async function main(args: string[]): Promise<void> {
   const specs = module.declared.map(({ spec }) => spec).filter(({ scope }) => scope !== 'host');
   await buildExtension();
   await buildNodePrograms(module.declared);
-  writeSchemas();
+  writeSchemas(specs);
   writeClientTypes(module.declared.filter(({ spec }) => specs.includes(spec) && !spec.terminalOnly));
   if (args.includes('--docs')) writeFileSync('docs/commands.md', referencePage(specs));
   // Last, because its index is the mark of a finished build.

@@ -103,9 +103,11 @@ export async function serveMcp(dispatcher: Dispatcher, defaultId: string | undef
       const spec = requireCommand(DIRECT_TOOLS[name]?.[0] ?? String(args.command));
       const all = (name === 'run' ? { id: args.id, ...(args.input as object) } : args) as { id?: string };
       const { id = defaultId, ...input } = all;
-      // A tool that is marked read-only writes no file and shows no secret; `run` does.
-      if (name !== 'run' && ('out' in input || 'showValues' in input))
-        throw badInput('this tool takes neither "out" nor "showValues"', 'use the run tool');
+      // A tool that is marked read-only changes nothing, writes no file and shows no secret; `run` does.
+      const beyond = ['out', 'showValues', ...(spec.changesPage ? [] : ['js', 'file', 'size', 'mask', 'still'])].find(
+        (key) => key in input,
+      );
+      if (name !== 'run' && beyond) throw badInput(`this tool does not take "${beyond}"`, 'use the run tool');
       return await runCommand(dispatcher, spec, id, fieldOf(spec, 'id') ? all : input, signal);
     } catch (error) {
       const { code, message, hint } = toWireError(error);

@@ -10,7 +10,7 @@ export interface Tool {
 }
 
 const ELEMENT = ['ref', 'selector', 'role', 'text', 'label'];
-/** For each tool: its command, and the inputs that it shows. It accepts all of the command's. */
+/** For each tool: its command, and the inputs that it shows. It accepts most others too. */
 export const DIRECT_TOOLS: Record<string, [command: string, keys: string[]]> = {
   list: ['list', []],
   snapshot: ['snapshot', ['interactive', 'diff', 'selector']],

@@ -216,7 +216,7 @@ export class TabCall extends HostCall {
         await this.attached();
         this.checkPage();
       }
-      return await super.run();
+      return await (watcher.journey?.around(this, () => super.run()) ?? super.run());
     } catch (error) {
       const detached = codeOf(error) === 'detached' || codeOf(error) === 'not_attached';
       if (!detached && !isPageChange(error)) throw error;

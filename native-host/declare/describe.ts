@@ -42,7 +42,7 @@ export function describe(command: Command, section: string): CommandSpec {
     scope,
     args,
     fields,
-    changesPage: changesPage !== false,
+    changesPage: typeof changesPage === 'function' ? changesPage({} as never) : changesPage,
     verbatim: command.verbatim ?? false,
     served: scope === 'watcher' || (command.served ?? false),
     terminalOnly: command.terminalOnly,

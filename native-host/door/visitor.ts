@@ -1,5 +1,6 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { Socket } from 'node:net';
+import { StringDecoder } from 'node:string_decoder';
 import type { Host } from '../host.ts';
 import type { HostMessage, Request } from '../wire/door.ts';
 import { ignore, TabwireError, toWireError } from '../wire/errors.ts';
@@ -30,9 +31,10 @@ export class Visitor {
       (line) => this.receive(line),
       () => this.refuse('too_large', `a message is over the limit of ${formatBytes(LIMITS.payloadBytes)}`, 'send less'),
     );
-    socket.setEncoding('utf8').on('error', ignore);
-    socket.on('data', (text: string) => {
-      this.lines.push(text);
+    // Not setEncoding, which a socket of an HTTP server refuses.
+    const decoder = new StringDecoder();
+    socket.on('error', ignore).on('data', (bytes: Buffer) => {
+      this.lines.push(decoder.write(bytes));
       this.expectProgress();
       if (this.held > MiB) onLargeMessage();
     });

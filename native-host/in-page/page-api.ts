@@ -1,4 +1,5 @@
 /** Everything that the host calls in a page to read and drive it. Elements travel as refs. */
+
 import { type Aiming, aim, type Point } from './act/aim.ts';
 import { fieldOf, focusOn } from './act/fields.ts';
 import { arm, type InputKind } from './act/guard.ts';
@@ -6,7 +7,9 @@ import { describe } from './dom/describe.ts';
 import { find, type Matches, type Query } from './dom/locate.ts';
 import { elementOf, refOf } from './dom/refs.ts';
 import { isEditingHost } from './dom/roles.ts';
+import { sturdyQuery, sturdySelector } from './dom/sturdy.ts';
 import { adoptRoots, descendants, focusedElement, shadowOf } from './dom/tree.ts';
+import { isSecretField } from './dom/values.ts';
 import { PageError } from './page-error.ts';
 
 export { outOfFrame, pointTarget } from './act/aim.ts';
@@ -19,6 +22,7 @@ export { adoptRoots, takeUnaskedHosts } from './dom/tree.ts';
 export { readForms } from './read/data.ts';
 export { attributeOf, currentValue, domTree, htmlOf, infoOf, tableOf, textOf } from './read/inspect.ts';
 export { snapshot } from './read/snapshot.ts';
+export { stage, unstage } from './read/staging.ts';
 
 export interface Preparing extends Aiming {
   guard?: InputKind;
@@ -97,4 +101,10 @@ export function staysUnchanged(ms: number): Promise<boolean> {
     }
     setTimeout(end, ms, true);
   });
+}
+
+/** How a recorded flow should name this element. */
+export function sturdyOf(ref: number): { query: Query; selector: string; secret: boolean } {
+  const element = elementOf(ref);
+  return { query: sturdyQuery(element), selector: sturdySelector(element), secret: isSecretField(fieldOf(element)) };
 }

@@ -37,6 +37,12 @@ export class DesiredState {
     if (setting) await this.applyNow(setting.reach, undo);
   }
 
+  /** For a setting that something else has overridden for a while. */
+  async reapply(key: string): Promise<void> {
+    const setting = this.settings.get(key);
+    if (setting) await this.applyNow(setting.reach, setting.apply);
+  }
+
   /** Sends without waiting: a frame that is held at its start answers only once it is let go. */
   applyTo(session: Session): void {
     for (const { reach, apply } of this.settings.values()) if (reaches(reach, session)) apply(session).catch(ignore);

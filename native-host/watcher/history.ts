@@ -1,7 +1,6 @@
 import { shorten } from '../declare/layout.ts';
 import { maskText } from '../declare/masking.ts';
 import { flagOf } from '../wire/catalogue.ts';
-import { Emitter } from '../wire/emitter.ts';
 
 export interface HistoryEntry {
   time: number;
@@ -20,8 +19,6 @@ const KEPT = 200;
 export class History {
   readonly entries: HistoryEntry[] = [];
   readonly navigations: { time: number; url: string }[] = [];
-  /** With the whole input, for the recorder. */
-  readonly events = new Emitter<{ succeeded: [name: string, input: Record<string, unknown>, changesPage: boolean] }>();
 
   navigated(url: string): void {
     if (this.navigations.push({ time: Date.now(), url: url.slice(0, 2000) }) > KEPT) this.navigations.shift();

@@ -2,6 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import { LogCapture } from '../capture/log-capture.ts';
 import { NetworkCapture } from '../capture/network-capture.ts';
 import type { Host } from '../host.ts';
+import type { Journey } from '../journey/journey.ts';
 import type { TabConnection } from '../sources/connection.ts';
 import type { Consent } from '../wire/consent.ts';
 import type { WatcherSummary } from '../wire/door.ts';
@@ -52,6 +53,8 @@ export class Watcher {
   consent: Consent = {};
   /** The top frame of the tab that opened this one. */
   openerFrameId?: string;
+  /** Set while a flow is being recorded. */
+  journey?: Journey;
   endedBy?: TabwireError;
   private readonly parts = new Map<unknown, unknown>();
 

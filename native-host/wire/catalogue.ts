@@ -30,6 +30,7 @@ export interface CommandSpec {
   /** Positional arguments in order. `id` is the watcher. */
   args: string[];
   fields: FieldSpec[];
+  /** Without flags; some commands change it only with certain ones. */
   changesPage: boolean;
   verbatim: boolean;
   /** Whether `serve` offers it. */

@@ -1,13 +1,12 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { CLI, makeCli, ROOT, scratch, startProgram } from '../support/cli.js';
+import { builtLibrary, CLI, makeCli, ROOT, scratch, startProgram } from '../support/cli.js';
 import { installedPackage } from '../support/installed-package.js';
 import { logIn } from '../support/rig.js';
 import { sharedRig } from '../support/shared-rig.js';
 
-const { connect, startWatcher, TabwireError } = createRequire(import.meta.url)(join(ROOT, 'dist/client.cjs'));
+const { connect, startWatcher, TabwireError } = builtLibrary();
 const rig = await sharedRig();
 const { site } = rig;
 const tab = await rig.attached();

@@ -1,8 +1,10 @@
 import { flag, integer, numbers, outFile } from '../../declare/fields.ts';
 import { clock, stampedName } from '../../declare/layout.ts';
+import { pictureFields } from '../../declare/picture-fields.ts';
 import { captureImage, type ImageFormat } from '../../page/capture-image.ts';
 import { elementFields, namesElement } from '../../page/elements/element-input.ts';
 import { areaOf } from '../../page/elements/geometry.ts';
+import { stagePage } from '../../page/staging.ts';
 import { watchImage } from '../../page/watch-image.ts';
 import { badInput } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
@@ -22,7 +24,8 @@ export const screenshot = defineCommand({
   examples: ['screenshot', 'screenshot --full-page --out page.jpg', 'screenshot --selector h1 --out title.png'],
   input: {
     out: outFile('The file to write (default: a new name in this folder)'),
-    fullPage: flag('The whole page, not just what is in view'),
+    ...pictureFields,
+    still: flag('Wait for fonts and images, end animations and hide the caret'),
     clip: numbers<[number, number, number, number]>(
       'x,y,width,height',
       'Only this part of the viewport, or of the page with --full-page',
@@ -31,7 +34,7 @@ export const screenshot = defineCommand({
     watch: flag('Write it again whenever the page changes, keeping the last three as name.1.png and so on'),
     ...elementFields,
   },
-  changesPage: false,
+  changesPage: ({ size, mask, still }) => (size ?? mask ?? still) !== undefined,
   async run(input, call): Promise<{ path?: string; format?: ImageFormat; bytes?: number }> {
     const { out = stampedName('screenshot', 'png'), fullPage, clip, quality, watch } = input;
     const format = formatOf(out);
@@ -46,11 +49,13 @@ export const screenshot = defineCommand({
         : clip && { x: clip[0], y: clip[1], width: clip[2], height: clip[3] };
       return captureImage(call, { format, quality, fullPage, area });
     };
+    const restore = call.changesPage ? await stagePage(call, input) : undefined;
     if (watch) {
       if (out === '-') throw badInput('--watch needs a file', 'name one with --out');
       return watchImage(call, out, capture).then(() => ({}));
     }
     const image = await capture();
+    await restore?.();
     return { path: await call.writeFile(out, image), format, bytes: image.length };
   },
   text: ({ path = '' }) => path,

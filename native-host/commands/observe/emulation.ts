@@ -1,5 +1,6 @@
 import type { InputOf } from '../../declare/command.ts';
 import { choice, duration, flag, integer, number, text } from '../../declare/fields.ts';
+import { parseSize } from '../../declare/picture-fields.ts';
 import { Overrides } from '../../observe/overrides.ts';
 import { badInput, messageOf } from '../../wire/errors.ts';
 import { suggest } from '../../wire/nearest.ts';
@@ -161,7 +162,7 @@ export const setEmulation = defineCommand({
   ],
   input: {
     device: text('name', 'A known device').optional(),
-    size: text('WxH', "The viewport's size").optional(),
+    size: text('WxH', "The viewport's size").transform(parseSize).optional(),
     ...emulationFields,
   },
   changesPage: true,
@@ -171,13 +172,12 @@ export const setEmulation = defineCommand({
     if (device !== undefined && !Object.hasOwn(DEVICES, device))
       throw badInput(`there is no device ${JSON.stringify(name)}`, suggest(device, Object.keys(DEVICES)));
     checkRegion(values);
-    const [, width, height] = /^([1-9]\d{0,3})[x×,]([1-9]\d{0,3})$/.exec(size ?? '') ?? [];
-    if (size !== undefined && !width) throw badInput(`${JSON.stringify(size)} is not a size`, 'write it as 1024x768');
+    const [width, height] = size ?? [];
     return {
       emulation: await emulation.set(call, {
         ...emulation.valuesOf(call),
         ...(device && { device, ...DEVICES[device] }),
-        ...(width && { width: Number(width), height: Number(height) }),
+        ...(width && { width, height }),
         ...values,
       }),
     };

@@ -106,6 +106,7 @@ export const assert = defineCommand({
   input: {
     ...scriptFields(STAND_INS),
     expected: text('expected', 'The value, as text or JSON').optional(),
+    once: flag('Look once, without trying again'),
     ...conditionFields,
   },
   changesPage: hasScript,
@@ -114,7 +115,7 @@ export const assert = defineCommand({
       if (hasScript(input) || input.expected !== undefined)
         throw badInput('assert takes a script or flags, not both', 'use two commands');
       try {
-        await patiently(call, () => requireConditions(call, input), ELEMENT_WAIT_MS);
+        await patiently(call, () => requireConditions(call, input), input.once ? 0 : ELEMENT_WAIT_MS);
         return { passed: true };
       } catch (error) {
         if (codeOf(error) !== 'timeout' || call.signal.aborted) throw error;

@@ -1,0 +1,78 @@
+import { mkdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { escapeControls, lines, stampedName } from '../../native-host/declare/layout.ts';
+import { ignore } from '../../native-host/wire/errors.ts';
+import { writeAtomically } from '../client/files.ts';
+import { quietCaller } from '../client/quiet-caller.ts';
+import type { LocalCall } from '../commands/local-call.ts';
+import type { Flow } from './flow.ts';
+import type { StepResult } from './runner.ts';
+import type { Variables } from './variables.ts';
+
+export interface Scene {
+  id: string | undefined;
+  flow: Flow;
+  variables: Variables;
+  steps: StepResult[];
+  startedAt: number;
+  /** The command line that runs this flow again. */
+  reproduce: string;
+}
+
+const MARKS = { passed: 'ok  ', failed: 'FAIL', skipped: 'skip' };
+
+export function stepLine({ status, words, ms, place, error }: StepResult): string {
+  return `${MARKS[status]} ${words} (${ms}ms)${error ? `\n     ${place}: ${error.message.replaceAll('\n', '\n     ')}` : ''}`;
+}
+
+function fenced(title: string, text: string | undefined): string | undefined {
+  const fence = '`'.repeat(Math.max(2, ...(text?.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
+  return text ? `\n## ${title}\n\n${fence}text\n${text}\n${fence}` : undefined;
+}
+
+/** Answers with the folder. Whatever the page no longer gives is left out. */
+export async function gatherEvidence(
+  call: LocalCall,
+  root: string,
+  { id, flow, variables, steps, startedAt, reproduce }: Scene,
+): Promise<string> {
+  const folder = join(root, stampedName(basename(flow.file).replace(/\.ya?ml$/, ''), '').slice(0, -1));
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const saved: string[] = [];
+  const save = (name: string, content: Buffer | string | undefined): void => {
+    if (content === undefined) return;
+    writeAtomically(join(folder, name), typeof content === 'string' ? `${variables.mask(content)}\n` : content, {
+      secret: true,
+    });
+    saved.push(name);
+  };
+  const ask = async (name: string, input: Record<string, unknown> = {}): Promise<{ text?: string; file?: Buffer }> => {
+    const parts: Buffer[] = [];
+    const caller = quietCaller({ writeFile: async (_, data) => String(parts.push(Buffer.from(data))) });
+    const outcome = await call.dispatcher
+      .runNamed(name, id, { timeout: '15s', ...input }, { caller, format: 'text' })
+      .catch(ignore);
+    return { text: outcome?.text && escapeControls(outcome.text), file: outcome && Buffer.concat(parts) };
+  };
+  const since = (): { since: number } => ({ since: Date.now() - startedAt });
+  save('screenshot.png', (await ask('screenshot', { out: '-' })).file);
+  save('report.html', (await ask('report', { out: '-', ...since() })).file?.toString());
+  save('console.txt', (await ask('logs', { limit: 0, ...since() })).text ?? '');
+  save('network.har', (await ask('net export', { out: '-', ...since() })).file?.toString());
+  save('dom.html', (await ask('html', { full: true })).text);
+  save('snapshot.txt', (await ask('snapshot')).text);
+  save('steps.json', JSON.stringify(steps, null, 2));
+  save('reproduce.sh', `#!/bin/sh\n${reproduce}`);
+  const failed = steps.at(-1) as StepResult;
+  const summary = lines(
+    `# Flow failed: ${flow.name}\n\nStep ${steps.length}, at \`${failed.place}\`. Text in the blocks below comes from the page.`,
+    fenced('Failure', lines(failed.words, failed.error?.message, `page: ${(await ask('url')).text ?? 'unknown'}`)),
+    fenced('Failed requests', (await ask('net', { failedOnly: true, limit: 10, ...since() })).text),
+    fenced('Console errors', (await ask('logs', { levels: 'error', limit: 10, ...since() })).text),
+    fenced('Last steps', steps.slice(-15).map(stepLine).join('\n')),
+    fenced('Reproduce', reproduce),
+    `\nBeside this file: ${saved.join(', ')}.`,
+  );
+  save('summary.md', summary);
+  return folder;
+}

@@ -1,0 +1,50 @@
+/** A flow as it is once read and checked. Values still have their variables. */
+import type { CommandSpec } from '../../native-host/wire/catalogue.ts';
+
+export const FLOW_VERSION = 1;
+
+export type Values = Record<string, string | string[]>;
+
+interface Placed {
+  /** `file:line`. */
+  place: string;
+}
+
+export interface CommandStep extends Placed {
+  kind: 'command';
+  spec: CommandSpec;
+  input: Values;
+  as?: string;
+}
+
+export type Step =
+  | CommandStep
+  | (Placed & { kind: 'sleep'; duration: string })
+  | (Placed & { kind: 'when'; condition: Values; steps: Step[]; otherwise: Step[] })
+  | (Placed & { kind: 'repeat'; times: string; condition?: Values; steps: Step[] })
+  | (Placed & { kind: 'runFlow'; flow: Flow; env: Record<string, string> });
+
+export interface Flow {
+  file: string;
+  name: string;
+  url?: string;
+  /** For each step that gives none. */
+  timeout?: string;
+  env: Record<string, string>;
+  steps: Step[];
+}
+
+/** Those that start or end processes, or that never return. */
+const NOT_STEPS =
+  /^(run|flow|start|watcher (start|stop|rename)|chrome|extension (?!select)|skill|completion|config|doctor)|( tail)$/;
+
+export function isStep({ name, terminalOnly }: CommandSpec): boolean {
+  return !terminalOnly && !NOT_STEPS.test(name);
+}
+
+/** What a bare value stands for: the main argument, a file to write, or an element's text. */
+export function bareKey({ args, fields, changesPage, name }: CommandSpec): string | undefined {
+  const has = (key: string): string | undefined => fields.find((field) => field.key === key)?.key;
+  const fallback = name === 'screenshot' || (!changesPage && !has('ref')) ? has('out') : undefined;
+  return args.find((key) => key !== 'id') ?? fields.find(({ required }) => required)?.key ?? fallback ?? has('text');
+}

@@ -1,0 +1,31 @@
+import { text } from '../../declare/fields.ts';
+import { maskText } from '../../declare/masking.ts';
+import { Journey } from '../../journey/journey.ts';
+import { TabwireError } from '../../wire/errors.ts';
+import type { RecordedStep } from '../../wire/journey.ts';
+import { defineHostRequest } from '../define.ts';
+
+export const journey = defineHostRequest({
+  name: 'host journey',
+  summary: "Streams a tab's steps as they happen, beginning with its address",
+  examples: [],
+  input: { watcher: text('id', 'The watcher') },
+  changesPage: false,
+  async run({ watcher: id }, call) {
+    const watcher = call.host.watcher(id);
+    if (watcher.journey)
+      throw new TabwireError(
+        'already_recording',
+        'a flow is being recorded in this tab already',
+        'stop that one first',
+      );
+    const recorder = new Journey(watcher, (step) => void call.emit(step).catch(() => {}));
+    call.defer(() => recorder.stop());
+    await recorder.start();
+    await call.emit({ command: 'goto', input: { url: maskText(watcher.url) } });
+    await call.untimed(new Promise((resolve) => call.defer(watcher.events.on('ended', resolve))));
+    return {};
+  },
+  text: () => '',
+  itemText: (_: RecordedStep) => '',
+});

@@ -1,0 +1,161 @@
+/** Writes down what happens in a tab: what the person does, and the commands that it is sent. */
+import type { TabCall } from '../commands/tab-call.ts';
+import { isSecretName, maskText } from '../declare/masking.ts';
+import type { Deed } from '../in-page/recorder.ts';
+import recorderSource from '../in-page/recorder.ts?in-page';
+import { type ElementInput, namesElement } from '../page/elements/element-input.ts';
+import { findIfThere } from '../page/elements/locate.ts';
+import { pageIn } from '../page/elements/page-api.ts';
+import type { Session } from '../watcher/session.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+import { ignore } from '../wire/errors.ts';
+import type { RecordedStep } from '../wire/journey.ts';
+
+const WORLD = 'tabwire-recorder';
+const BINDING = 'tabwireRecorded';
+const KEY = 'journey';
+const CHECKS = /^(assert|eval-until|exists|visible|net wait)$/;
+/** These concern the watcher or other tabs, or hold a login. */
+const LEFT_OUT = /^(watcher|auth|cdp|debug|page (open|close|activate)|dialog)/;
+
+/** The part of a frame's address that is likely to hold next time. */
+function frameKey(url: string): string {
+  const { hostname, pathname } = new URL(url);
+  return pathname.length > 1 ? pathname : hostname || url;
+}
+
+/** A pattern for the page's path in which ids may differ. */
+function pathPattern(url: string): string {
+  const path = new URL(url).pathname.replace(/\/(\d+|[\da-f-]{16,})(?=\/|$)/gi, '/*');
+  return path.includes('*') ? `${path}*`.replace('**', '*') : path;
+}
+
+export class Journey {
+  private readonly undo: (() => unknown)[] = [];
+  private readonly scriptIds = new WeakMap<Session, string>();
+  private commandsRunning = 0;
+  private pageAsked = false;
+
+  constructor(
+    private readonly watcher: Watcher,
+    private readonly write: (step: RecordedStep) => void,
+  ) {}
+
+  async start(): Promise<void> {
+    const { cdp, events, desired, blockers, alterations } = this.watcher;
+    const byPerson = (step: RecordedStep): unknown => this.commandsRunning === 0 && this.write(step);
+    let answered = blockers.dialog;
+    this.undo.push(
+      cdp.on('Runtime.bindingCalled', ({ name, payload }) => {
+        if (name !== BINDING) return;
+        const { command, query, input, secret, frame }: Deed = JSON.parse(payload);
+        byPerson({ command, secret, input: { ...query, ...(frame && { iframe: frameKey(frame) }), ...input } });
+      }),
+      cdp.on('Page.frameRequestedNavigation', ({ frameId, disposition }) => {
+        this.pageAsked ||= frameId === this.watcher.frames.top?.id && disposition === 'currentTab';
+      }),
+      events.on('navigated', ({ parentId, url }, newDocument) => {
+        if (parentId || !/^https?:/.test(url)) return;
+        const followed = this.pageAsked || !newDocument;
+        this.pageAsked = false;
+        byPerson(
+          followed
+            ? { command: 'wait', input: { url: pathPattern(url) } }
+            : { command: 'goto', input: { url: maskText(url) } },
+        );
+      }),
+      cdp.on('Page.javascriptDialogOpening', () => {
+        answered = blockers.dialog;
+      }),
+      cdp.on('Page.javascriptDialogClosed', ({ result, userInput }) =>
+        this.write({
+          command: result ? 'dialog accept' : 'dialog dismiss',
+          input: result && answered?.type === 'prompt' ? { text: userInput } : {},
+        }),
+      ),
+    );
+    this.watcher.journey = this;
+    alterations.set(KEY, 'recording a flow');
+    const source = `(globalThis.recorder ??= ${recorderSource}).startRecording(${JSON.stringify(BINDING)})`;
+    await desired.set(KEY, 'frames', async (session) => {
+      const added = session.send('Runtime.addBinding', { name: BINDING, executionContextName: WORLD });
+      const [{ identifier }] = await Promise.all([
+        session.send('Page.addScriptToEvaluateOnNewDocument', { source, worldName: WORLD, runImmediately: true }),
+        added,
+      ]);
+      this.scriptIds.set(session, identifier);
+    });
+  }
+
+  stop(): void {
+    for (const undo of this.undo) undo();
+    this.watcher.journey = undefined;
+    this.watcher.alterations.delete(KEY);
+    const remove = (session: Session): Promise<unknown> =>
+      Promise.all([
+        session.send('Page.removeScriptToEvaluateOnNewDocument', { identifier: this.scriptIds.get(session) ?? '' }),
+        ...[...session.contexts.values()]
+          .filter(({ name }) => name === WORLD)
+          .map(({ id }) =>
+            session.send('Runtime.evaluate', { expression: 'recorder.stopRecording()', contextId: id, silent: true }),
+          ),
+      ]);
+    this.watcher.desired.unset(KEY, remove).catch(ignore);
+  }
+
+  /** Runs a command, and writes it down if it succeeds. The input that it sends is not the person's. */
+  async around<T extends object>(call: TabCall, run: () => Promise<T>): Promise<T> {
+    const { name, failure } = call.command;
+    if (!call.changesPage && !CHECKS.test(name)) return run();
+    const before = await this.stepOf(call).catch(ignore);
+    // A wait runs beside the person, who may be doing the very thing that it waits for.
+    const mutes = Number(!CHECKS.test(name));
+    this.commandsRunning += mutes;
+    const result = await run().finally(() => {
+      this.commandsRunning -= mutes;
+    });
+    const step = before?.secret === undefined ? ((await this.stepOf(call).catch(ignore)) ?? before) : before;
+    if (step && !LEFT_OUT.test(name) && !failure?.(result, call.input)) this.write(step);
+    return result;
+  }
+
+  /** With a sturdy locator in place of a ref. `secret` is undefined while its element is not there to be asked. */
+  private async stepOf(call: TabCall): Promise<RecordedStep> {
+    const command = call.command.name;
+    const {
+      ref,
+      showValues: _,
+      valueStdin,
+      valueFile,
+      ...input
+    } = call.invocation.input as ElementInput & Record<string, unknown>;
+    const writes = /^(fill|type)$/.test(command) || input.action === 'fill';
+    const naming: ElementInput = command.startsWith('locate')
+      ? { label: input.text }
+      : namesElement(call.input as ElementInput)
+        ? (call.input as ElementInput)
+        : { selector: ':focus' };
+    const describe = async (element: ElementInput) => {
+      const [found] = await findIfThere(call, element);
+      return (
+        found && {
+          ...(await pageIn(call, found.frame).sturdyOf(found.ref)),
+          iframe: found.frame.parentId && frameKey(found.frame.url),
+        }
+      );
+    };
+    const element = ref !== undefined || writes ? await describe(naming) : undefined;
+    if (ref !== undefined && !element) throw new Error('the element has gone');
+    if (ref !== undefined) Object.assign(input, element?.query, element?.iframe && { iframe: element.iframe });
+    if (command === 'drag' && /^@?e\d+$/.test(String(input.to)))
+      input.to = (await describe({ ref: String(input.to) }))?.selector;
+    const looksSecret =
+      Boolean(valueStdin) || isSecretName(JSON.stringify([input.label, input.name, input.selector, input.text]));
+    const secret = !writes ? false : element ? element.secret || Boolean(valueStdin) : looksSecret || undefined;
+    return {
+      command,
+      secret,
+      input: { ...input, ...(secret ? { value: undefined } : valueFile ? { valueFile } : {}) },
+    };
+  }
+}

@@ -1,0 +1,153 @@
+import { readdirSync } from 'node:fs';
+import { pause, residentMb } from '../bench/measure.js';
+import { builtLibrary } from '../support/cli.js';
+import { startRig, until } from '../support/rig.js';
+
+const timeout = 10_000;
+/** Past the command's own time-out, the wait for a host and the client's grace. */
+const HANG_MS = timeout + 10_000;
+/** What the injected faults rightly cause. */
+const EXPECTED =
+  /^(host_lost|interrupted|tab_closed|page_changed|unknown_watcher|watcher_ended|not_delivered|timeout)$/;
+
+function seeded(seed) {
+  let state = seed;
+  return () => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return state / 2 ** 32;
+  };
+}
+
+/** Each answers with the name that the tab gave, if it gave one. */
+const WORK = [
+  async (run) => (await run('eval', { js: 'document.title' })).result,
+  async (run) => (await run('text', { selector: 'h1' })).text,
+  async (run) => /tab\d+/.exec((await run('snapshot')).snapshot)?.[0],
+  async (run) => (await run('logs', { limit: 1 })).entries[0]?.text,
+  (run, tab, n) =>
+    run('fill', { selector: 'input', value: `${tab.name}-${n}` }).then(() => void tab.filled.push(`${tab.name}-${n}`)),
+  (run, tab) => run('click', { text: 'Go' }).then(() => void tab.clicks++),
+];
+
+/**
+ * Each page knows its own name, so an answer from the wrong tab shows. It also stores every fill and click, so a
+ * success that did not happen shows. Faults come in the first 60%; the rest runs on one host, whose growth is measured.
+ */
+export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, seed = 1, faultEvery = 100 } = {}) {
+  const rig = await startRig();
+  const random = seeded(seed);
+  const pick = (list) => list[Math.floor(random() * list.length)];
+  const found = { hangs: [], wrongTab: [], falseSuccess: [], unexpected: [] };
+  const [faults, errors, tabs] = [{}, {}, []];
+  const [admin, ...clients] = await Promise.all(
+    Array.from({ length: clientCount + 1 }, () => builtLibrary().connect({ home: rig.home })),
+  );
+  let [names, next, slowestMs, injecting] = [0, 0, 0, Promise.resolve()];
+  rig.site.recording = false;
+
+  async function openTab() {
+    const name = `tab${++names}`;
+    const click = `sessionStorage.clicks = Number(sessionStorage.clicks ?? 0) + 1; console.log('${name}')`;
+    const url = rig.site.page(
+      `<h1>${name}</h1><input oninput="sessionStorage[value] = 1"><button onclick="${click}">Go</button>`,
+      { title: name },
+    );
+    const surface = await rig.open(url);
+    await admin.watcherRename({ name }, { id: await rig.stage.attach(name) });
+    tabs.push({ name, url, surface, filled: [], clicks: 0 });
+  }
+
+  async function audit({ name, surface, filled: all, clicks }) {
+    const filled = [...all];
+    const stored = await until('a tab to load', () =>
+      surface.evaluate('document.querySelector("input") && ({ ...sessionStorage })'),
+    );
+    found.falseSuccess.push(...filled.filter((value) => !(value in stored)));
+    if (Number(stored.clicks ?? 0) < clicks)
+      found.falseSuccess.push(`${name} had ${stored.clicks} of ${clicks} clicks`);
+    found.wrongTab.push(...Object.keys(stored).filter((key) => key !== 'clicks' && !key.startsWith(`${name}-`)));
+  }
+
+  const hostPid = () =>
+    until('a host with every tab', () =>
+      admin.list().then(({ watchers }) => watchers.length === tabs.length && watchers[0].pid),
+    );
+  const goTo = ({ surface }, url) => surface.cdp.send('Page.navigate', { url }, surface.sessionId);
+  const FAULTS = {
+    navigation: (tab) => goTo(tab, tab.url),
+    detach: (tab) =>
+      goTo(tab, 'chrome://version')
+        .then(() => pause(100))
+        .then(() => goTo(tab, tab.url)),
+    async close(tab) {
+      tabs.splice(tabs.indexOf(tab), 1);
+      await audit(tab);
+      await tab.surface.close();
+      await openTab();
+    },
+    kill: async () => process.kill(await hostPid(), 'SIGKILL'),
+  };
+
+  async function drive(client, end, withFaults) {
+    while (next < end) {
+      const n = next++;
+      if (withFaults && n % faultEvery === faultEvery - 1) {
+        const kind = Object.keys(FAULTS)[Math.floor(n / faultEvery) % 4];
+        faults[kind] = (faults[kind] ?? 0) + 1;
+        injecting = injecting.then(hostPid).then(() => FAULTS[kind](pick(tabs)));
+        await injecting;
+      }
+      const [tab, started] = [pick(tabs), Date.now()];
+      const run = (command, input) =>
+        client.call(command, { ...input, timeout }, { id: tab.name, signal: AbortSignal.timeout(HANG_MS) });
+      await pick(WORK)(run, tab, n).then(
+        (name) => /^tab\d+$/.test(name) && name !== tab.name && found.wrongTab.push(`${tab.name} answered as ${name}`),
+        ({ name, code, message }) => {
+          errors[code] = (errors[code] ?? 0) + 1;
+          if (name === 'TimeoutError') found.hangs.push(`command ${n}`);
+          else if (!withFaults || !EXPECTED.test(code)) found.unexpected.push(`${code}: ${message}`);
+        },
+      );
+      slowestMs = Math.max(slowestMs, Date.now() - started);
+    }
+  }
+
+  async function phase(share, withFaults) {
+    await Promise.all(clients.map((client) => drive(client, commands * share, withFaults)));
+    const pid = await hostPid();
+    await Promise.all(tabs.map(({ name }) => admin.evalUntil({ selector: 'input' }, { id: name })));
+    return { mb: Math.round(residentMb(pid)), handles: readdirSync(`/proc/${pid}/fd`).length };
+  }
+
+  try {
+    while (tabs.length < tabCount) await openTab();
+    const began = Date.now();
+    await phase(0.6, true);
+    const [before, after] = [await phase(0.8, false), await phase(1, false)];
+    for (const tab of tabs) await audit(tab);
+    const grew = after.handles > before.handles || after.mb > before.mb * 1.15 + 5;
+    return {
+      commands,
+      seconds: Math.round((Date.now() - began) / 1000),
+      faults,
+      errors,
+      slowestMs,
+      before,
+      after,
+      grew,
+      ...found,
+    };
+  } finally {
+    for (const client of [admin, ...clients]) client.close();
+    rig.site.recording = true;
+    await rig.close();
+  }
+}
+
+/** `npm run soak -- [commands] [seed]` */
+export async function main([commands = 10_000, seed = 1]) {
+  const report = await soak({ commands: Number(commands), seed: Number(seed) });
+  console.log(JSON.stringify(report, null, 2));
+  const { hangs, wrongTab, falseSuccess, unexpected, grew } = report;
+  process.exitCode = grew || [hangs, wrongTab, falseSuccess, unexpected].flat().length > 0 ? 1 : 0;
+}
