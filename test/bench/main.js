@@ -1,9 +1,21 @@
 import { cpus, totalmem } from 'node:os';
 import { startRig } from '../support/rig.js';
+import { besidePeers } from './beside-peers.js';
+import { flood, logBurst, pageLoad } from './capture.js';
 import { row } from './measure.js';
-import { memory, wholeProcess } from './process.js';
+import { installedSize, memory, wholeProcess } from './process.js';
+import { programs } from './programs.js';
 
-const PARTS = { process: wholeProcess, memory };
+const PARTS = {
+  process: wholeProcess,
+  peers: besidePeers,
+  programs,
+  memory,
+  burst: logBurst,
+  load: pageLoad,
+  flood,
+  size: installedSize,
+};
 
 /** `npm run bench -- <part>…` runs some of the parts. Each gets a browser and a host of its own. */
 export async function main(names) {

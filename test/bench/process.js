@@ -1,3 +1,7 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { tablePage } from '../site/table.js';
+import { installedPackage } from '../support/installed-package.js';
 import { bareNode, bound, compare, cpuTicks, must, pause, race, residentMb } from './measure.js';
 
 export async function wholeProcess(rig) {
@@ -7,6 +11,13 @@ export async function wholeProcess(rig) {
     60,
   );
   compare('`eval`, whole process', times.eval, ['`node -e 0`', times.node], 1.3);
+  await tab.show(tablePage(500));
+  const clicks = await race(
+    { node: bareNode, click: () => tab.out('click', '--selector', 'tr:nth-child(3) button') },
+    40,
+  );
+  must((await tab.page('clicks')) === 42, 'a click did not arrive');
+  compare('`click` in a 500-row table, whole process', clicks.click, ['`node -e 0`', clicks.node], 2);
 }
 
 export async function memory(rig) {
@@ -28,4 +39,13 @@ export async function memory(rig) {
   const before = cpuTicks(pid);
   await pause(10_000);
   bound('Host CPU over 10 idle seconds', (cpuTicks(pid) - before) * 10, 0, 'ms');
+}
+
+export async function installedSize() {
+  const modules = join((await installedPackage()).project, 'node_modules');
+  const bytes = readdirSync(modules, { recursive: true }).reduce(
+    (sum, name) => sum + statSync(join(modules, name)).size,
+    0,
+  );
+  bound('Installed size', bytes / 1e6, 25, 'MB');
 }

@@ -8,7 +8,7 @@ test('a short soak finds no hang, no wrong tab and no false success', async () =
     wrongTab: [],
     falseSuccess: [],
     unexpected: [],
-    faults: { detach: 1, close: 1, kill: 1 },
+    faults: { detach: 2, close: 1, kill: 1 },
   });
   expect(report.after.handles).toBeLessThanOrEqual(report.before.handles);
 });

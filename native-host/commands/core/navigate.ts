@@ -8,7 +8,7 @@ import { ignore, TabwireError } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
 import type { TabCall } from '../tab-call.ts';
 
-const ANSWER_MS = 700;
+const STUCK_MS = 5000;
 
 /** A navigation is the way out of a crash or an endless script, so only a dialog or the debugger stands in its way. */
 async function readyToLeave(call: TabCall): Promise<void> {
@@ -16,10 +16,17 @@ async function readyToLeave(call: TabCall): Promise<void> {
   if (call.watcher.blockers.crashed) return;
   call.checkPage();
   const responsiveness = call.watcher.part(Responsiveness);
-  await call.within(ANSWER_MS, responsiveness.ask());
-  // Chrome would wait for the script to end before it let the page go.
-  if (responsiveness.silentMs >= ANSWER_MS / 2)
-    await call.within(ANSWER_MS, call.sendToBrowser('Runtime.terminateExecution').catch(ignore));
+  // While a server keeps a navigation waiting, Chrome holds back the question; a new navigation replaces that one.
+  if (responsiveness.isNavigating) return;
+  if (responsiveness.silentMs < STUCK_MS)
+    await call.within(STUCK_MS + 50 - responsiveness.silentMs, responsiveness.ask());
+  if (responsiveness.silentMs < STUCK_MS) return;
+  // Chrome would wait for the script to end, and lets no extension end it. This is its own "Exit page".
+  call.warn(
+    'the page was stuck in a script, so its process was ended; other tabs that shared it were stuck too, and need a reload',
+  );
+  call.sendToBrowser('Page.crash').catch(ignore);
+  await call.waitFor(() => call.watcher.blockers.crashed);
 }
 
 /** A discarded tab has no page for the debugger, so the browser must bring one back first. */
