@@ -58,7 +58,11 @@ export async function launchHosted(
     headless,
     args: [...args, ...flags.filter((it) => typeof it === 'string'), 'about:blank'],
   });
-  const stop = (): Promise<void> => browser.close();
+  let closing: Promise<void> | undefined;
+  const stop = (): Promise<void> => {
+    closing ??= browser.close();
+    return closing;
+  };
   try {
     if (port === 0)
       port = await until('the debugging port', async () =>
@@ -71,11 +75,14 @@ export async function launchHosted(
       downloads,
       chrome,
       stop,
-      onIdle: () => port ?? void stop(),
+      settled: () => closing,
     });
-    const ended = browser.gone.then(host.close);
+    // A moment later, so that `watcher stop` gets its answer.
+    const ended = browser.gone.then(() => new Promise(setImmediate)).then(host.close);
     const page = await until("the browser's first tab", async () => host.pages()[0]);
-    return { watcher: await host.watch(page, choice.id), ended, stop: () => stop().then(() => ended), ...chrome };
+    const watcher = await host.watch(page, choice.id);
+    if (port === undefined) watcher.events.on('ended', stop);
+    return { watcher, ended, stop: () => stop().then(() => ended), ...chrome };
   } catch (error) {
     await stop();
     throw error;

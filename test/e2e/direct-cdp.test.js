@@ -31,7 +31,7 @@ describe('over a pipe', async () => {
     const [{ pid, port, profile }] = await browsersOf(tab);
     expect([port, existsSync(join(profile, 'DevToolsActivePort'))]).toEqual([undefined, false]);
     await tab.out('watcher', 'stop');
-    await expect.poll(() => [isAlive(pid), leftovers(tab)]).toEqual([false, []]);
+    expect([isAlive(pid), leftovers(tab)]).toEqual([false, []]);
   });
 });
 

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { builtLibrary, CLI, makeCli, ROOT, scratch, startProgram } from '../support/cli.js';
+import { builtLibrary, makeCli, pathWithTabwire, ROOT, scratch, startProgram } from '../support/cli.js';
 import { installedPackage } from '../support/installed-package.js';
 import { logIn } from '../support/rig.js';
 import { sharedRig } from '../support/shared-rig.js';
@@ -160,12 +160,10 @@ test('plugins add commands; a broken one is a warning; built-in commands load no
   expect(await tab.out('shout', '?', { env: { TABWIRE_PLUGINS: cli.path('.tabwire/shout.mjs') } })).toBe('ACCOUNT?');
 });
 
-const onPath = scratch();
-writeFileSync(join(onPath, 'tabwire'), `#!/bin/sh\nexec '${process.execPath}' '${CLI}' "$@"\n`, { mode: 0o755 });
 const inShell = (shell, script) =>
   startProgram(shell, ['-c', script], {
     cwd: tab.cwd,
-    env: { ...tab.env, HOME: scratch(), PATH: `${onPath}:${process.env.PATH}` },
+    env: { ...tab.env, HOME: scratch(), PATH: pathWithTabwire() },
   }).done;
 
 test('completion offers commands, flags and watcher ids in each shell', async () => {

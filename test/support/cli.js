@@ -1,5 +1,5 @@
 import { spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -95,3 +95,10 @@ export function isAlive(pid) {
 }
 
 export const builtLibrary = () => createRequire(import.meta.url)(join(ROOT, 'dist/client.cjs'));
+
+/** A PATH on which `tabwire` is the built CLI. */
+export function pathWithTabwire() {
+  const folder = scratch();
+  writeFileSync(join(folder, 'tabwire'), `#!/bin/sh\nexec '${process.execPath}' '${CLI}' "$@"\n`, { mode: 0o755 });
+  return `${folder}:${process.env.PATH}`;
+}

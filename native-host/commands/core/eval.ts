@@ -19,7 +19,7 @@ export const evalScript = defineCommand({
   input: { ...scriptFields(), ...iframeField, out: outFile('Write the value to a file') },
   changesPage: true,
   verbatim: true,
-  async run(input, call): Promise<{ result?: unknown; path?: string }> {
+  async run(input, call): Promise<{ result?: unknown; isUndefined?: true; path?: string }> {
     const script = await readScript(call, input);
     const frame = await chooseFrame(call, input.iframe);
     call.waitingFor = {
@@ -27,8 +27,9 @@ export const evalScript = defineCommand({
       hint: 'check what it waits for, or allow more time with --timeout',
     };
     const result = await evaluate(call, frame, script, input.arg);
-    if (input.out === undefined || input.out === '-') return { result };
+    if (input.out === undefined || input.out === '-')
+      return result === undefined ? { result: null, isUndefined: true } : { result };
     return { path: await call.writeFile(input.out, valueText(result), { secret: true }) };
   },
-  text: ({ result, path }) => path ?? valueText(result),
+  text: ({ result, isUndefined, path }) => path ?? valueText(isUndefined ? undefined : result),
 });

@@ -36,19 +36,29 @@ const filters = {
 };
 type Filters = InputOf<typeof filters>;
 
-function select(call: TabCall, records: LogRecord[], { levels, match, source, since }: Filters, now: number): Folded[] {
-  const fromSource = (record: LogRecord, wanted: string): boolean =>
-    record.source === wanted || record.context === wanted || record.frames[0]?.file.includes(wanted) === true;
+async function fromSource(call: TabCall, folded: Folded[], source: string): Promise<Folded[]> {
+  const isKind = ({ record }: Folded): boolean => record.source === source || record.context === source;
+  if (/^(console|exception|network|worker|iframe)$/.test(source)) return folded.filter(isKind);
+  const mapped = await mappedEntries(call.watcher, folded, {});
+  return folded.filter(
+    (item, at) => isKind(item) || mapped[at]?.file?.includes(source) || item.record.frames[0]?.file.includes(source),
+  );
+}
+
+async function select(
+  call: TabCall,
+  records: LogRecord[],
+  { levels, match, source, since }: Filters,
+  now: number,
+): Promise<Folded[]> {
   // Matching what is hidden would let a pattern spell out a secret.
   const shown = (record: LogRecord): string =>
     call.showValues ? record.text : maskText(record.maskedText ?? record.text);
   const wanted = records.filter(
-    (record) =>
-      (!levels || levels.includes(record.level)) &&
-      (since === undefined || record.time >= now - since) &&
-      (source === undefined || fromSource(record, source)),
+    ({ level, time }) => (!levels || levels.includes(level)) && (since === undefined || time >= now - since),
   );
-  return foldRepeats(match ? match.filter(wanted, shown) : wanted);
+  const folded = foldRepeats(match ? match.filter(wanted, shown) : wanted);
+  return source === undefined ? folded : fromSource(call, folded, source);
 }
 
 function show(
@@ -73,7 +83,7 @@ export const logs = defineCommand({
     await call.caughtUp();
     const { entries: buffer } = call.watcher.logs;
     const { dropped } = buffer;
-    const found = select(call, buffer.after(input.after), input, Date.now());
+    const found = await select(call, buffer.after(input.after), input, Date.now());
     const entries = await show(call, found.slice(-input.limit), input.full);
     if (entries.length === 0) call.note(buffer.size === 0 ? 'nothing has been logged' : 'no entry matches');
     return { entries, dropped, omitted: found.length - entries.length };
@@ -107,7 +117,7 @@ export const tail = defineCommand({
       const missed = seen > 0 ? records[0].id - seen - 1 : 0;
       if (missed > 0) call.warn(`${plural(missed, 'entry', 'entries')} left the buffer before being read`);
       seen = (records.at(-1) as LogRecord).id;
-      return show(call, select(call, records, input, began), input.full, warned);
+      return show(call, await select(call, records, input, began), input.full, warned);
     };
     await follow(call, next, input.limit);
     return {};

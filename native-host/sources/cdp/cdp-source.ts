@@ -26,8 +26,10 @@ export interface CdpOptions {
   downloads?: string;
   /** Connects again after the browser has gone. */
   reconnect?: () => Promise<CdpClient>;
-  /** Called when no watcher is left, and on a request to stop. */
-  onIdle(): void;
+  /** Called when no watcher is left. */
+  onIdle?(): void;
+  /** Resolves when what a watcher's end has set off is over. */
+  settled?(): Promise<void> | undefined;
   stop(): Promise<void>;
 }
 
@@ -106,7 +108,7 @@ export class CdpSource implements Source {
   private forget(tab: Tab): void {
     this.tabs.delete(tab);
     for (const [sessionId, owner] of this.bySession) if (owner === tab) this.bySession.delete(sessionId);
-    if (this.tabs.size === 0) this.options.onIdle();
+    if (this.tabs.size === 0) this.options.onIdle?.();
   }
 
   private connection(tab: Tab): TabConnection {
@@ -117,6 +119,7 @@ export class CdpSource implements Source {
         const { sessionId } = tab;
         this.host.end(tab.watcher, 'stopped');
         await this.client.send('Target.detachFromTarget', { sessionId }).catch(ignore);
+        await this.options.settled?.();
       },
       control: async (action) => {
         if (action === 'close') tab.isSuccessor = undefined;
