@@ -231,15 +231,15 @@ export class TabCall extends HostCall {
     const timer = setInterval(() => {
       if (this.unanswered === 0) return;
       const responsiveness = this.watcher.part(Responsiveness);
-      if (responsiveness.silentMs === 0) void responsiveness.ask();
-      if (responsiveness.silentMs >= STUCK_MS && this.input.timeout === undefined) this.abort(responsiveness.error());
+      void responsiveness.ask();
+      if (responsiveness.silentMs() >= STUCK_MS && this.input.timeout === undefined) this.abort(responsiveness.error());
     }, 500);
     this.defer(() => clearInterval(timer));
   }
 
   protected override timeoutError(): TabwireError {
     const responsiveness = this.watcher.part(Responsiveness);
-    if (responsiveness.silentMs >= 400) this.waitingFor = toWireError(responsiveness.error());
+    if (responsiveness.silentMs() >= 400) this.waitingFor = toWireError(responsiveness.error());
     if (this.unanswered > 0) {
       this.waitingFor ??= {
         message: 'the page does not answer: a script may be stuck, or it is still loading',

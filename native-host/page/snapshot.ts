@@ -2,9 +2,9 @@ import type { TabCall } from '../commands/tab-call.ts';
 import { indent, plural } from '../declare/layout.ts';
 import { FRAME_MARK } from '../in-page/marks.ts';
 import type { SnapshotOptions } from '../in-page/read/snapshot.ts';
-import type { Frame } from '../watcher/frames.ts';
+import type { Frame, FrameDocument } from '../watcher/frames.ts';
 import { findListeners } from './elements/listeners.ts';
-import { ifFrameAnswers, ownerOf, pageIn, withClosedRoots } from './elements/page-api.ts';
+import { discoverClosedRoots, ifFrameAnswers, ownerOf, pageIn, withClosedRoots } from './elements/page-api.ts';
 import { Refs } from './elements/refs.ts';
 
 const FRAME_LINE = new RegExp(`\\n( *)${FRAME_MARK}(\\d+)`, 'g');
@@ -15,9 +15,16 @@ export class Baselines {
   readonly byKind = new Map<string, string>();
 }
 
+const seen = new WeakSet<FrameDocument>();
+
+/** A first look at a document always has hosts to ask about, so that need not wait for the page to say so. */
+function isNew({ document }: Frame): boolean {
+  return !seen.has(document) && Boolean(seen.add(document));
+}
+
 /** The tree of a frame, or of one element in it, with the trees of the frames inside. */
 export async function snapshotOf(call: TabCall, frame: Frame, options: SnapshotOptions): Promise<string> {
-  await findListeners(call, frame);
+  await Promise.all([findListeners(call, frame), isNew(frame) && discoverClosedRoots(call, frame)]);
   const marked = await withClosedRoots(call, frame, (known) => pageIn(call, frame).snapshot(options, known));
   const own = call.watcher.part(Refs).publish(frame, marked);
   if (!own.includes(FRAME_MARK)) return own;

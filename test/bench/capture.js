@@ -16,6 +16,7 @@ async function burst(client, id, meanwhile) {
     await last.next();
     over = true;
   });
+  ms.catch(() => {});
   const answers = [];
   for (; !over; await pause(1000)) answers.push(await timed(meanwhile));
   const { entries } = await client.logs({ limit: 0 }, { id });

@@ -18,9 +18,11 @@ async function readyToLeave(call: TabCall): Promise<void> {
   const responsiveness = call.watcher.part(Responsiveness);
   // While a server keeps a navigation waiting, Chrome holds back the question; a new navigation replaces that one.
   if (responsiveness.isNavigating) return;
-  if (responsiveness.silentMs < STUCK_MS)
-    await call.within(STUCK_MS + 50 - responsiveness.silentMs, responsiveness.ask());
-  if (responsiveness.silentMs < STUCK_MS) return;
+  const answered = responsiveness.ask().then(() => true);
+  while (responsiveness.silentMs() < STUCK_MS) {
+    if (await call.within(250, answered)) return;
+    call.checkPage();
+  }
   // Chrome would wait for the script to end, and lets no extension end it. This is its own "Exit page".
   call.warn(
     'the page was stuck in a script, so its process was ended; other tabs that shared it were stuck too, and need a reload',

@@ -35,7 +35,7 @@ interface SerialisedHost {
 }
 
 /** Asks the debugger which possible hosts have a closed root, and hands those roots to the page script. */
-async function discoverClosedRoots(call: TabCall, frame: Frame): Promise<void> {
+export async function discoverClosedRoots(call: TabCall, frame: Frame): Promise<void> {
   for (let depth = 0; depth < NESTED_ROOTS; depth++) {
     const hosts = await pageScript.serialisedIn<SerialisedHost[]>(call, frame, 'takeUnaskedHosts');
     const roots = hosts.flatMap(({ value }) => value?.shadowRoot?.value.backendNodeId ?? []);
