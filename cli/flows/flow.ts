@@ -13,6 +13,8 @@ interface Placed {
 export interface CommandStep extends Placed {
   kind: 'command';
   spec: CommandSpec;
+  /** As the flow calls it, which may be an alias. */
+  name: string;
   input: Values;
   as?: string;
 }

@@ -228,7 +228,7 @@ class FlowReader {
     if (lacking) throw this.fault(key, `"${spec.name}" needs "${lacking.key}"`, `see \`tabwire ${spec.name} --help\``);
     const as = beside.has('as') ? this.text('as', beside.get('as')?.value as Node) : undefined;
     if (as) this.variables.set(as, '');
-    return { kind: 'command', place: this.place(key), spec, input, as };
+    return { kind: 'command', place: this.place(key), spec, name: String(key), input, as };
   }
 
   private condition(node: Node, more: string[]): { condition: Values; entries: Map<string, Entry> } {

@@ -96,7 +96,7 @@ export class FlowRunner {
     const attempt = <T>(words: string, work: () => Promise<T>, skips?: (value: T) => boolean): Promise<T | undefined> =>
       this.attempt(step.place, words, variables, work, skips);
     if (step.kind === 'command') {
-      await attempt(wordsOf(step.spec.name, step.input), () => this.command(step, flow, variables));
+      await attempt(wordsOf(step.name, step.input), () => this.command(step, flow, variables));
     } else if (step.kind === 'sleep') {
       await attempt(`sleep ${step.duration}`, async () =>
         this.call.sleep(parseDuration(variables.fill('', step.duration))),

@@ -36,6 +36,11 @@ export class Frame {
     public session: Session,
     public parentId?: string,
   ) {}
+
+  /** Whether it is a cross-origin frame with a live session of its own. */
+  get hasOwnSession(): boolean {
+    return this.session.target.targetId === this.id && !this.session.closed;
+  }
 }
 
 /** The frames of a tab, across all of its sessions. */
@@ -49,7 +54,7 @@ export class Frames {
       .set('frames', 'frames', (session) =>
         Promise.all([
           session.send('Page.enable'),
-          session.send('Page.getFrameTree').then(({ frameTree }) => this.adopt(frameTree, session)),
+          this.readTree(session),
           session.send('Page.setLifecycleEventsEnabled', { enabled: true }),
         ]),
       )
@@ -99,17 +104,19 @@ export class Frames {
   }
 
   /** Sessions report in no fixed order, so whichever event names a frame first creates it. */
-  private place(id: string, session: Session, parentId?: string): Frame {
+  private place(id: string, session: Session, parentId?: string, navigated = false): Frame {
     const frame = this.byId.get(id) ?? new Frame(id, session);
     this.byId.set(id, frame);
     frame.parentId = parentId ?? frame.parentId;
+    // The parent's word on the frame's first, empty document may come late.
+    if (frame.hasOwnSession && !navigated) return frame;
     if (frame.session !== session) this.forgetContexts(frame);
     frame.session = session;
     return frame;
   }
 
   private describe(details: Protocol.Page.Frame, session: Session): Frame {
-    const frame = this.place(details.id, session, details.parentId);
+    const frame = this.place(details.id, session, details.parentId, true);
     frame.url = details.unreachableUrl ?? `${details.url}${details.urlFragment ?? ''}`;
     frame.unreachableUrl = details.unreachableUrl;
     frame.name = details.name ?? '';
@@ -119,10 +126,22 @@ export class Frames {
     return frame;
   }
 
-  private adopt({ frame, childFrames = [] }: Protocol.Page.FrameTree, session: Session): void {
-    if (session.closed) return;
-    this.describe(frame, session);
-    for (const child of childFrames) this.adopt(child, session);
+  /** The answer is handled after the events that came with it, so a frame that has navigated since is left as it is. */
+  private async readTree(session: Session): Promise<void> {
+    const before = new Map([...this.byId].map(([id, { navigations }]) => [id, navigations]));
+    const adopt = ({ frame, childFrames = [] }: Protocol.Page.FrameTree): void => {
+      const known = this.byId.get(frame.id);
+      if (
+        (known?.navigations ?? 0) > (before.get(frame.id) ?? 0) &&
+        known?.document.loaderId !== frame.loaderId &&
+        known?.url
+      )
+        return;
+      if (known?.session === session || !known?.hasOwnSession) this.describe(frame, session);
+      for (const child of childFrames) adopt(child);
+    };
+    const { frameTree } = await session.send('Page.getFrameTree');
+    if (!session.closed) adopt(frameTree);
     this.watcher.changed();
   }
 
@@ -131,9 +150,10 @@ export class Frames {
     if (type === 'BackForwardCacheRestore') {
       frame.document.reached.add('DOMContentLoaded').add('load');
       // A restored page does not announce its frames again.
-      session.send('Page.getFrameTree').then(({ frameTree }) => this.adopt(frameTree, session), ignore);
+      this.readTree(session).catch(ignore);
     } else {
-      for (const child of this.childrenOf(frame)) this.remove(child);
+      // One with a session of its own goes when that does.
+      for (const child of this.childrenOf(frame)) if (!child.hasOwnSession) this.remove(child);
     }
     this.arrived(frame, true);
   }
@@ -145,8 +165,10 @@ export class Frames {
 
   private contextCreated({ id, name, auxData }: Protocol.Runtime.ExecutionContextDescription, session: Session): void {
     if (!auxData?.frameId) return;
-    if (auxData.isDefault) this.place(auxData.frameId, session).contextId = id;
-    else if (name === WORLD_NAME) this.place(auxData.frameId, session).leftWorldId ??= id;
+    const frame = this.place(auxData.frameId, session);
+    if (frame.session !== session) return;
+    if (auxData.isDefault) frame.contextId = id;
+    else if (name === WORLD_NAME) frame.leftWorldId ??= id;
   }
 
   private forgetContexts(frame: Frame): void {
