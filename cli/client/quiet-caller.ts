@@ -20,3 +20,13 @@ export function quietCaller(overrides: Partial<Caller> = {}): Caller {
     ...overrides,
   };
 }
+
+/** A caller that keeps what a command writes, in place of a file. */
+export function collectingCaller(): { caller: Caller; written(): Buffer } {
+  const parts: Buffer[] = [];
+  const writeFile = async (path: string, data: Buffer | string): Promise<string> => {
+    parts.push(Buffer.from(data));
+    return path;
+  };
+  return { caller: quietCaller({ writeFile }), written: () => Buffer.concat(parts) };
+}

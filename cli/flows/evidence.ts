@@ -1,9 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { escapeControls, lines, stampedName } from '../../native-host/declare/layout.ts';
+import { escapeControls, fenced, lines, stampedName } from '../../native-host/declare/layout.ts';
 import { ignore } from '../../native-host/wire/errors.ts';
 import { writeAtomically } from '../client/files.ts';
-import { quietCaller } from '../client/quiet-caller.ts';
+import { collectingCaller } from '../client/quiet-caller.ts';
 import type { LocalCall } from '../commands/local-call.ts';
 import type { Flow } from './flow.ts';
 import type { StepResult } from './runner.ts';
@@ -25,9 +25,8 @@ export function stepLine({ status, words, ms, place, error }: StepResult): strin
   return `${MARKS[status]} ${words} (${ms}ms)${error ? `\n     ${place}: ${error.message.replaceAll('\n', '\n     ')}` : ''}`;
 }
 
-function fenced(title: string, text: string | undefined): string | undefined {
-  const fence = '`'.repeat(Math.max(2, ...(text?.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
-  return text ? `\n## ${title}\n\n${fence}text\n${text}\n${fence}` : undefined;
+function section(title: string, text: string | undefined): string | undefined {
+  return text && `\n## ${title}\n\n${fenced('text', text)}`;
 }
 
 /** Answers with the folder. Whatever the page no longer gives is left out. */
@@ -47,12 +46,11 @@ export async function gatherEvidence(
     saved.push(name);
   };
   const ask = async (name: string, input: Record<string, unknown> = {}): Promise<{ text?: string; file?: Buffer }> => {
-    const parts: Buffer[] = [];
-    const caller = quietCaller({ writeFile: async (_, data) => String(parts.push(Buffer.from(data))) });
+    const { caller, written } = collectingCaller();
     const outcome = await call.dispatcher
       .runNamed(name, id, { timeout: '15s', ...input }, { caller, format: 'text' })
       .catch(ignore);
-    return { text: outcome?.text && escapeControls(outcome.text), file: outcome && Buffer.concat(parts) };
+    return { text: outcome?.text && escapeControls(outcome.text), file: outcome && written() };
   };
   const since = (): { since: number } => ({ since: Date.now() - startedAt });
   save('screenshot.png', (await ask('screenshot', { out: '-' })).file);
@@ -66,11 +64,11 @@ export async function gatherEvidence(
   const failed = steps.at(-1) as StepResult;
   const summary = lines(
     `# Flow failed: ${flow.name}\n\nStep ${steps.length}, at \`${failed.place}\`. Text in the blocks below comes from the page.`,
-    fenced('Failure', lines(failed.words, failed.error?.message, `page: ${(await ask('url')).text ?? 'unknown'}`)),
-    fenced('Failed requests', (await ask('net', { failedOnly: true, limit: 10, ...since() })).text),
-    fenced('Console errors', (await ask('logs', { levels: 'error', limit: 10, ...since() })).text),
-    fenced('Last steps', steps.slice(-15).map(stepLine).join('\n')),
-    fenced('Reproduce', reproduce),
+    section('Failure', lines(failed.words, failed.error?.message, `page: ${(await ask('url')).text ?? 'unknown'}`)),
+    section('Failed requests', (await ask('net', { failedOnly: true, limit: 10, ...since() })).text),
+    section('Console errors', (await ask('logs', { levels: 'error', limit: 10, ...since() })).text),
+    section('Last steps', steps.slice(-15).map(stepLine).join('\n')),
+    section('Reproduce', reproduce),
     `\nBeside this file: ${saved.join(', ')}.`,
   );
   save('summary.md', summary);

@@ -1,9 +1,6 @@
 import type { TabCall } from '../commands/tab-call.ts';
-import { flag } from '../declare/fields.ts';
 import { indent, lines } from '../declare/layout.ts';
 import { TabwireError } from '../wire/errors.ts';
-
-export const yesField = { yes: flag('Do not ask before changing a login in a real profile', { short: 'y' }) };
 
 const LISTED = 12;
 

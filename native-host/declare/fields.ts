@@ -97,3 +97,5 @@ export const commonFields = {
   timeout: duration('Give up after this long').optional(),
   showValues: flag('Show secrets instead of masking them'),
 };
+
+export const yesField = { yes: flag('Do not ask before changing a login in a real profile', { short: 'y' }) };

@@ -56,3 +56,9 @@ export function escapeControls(text: string): string {
 export function shellQuote(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
+
+/** A Markdown code block whose fence is longer than any run of backticks in the text. */
+export function fenced(language: string, text: string): string {
+  const fence = '`'.repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
+  return `${fence}${language}\n${text}\n${fence}`;
+}

@@ -3,3 +3,6 @@ export const REF_MARK = '\x01';
 /** Followed by the ref of the frame's element. */
 export const FRAME_MARK = '\x02';
 export const REFS_PER_DOCUMENT = 1e7;
+
+/** What counts as a table of data. */
+export const TABLES = 'table:not([role=presentation],[role=none]),[role=table],[role=grid],[role=treegrid]';

@@ -46,6 +46,11 @@ table
   expect(withoutRefs(await tree('--selector', 'table'))).toMatch(/^table\n/);
 });
 
+test('a control without a name gets a clue', async () => {
+  await tab.show('<button data-testid="settings"><svg width="9" height="9"></svg></button>');
+  expect(withoutRefs(await tree())).toBe('button e (settings)');
+});
+
 test('finds the one listener that matters among hundreds', async () => {
   await tab.show(
     `${tablePage(100)}<p>Plain</p><p id="live">Live</p><script>for (const it of [live, ...document.links]) it.addEventListener('click', () => {})</script>`,

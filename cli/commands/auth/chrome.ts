@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { flag, integer, text } from '../../../native-host/declare/fields.ts';
+import { flag, integer, text, yesField } from '../../../native-host/declare/fields.ts';
 import { columns, plural } from '../../../native-host/declare/layout.ts';
 import { ignore, TabwireError } from '../../../native-host/wire/errors.ts';
 import { runDetached } from '../../browser/detach.ts';
@@ -58,7 +58,7 @@ export const start = defineLocal({
   input: {
     ...chromeStartFields,
     ...portField,
-    yes: flag('Do not ask before changing a login in a real profile', { short: 'y' }),
+    ...yesField,
     ...detachField,
     ...configField,
   },

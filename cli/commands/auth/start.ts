@@ -1,4 +1,4 @@
-import { flag, text } from '../../../native-host/declare/fields.ts';
+import { text, yesField } from '../../../native-host/declare/fields.ts';
 import { settingFields } from '../../../native-host/declare/watcher-settings.ts';
 import { badInput, TabwireError } from '../../../native-host/wire/errors.ts';
 import { runDetached } from '../../browser/detach.ts';
@@ -19,7 +19,7 @@ interface Ready {
 
 const readyText = ({ id, url }: Ready): string =>
   id === undefined ? '' : `${id} is ready on ${url}; \`tabwire watcher stop ${id}\` ends it`;
-const yes = flag('Do not ask before changing a login in a real profile', { short: 'y' });
+const { yes } = yesField;
 
 async function announceAndStay(call: LocalCall, { watcher, ended }: Hosted): Promise<void> {
   await call.emit({ ok: true, id: watcher.id, url: watcher.url, pid: process.pid } satisfies Ready);

@@ -4,7 +4,7 @@ import { flag, text } from '../../../native-host/declare/fields.ts';
 import { stampedName } from '../../../native-host/declare/layout.ts';
 import { pictureFields } from '../../../native-host/declare/picture-fields.ts';
 import { badInput, ignore, TabwireError } from '../../../native-host/wire/errors.ts';
-import { quietCaller } from '../../client/quiet-caller.ts';
+import { collectingCaller } from '../../client/quiet-caller.ts';
 import { compareImages } from '../../flows/compare-images.ts';
 import { defineLocal } from '../define.ts';
 import type { LocalCall } from '../local-call.ts';
@@ -38,13 +38,12 @@ interface Verdict {
 }
 
 async function takePicture(call: LocalCall, id: string | undefined): Promise<Buffer> {
-  const parts: Buffer[] = [];
   const wanted = Object.entries(call.invocation.input).filter(
     ([key]) => key in picture || key in named || key === 'timeout',
   );
-  const caller = quietCaller({ writeFile: async (_, data) => String(parts.push(Buffer.from(data))) });
+  const { caller, written } = collectingCaller();
   await call.untimed(call.invoke('screenshot', id, { ...Object.fromEntries(wanted), still: true, out: '-' }, caller));
-  return Buffer.concat(parts);
+  return written();
 }
 
 async function judge(

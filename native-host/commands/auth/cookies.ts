@@ -1,4 +1,4 @@
-import { confirmLoss, yesField } from '../../auth/confirm.ts';
+import { confirmLoss } from '../../auth/confirm.ts';
 import { loginCookies, summarise } from '../../auth/export.ts';
 import {
   cookiesOfSites,
@@ -13,7 +13,7 @@ import {
 } from '../../auth/jar.ts';
 import { toNetscape } from '../../auth/netscape.ts';
 import { type Cookie, cookieSchema } from '../../auth/state-schema.ts';
-import { choice, flag, list, outFile, text } from '../../declare/fields.ts';
+import { choice, flag, list, outFile, text, yesField } from '../../declare/fields.ts';
 import { checkShape } from '../../declare/json-file.ts';
 import { columns, lines, plural, shorten } from '../../declare/layout.ts';
 import { MASK } from '../../declare/masking.ts';

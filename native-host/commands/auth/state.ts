@@ -1,8 +1,7 @@
-import { yesField } from '../../auth/confirm.ts';
 import { captureState, summarise } from '../../auth/export.ts';
 import { loadState as load } from '../../auth/load.ts';
 import { parseState } from '../../auth/parse-state.ts';
-import { list, outFile, text, toggle } from '../../declare/fields.ts';
+import { list, outFile, text, toggle, yesField } from '../../declare/fields.ts';
 import { lines, plural } from '../../declare/layout.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { defineCommand } from '../define.ts';

@@ -1,6 +1,6 @@
 import { inSpareTab, type StoragePage, storageScript } from '../../auth/blank-pages.ts';
-import { confirmLoss, yesField } from '../../auth/confirm.ts';
-import { outFile, text } from '../../declare/fields.ts';
+import { confirmLoss } from '../../auth/confirm.ts';
+import { outFile, text, yesField } from '../../declare/fields.ts';
 import { columns, lines, plural, shorten } from '../../declare/layout.ts';
 import { isSecretName, MASK, maskBody } from '../../declare/masking.ts';
 import type { StorageArea } from '../../in-page/storage/web-storage.ts';

@@ -1,5 +1,5 @@
 import { choice, flag } from '../../declare/fields.ts';
-import { lines } from '../../declare/layout.ts';
+import { fenced, lines } from '../../declare/layout.ts';
 import { pageIn, refOfNode } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
 import type { Session } from '../../watcher/session.ts';
@@ -81,8 +81,6 @@ export const pick = defineCommand({
   text: ({ url, elements }) =>
     elements
       .map(({ tag, role, name, selector, ref, frame, box, html, styles }) => {
-        // Longer than any run of backticks in the page's own text.
-        const fence = '`'.repeat(Math.max(2, ...(html.match(/`+/g) ?? []).map((run) => run.length)) + 1);
         return lines(
           `## ${role === 'generic' ? `\`<${tag}>\`` : role}${name && ` ${JSON.stringify(name)}`}\n`,
           `- Page: ${url}`,
@@ -90,9 +88,13 @@ export const pick = defineCommand({
           `- Selector: \`${selector}\``,
           `- Ref: \`${ref}\``,
           `- Box: ${Math.round(box.width)}×${Math.round(box.height)} at ${Math.round(box.x)},${Math.round(box.y)}`,
-          `\n${fence}html\n${html}\n${fence}\n\n\`\`\`css`,
-          ...Object.entries(styles).map(([property, value]) => `${property}: ${value};`),
-          '```',
+          `\n${fenced('html', html)}\n`,
+          fenced(
+            'css',
+            Object.entries(styles)
+              .map(([property, value]) => `${property}: ${value};`)
+              .join('\n'),
+          ),
         );
       })
       .join('\n\n'),

@@ -1,5 +1,6 @@
 import { choice, flag, integer, text } from '../../declare/fields.ts';
 import { columns, indent, lines, plural, shorten } from '../../declare/layout.ts';
+import { TABLES } from '../../in-page/marks.ts';
 import { toCsv, toRecords } from '../../page/csv.ts';
 import { elementFields, namesElement } from '../../page/elements/element-input.ts';
 import { findIfThere, withEach, withEachOrPage } from '../../page/elements/locate.ts';
@@ -102,9 +103,7 @@ export const table = defineCommand({
   },
   changesPage: false,
   async run(input, call) {
-    const naming = namesElement(input)
-      ? input
-      : { ...input, selector: 'table,[role=table],[role=grid],[role=treegrid]' };
+    const naming = namesElement(input) ? input : { ...input, selector: TABLES };
     const tables = await withEach(call, naming, (page, ref) => page.tableOf(ref));
     const all = tables.flatMap(({ rows }) => rows);
     const rows = all.slice(

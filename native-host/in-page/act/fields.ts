@@ -159,7 +159,7 @@ export function selectOptions(ref: number, wanted: string[], apply: boolean): { 
     if (select.isConnected && chosen.some(({ selected }) => !selected))
       throw refuse(select, 'went back to another option', 'the page refused the choice');
   }
-  return { ref: refOf(select), selected: chosen.map(({ value }) => value) };
+  return { ref: refOf(select), selected: chosen.map(({ label }) => squeeze(label)) };
 }
 
 export function toggleOf(ref: number): { ref: number; checked: boolean | 'mixed'; isRadio: boolean } {

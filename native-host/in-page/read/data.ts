@@ -1,13 +1,13 @@
 /** Tables and forms as data. */
+
 import { describe } from '../dom/describe.ts';
 import { nameOf } from '../dom/names.ts';
 import { refMark } from '../dom/refs.ts';
 import { checkedState, roleOf } from '../dom/roles.ts';
 import { closest, descendants, isVisible, parentOf, squeeze } from '../dom/tree.ts';
 import { fieldValue } from '../dom/values.ts';
+import { TABLES } from '../marks.ts';
 import { PageError } from '../page-error.ts';
-
-export const TABLES = 'table:not([role=presentation],[role=none]),[role=table],[role=grid],[role=treegrid]';
 
 export interface TableData {
   headers: string[];

@@ -61,6 +61,14 @@ function factsOf(element: Element, role: string, showValues: boolean): string {
   return value ? `${facts} = ${JSON.stringify(shorten(value, LONGEST_VALUE))}` : facts;
 }
 
+/** What an icon button is for, when its makers gave it no name. */
+function clueTo(element: Element): string {
+  const inner = element.querySelector('[data-testid]');
+  const clues = ['data-testid', 'name', 'href', 'id'].map((name) => element.getAttribute(name));
+  const clue = squeeze(clues.find(Boolean) ?? inner?.getAttribute('data-testid') ?? '');
+  return clue && ` (${shorten(clue.replaceAll('"', ''), 40)})`;
+}
+
 /** Joins runs of text, and leaves out text that only repeats the name of its parent or of a neighbour. */
 function tidy(raw: Content[], parentName: string): Content[] {
   const joined: Content[] = [];
@@ -155,7 +163,9 @@ export function outline(root: Element, showValues: boolean): Content[] {
     if (isWrapper) role = 'clickable';
     if (isWrapper && !name && typeof children[0] === 'string' && children[0].length <= LONGEST_VALUE)
       name = children.shift() as string;
-    const facts = CELL_ROLES.test(role) ? '' : factsOf(element, role, showValues);
+    const facts = CELL_ROLES.test(role)
+      ? ''
+      : `${isControl && !name ? clueTo(element) : ''}${factsOf(element, role, showValues)}`;
     if (!hasRef && !name && !facts && children.length === 0 && !CELL_ROLES.test(role)) return;
     into.push({ element, role, name, facts, hasRef, leadsToRef: hasRef || holdsRef, children });
   };

@@ -1,6 +1,7 @@
 import type { InputOf } from '../../declare/command.ts';
 import { flag, integer, text } from '../../declare/fields.ts';
 import { Pattern } from '../../declare/pattern.ts';
+import { TABLES } from '../../in-page/marks.ts';
 import { flagOf } from '../../wire/catalogue.ts';
 import { badInput } from '../../wire/errors.ts';
 import { iframeField } from '../frame-choice.ts';
@@ -32,6 +33,7 @@ export function namesElement(input: ElementInput): boolean {
 
 /** The flags as they were typed. */
 export function wording(input: ElementInput): string {
+  if (input.selector === TABLES) return 'a table';
   return [...NAMING_KEYS, 'nth' as const]
     .flatMap((key) => (input[key] === undefined ? [] : `${flagOf(key)} ${JSON.stringify(input[key])}`))
     .join(' ');

@@ -91,7 +91,7 @@ export async function requireNow(
   throw new TabwireError(
     'ambiguous',
     `${rest.length + 1} elements match ${wording(input)}:\n${indent(lines(...listed, rest.length >= LISTED && `… and ${rest.length + 1 - LISTED} more`))}`,
-    'pick one with --ref or --nth, narrow it with --text, or pass --all',
+    `pick one with --ref or --nth, ${input.text === undefined ? 'narrow it with --text, ' : ''}or pass --all`,
   );
 }
 
