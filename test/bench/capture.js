@@ -27,6 +27,27 @@ async function burst(client, id, meanwhile) {
   return { ms: await ms, slowest: Math.max(...answers) };
 }
 
+/** The least that any extension pays: Chrome delivers one domain's events for a tab, and the listener only counts them. */
+function listenIdly(rig, title, domain) {
+  return rig.stage.inWorker(`chrome.tabs.query({ title: '${title}' }).then(async ([{ id }]) => {
+    globalThis.idle = { tabId: id };
+    await chrome.debugger.attach(idle, '1.3');
+    await chrome.debugger.sendCommand(idle, '${domain}.enable');
+  })`);
+}
+
+async function idleBurst(rig) {
+  const { sessionId } = await rig.open(rig.site.page('', { host: 'idle', title: 'Idle' }));
+  await rig.stage.browser.cdp.send('Target.detachFromTarget', { sessionId });
+  await listenIdly(rig, 'Idle', 'Runtime');
+  return rig.stage.inWorker(`new Promise((done) => {
+    const start = performance.now();
+    let seen = 0;
+    chrome.debugger.onEvent.addListener(() => ++seen === ${BURST} && done(performance.now() - start));
+    chrome.debugger.sendCommand(idle, 'Runtime.evaluate', { expression: "for (let n = 0; n < ${BURST}; n++) console.log('line ' + n)" });
+  })`);
+}
+
 export async function logBurst(rig) {
   const { cli, site } = rig;
   const [tab, other] = [await rig.attached(), await rig.attached(site.page('', { host: 'other' }))];
@@ -38,6 +59,7 @@ export async function logBurst(rig) {
   await cli.out('start', '--id', 'direct', '--headless', '--detach', '--url', site.page(''));
   const direct = await burst(client, 'direct', meanwhile).finally(() => cli.run('chrome', 'stop'));
   compare('A burst of 50,000 logs', relayed.ms, ['direct CDP', direct.ms], 1.2);
+  compare('The same', relayed.ms, ['an extension that only counts them', await idleBurst(rig)]);
   row('Slowest `list` and `eval` on another tab meanwhile', `${Math.round(relayed.slowest)} ms`);
   client.close();
 }
@@ -50,7 +72,10 @@ export async function pageLoad(rig) {
   });
   const url = rig.site.page(Array.from({ length: 199 }, (_, n) => `<img src="/dot.svg?${n}">`).join(''));
   const surfaces = { plain: await rig.open(url), attached: (await rig.attached(url)).surface };
-  const loads = { plain: [], attached: [] };
+  surfaces.idle = await rig.open(url);
+  await surfaces.idle.evaluate('document.title = "Idle"');
+  await listenIdly(rig, 'Idle', 'Network');
+  const loads = { plain: [], attached: [], idle: [] };
   const load = (name) => async () => {
     const surface = surfaces[name];
     await surface.cdp.send('Target.activateTarget', { targetId: surface.targetId });
@@ -62,8 +87,9 @@ export async function pageLoad(rig) {
       ),
     );
   };
-  await race({ plain: load('plain'), attached: load('attached') }, 7, 0);
+  await race({ plain: load('plain'), attached: load('attached'), idle: load('idle') }, 5, 0);
   compare('Loading a 200-request page, attached', median(loads.attached), ['not attached', median(loads.plain)], 1.15);
+  compare('The same', median(loads.attached), ['an extension that ignores the events', median(loads.idle)]);
 }
 
 /** Chrome takes minutes to raise this many events, so the benchmark sends the host the same messages itself. */
