@@ -88,6 +88,11 @@ export class Call {
     return this.untimed(this.caller.writeFile(path, data, options));
   }
 
+  /** For work that keeps its own time limit, and must not be cut off in the middle of its last step. */
+  allowAtLeast(ms: number): void {
+    if (this.remainingMs < ms && !this.signal.aborted) this.setDeadline(ms);
+  }
+
   /** For a transfer that is making headway: the time-out applies to each part of it. */
   restartClock(): void {
     if (!this.signal.aborted) this.setDeadline(this.timeoutMs);

@@ -5,6 +5,7 @@ import { TabwireError } from '../wire/errors.ts';
 
 /** How long a command waits for its element, unless `--timeout` says otherwise. */
 export const ELEMENT_WAIT_MS = 5000;
+export const ONE_TRY_MS = 2000;
 const PAUSES_MS = [0, 20, 50, 100];
 /** Failures that time may cure. Each is raised before anything has been done to the page. */
 const PASSING = /^(no_match|no_frame|no_option|not_visible|not_yet|covered|moving|disabled|element_gone|missed)$/;
@@ -28,10 +29,11 @@ export async function patiently<T>(
       const { code, message, hint } = error;
       call.waitingFor = { code: code === 'not_yet' ? 'timeout' : code, message, hint };
       const pause = PAUSES_MS[count] ?? 100;
-      // The call's own clock must not run out in the middle of a try, which could then still act.
-      if (Date.now() - began + pause >= limit || call.remainingMs < pause + 30) {
+      if (Date.now() - began + pause >= limit) {
         throw new TabwireError(call.waitingFor.code as string, `${message} (waited ${formatDuration(limit)})`, hint);
       }
+      // A try that is cut off could still act, or turn a false check into a time-out.
+      call.allowAtLeast(ONE_TRY_MS);
       await call.sleep(pause);
     }
   }

@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { bundledScript } from '../site/bundle.js';
 import { sharedRig } from '../support/shared-rig.js';
@@ -42,6 +43,10 @@ test('fill works on every input type', async () => {
   );
   expect(held).toEqual({ ...values, box: 'on', pick: 'b', area: LINES });
   expect(await tab.page('told.size')).toBe(17);
+  writeFileSync(tab.path('value.txt'), '\uFEFFfrom a file\r\n');
+  await tab.out('fill', '--name', 'text', '--value-file', 'value.txt');
+  await tab.out('keydown', '--name', 'text', '--key', 'Backspace');
+  expect(await tab.out('value', '--name', 'text')).toBe('from a fil');
   await tab.out('fill', '--name', 'text', '');
   expect(await tab.json('value', '--name', 'text')).toMatchObject({ value: '' });
   expect(await tab.out('value', '--name', 'password')).toBe('***');

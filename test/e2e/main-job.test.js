@@ -66,7 +66,8 @@ test('with two tabs, one must be named, and each id reaches its own', async () =
 
   expect((await second.error('watcher', 'rename', 'extension')).code).toBe('id_taken');
   expect((await second.error('watcher', 'rename', '../x')).code).toBe('bad_input');
-  await second.out('watcher', 'rename', 'admin');
+  await second.out('watcher', 'rename', 'other');
+  await cli.out('watcher', 'start', '--source', 'extension', '--url', '/page/', '--id', 'admin');
   expect(await cli.json('watcher', 'status', 'admin')).toMatchObject({ id: 'admin', state: 'attached', frames: 1 });
 
   await cli.out('watcher', 'stop', 'admin');

@@ -60,7 +60,7 @@ test('exists, visible and assert exit with 1 when false', async () => {
     await code('assert', 'nope()'),
     await code('exists', '--selector', '['),
   ]).toEqual([0, 2, 2]);
-  const failed = await tab.run('assert', '--url', '/elsewhere', '--timeout', '400ms', '--json');
+  const failed = await tab.run('assert', '--url', '/elsewhere', '--title', 'Checks', '--timeout', '1ms', '--json');
   expect([failed.code, JSON.parse(failed.stdout)]).toMatchObject([1, { ok: false, error: { code: 'check_failed' } }]);
 });
 
@@ -129,6 +129,25 @@ test("pick describes the element that the person clicks in Chrome's overlay", as
     /^## button "Buy"[\s\S]*`\[data-testid="buy"\]`[\s\S]*Ref: `e\d+`[\s\S]*color: rgb\(1, 2, 3\);/,
   );
   expect(await tab.page('window.clicked')).toBeUndefined();
+});
+
+test('pick --many goes on until Escape', async () => {
+  await tab.show('<button>One</button><button>Two</button>');
+  const { cdp, sessionId } = tab.surface;
+  const pick = tab.start('pick', '--many', '--mode', 'layout', '--json');
+  await expect.poll(() => pick.stderr).toContain('Escape ends');
+  for (const [name, x] of [
+    ['One', 20],
+    ['Two', 70],
+  ]) {
+    await cdp.send('Input.dispatchMouseEvent', { type: 'mouseMoved', x, y: 18 }, sessionId);
+    await tab.surface.click(name);
+  }
+  await cdp.send('Input.dispatchKeyEvent', { type: 'rawKeyDown', key: 'Escape', windowsVirtualKeyCode: 27 }, sessionId);
+  expect(JSON.parse((await pick.done).stdout).elements).toMatchObject([
+    { name: 'One' },
+    { name: 'Two', styles: { display: 'inline-block' } },
+  ]);
 });
 
 test('pdf, and opening, reloading and closing tabs', async () => {

@@ -14,7 +14,7 @@ import { findIfThere } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { evaluate, valueText } from '../../page/evaluate.ts';
 import { chooseFrame, currentFrame } from '../../page/frame-choice.ts';
-import { ELEMENT_WAIT_MS, patiently } from '../../page/patience.ts';
+import { ELEMENT_WAIT_MS, ONE_TRY_MS, patiently } from '../../page/patience.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
 import { badInput, codeOf, messageOf, TabwireError } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
@@ -114,6 +114,7 @@ export const assert = defineCommand({
     if (hasCondition(input)) {
       if (hasScript(input) || input.expected !== undefined)
         throw badInput('assert takes a script or flags, not both', 'use two commands');
+      call.allowAtLeast(ONE_TRY_MS);
       try {
         await patiently(call, () => requireConditions(call, input), input.once ? 0 : ELEMENT_WAIT_MS);
         return { passed: true };
