@@ -27,6 +27,9 @@ async function buildExtension(): Promise<void> {
   });
 }
 
+/** With all that it imports, this is what every command loads. Node takes half a millisecond to find each file. */
+const START = /cli.terminal.run\.ts$/;
+
 /** CommonJS, because Node starts it faster than ES modules. */
 async function buildNodePrograms(declared: Declared[]): Promise<void> {
   await build({
@@ -56,6 +59,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
           entryFileNames: '[name].cjs',
           chunkFileNames: 'chunks/[name]-[hash].cjs',
           dynamicImportInCjs: false,
+          codeSplitting: { groups: [{ name: 'command-line', test: (id) => START.test(id) }] },
         },
       },
     },

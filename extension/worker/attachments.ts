@@ -134,8 +134,6 @@ export class Attachments implements AttachmentOwner {
         attachment.host?.notify(attachment.record.lane, 'updated', attachment.shownInfo(tab));
         if (tab.discarded && attachment.live) attachment.debuggerLost();
         attachment.headingFor(infoOf(tab).url);
-        // Chrome clears a tab's badge when it navigates.
-        this.onChange();
         return attachment.recover();
       }),
     );

@@ -14,6 +14,21 @@ import { controlTab, downloadedFile, openTab } from './tab-control.ts';
 /** Events that a page can raise without end, and that the watcher's state does not depend on. */
 const SHEDDABLE = new Set(['Runtime.consoleAPICalled', 'Runtime.exceptionThrown', 'Log.entryAdded']);
 
+/** Events that come by the hundred. Each packet wakes three processes, so in a rush these wait to share one. */
+const BULK = /^(Network\.|Log\.|Runtime\.consoleAPICalled)/;
+const RUSH = { eventsPerMs: 0.1, backlog: 20, waitMs: 80 };
+
+/** Counts an event, and says how long it may wait. A page's steady trickle is no rush. */
+function rushMeter(): () => number {
+  let [level, last] = [0, 0];
+  return () => {
+    const now = Date.now();
+    level = Math.min(Math.max(0, level - (now - last) * RUSH.eventsPerMs) + 1, 2 * RUSH.backlog);
+    last = now;
+    return level > RUSH.backlog ? RUSH.waitMs : 0;
+  };
+}
+
 export function hostRequestHandlers(attachments: Attachments): Handlers<ExtensionApi> {
   return {
     cdp: (request, lane) => sendCdp(attachments.ofLane(lane), request),
@@ -85,6 +100,7 @@ function followNavigation(attachment: Attachment, method: string, params: object
 
 export function relayEvents(attachments: Attachments): void {
   const shed = new WeakMap<Attachment, number>();
+  const rush = rushMeter();
   chrome.debugger.onEvent.addListener(({ tabId, sessionId }, method, params) => {
     const attachment = attachments.ofTab(tabId);
     const host = attachment?.host;
@@ -105,10 +121,7 @@ export function relayEvents(attachments: Attachments): void {
       }, 500);
       return;
     }
-    host.notify(lane, 'event', {
-      method,
-      sessionId,
-      params: consent.site ? attachment.events.limit(consent.site, method, { ...params }) : params,
-    });
+    const allowed = consent.site ? attachment.events.limit(consent.site, method, { ...params }) : params;
+    host.notify(lane, 'event', { method, sessionId, params: allowed }, BULK.test(method) ? rush() : 0);
   });
 }

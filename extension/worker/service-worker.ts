@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
 import { Attachments } from './attachments.ts';
-import { markAttachedTabs } from './badge.ts';
+import { keepBadges, markAttachedTabs } from './badge.ts';
 import { HostLink } from './host-link.ts';
 import { keepWorkerAwake } from './keeper.ts';
 import { followOpenedTabs } from './opened-tabs.ts';
@@ -31,6 +31,7 @@ function showState(): void {
 attachments.listen();
 popups.listen();
 relayEvents(attachments);
+keepBadges();
 followOpenedTabs(attachments);
 browser.tabs.onUpdated.addListener((_, { status }, tab) => status && void attachIfAlways(attachments, [tab]));
 browser.runtime.onStartup.addListener(() => link.connect());

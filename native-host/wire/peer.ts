@@ -30,7 +30,7 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
   private readonly lanes: Lanes;
   private readonly pending = new Map<number, Pending>();
   private lastId = 0;
-  private batchTimer?: ReturnType<typeof setTimeout>;
+  private batch?: { waitMs: number; timer: ReturnType<typeof setTimeout> };
   private closedBy?: Error;
 
   constructor(
@@ -65,17 +65,20 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
     }).finally(() => signal?.removeEventListener('abort', abandon));
   }
 
-  /** Notifications that follow each other closely travel in one packet. They stay in order with calls and replies. */
+  /**
+   * Notifications that follow each other closely travel in one packet. They stay in order with calls and replies.
+   * One with `mayWaitMs` waits that long for company, unless something else leaves first.
+   */
   notify<Method extends keyof Remote & string>(
     lane: number,
     method: Method,
     params: Parameters<Remote[Method]>[0],
+    mayWaitMs = 0,
   ): void {
     this.lanes.write(lane, JSON.stringify({ method, params }));
-    this.batchTimer ??= setTimeout(() => {
-      this.batchTimer = undefined;
-      this.lanes.flush();
-    });
+    if (this.batch && this.batch.waitMs <= mayWaitMs) return;
+    clearTimeout(this.batch?.timer);
+    this.batch = { waitMs: mayWaitMs, timer: setTimeout(() => this.flush(), mayWaitMs) };
   }
 
   queuedChars(lane: number): number {
@@ -89,6 +92,12 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
 
   private sendNow(lane: number, message: Message): void {
     this.lanes.write(lane, JSON.stringify(message));
+    this.flush();
+  }
+
+  private flush(): void {
+    clearTimeout(this.batch?.timer);
+    this.batch = undefined;
     this.lanes.flush();
   }
 
