@@ -1,11 +1,12 @@
 import browser from 'webextension-polyfill';
 import { Attachments } from './attachments.ts';
 import { keepBadges, markAttachedTabs } from './badge.ts';
+import { relayEvents } from './event-relay.ts';
 import { HostLink } from './host-link.ts';
+import { hostRequestHandlers } from './host-requests.ts';
 import { keepWorkerAwake } from './keeper.ts';
 import { followOpenedTabs } from './opened-tabs.ts';
 import { Popups } from './popups.ts';
-import { hostRequestHandlers, relayEvents } from './relay.ts';
 import { attachIfAlways } from './standing-consent.ts';
 
 const link: HostLink = new HostLink(

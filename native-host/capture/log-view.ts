@@ -1,5 +1,7 @@
 /** Log records as commands show them. */
+
 import { clock, indent, plural, shorten } from '../declare/layout.ts';
+import { maskBody } from '../declare/masking.ts';
 import type { Level, LogRecord } from './log-capture.ts';
 import type { StackFrame } from './stacks.ts';
 
@@ -43,12 +45,17 @@ export function foldRepeats(records: LogRecord[]): Folded[] {
   return folded;
 }
 
+/** Masked when it is read, so that capture does not pay for it. */
+export function shownText({ text, maskedText }: LogRecord, showValues: boolean | undefined): string {
+  return showValues ? text : maskBody(maskedText ?? text);
+}
+
 export function toEntry(
   { record, count }: Folded,
   frames: StackFrame[],
   options: { showValues?: boolean; full?: boolean },
 ): LogEntry {
-  const whole = options.showValues ? record.text : (record.maskedText ?? record.text);
+  const whole = shownText(record, options.showValues);
   const text = options.full ? whole : shorten(whole, SHOWN_CHARS);
   const place = frames.find(({ file }) => file);
   return {

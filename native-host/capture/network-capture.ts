@@ -4,7 +4,7 @@ import type { Watcher } from '../watcher/watcher.ts';
 import { Emitter } from '../wire/emitter.ts';
 import { ignore } from '../wire/errors.ts';
 import { KiB, LIMITS } from '../wire/limits.ts';
-import { type Headers, type RequestRecord, weighHeaders } from './request-record.ts';
+import { type Headers, headerOf, isEndless, type RequestRecord, weighHeaders } from './request-record.ts';
 import { Ring } from './ring.ts';
 import { framesOf } from './stacks.ts';
 import { captureStreams } from './stream-capture.ts';
@@ -32,6 +32,8 @@ export class NetworkCapture {
   /** Requests that are not over, by Chrome's id. */
   readonly open = new Map<string, RequestRecord>();
   lastId = 0;
+  /** Rises while a body that will have an end is arriving. */
+  progress = 0;
   private readonly chains = new Map<string, Chain>();
 
   constructor(private readonly watcher: Watcher) {
@@ -53,6 +55,10 @@ export class NetworkCapture {
     cdp.on('Network.responseReceived', ({ requestId, response }, session) => {
       const record = this.open.get(requestId);
       if (record) this.answered(Object.assign(record, { session }), response);
+    });
+    cdp.on('Network.dataReceived', ({ requestId }) => {
+      const record = this.open.get(requestId);
+      if (record && willEnd(record)) this.progress++;
     });
     cdp.on('Network.loadingFinished', ({ requestId, timestamp, encodedDataLength }, session) =>
       this.finish(requestId, timestamp, { size: encodedDataLength, session }),
@@ -139,6 +145,7 @@ export class NetworkCapture {
   }
 
   private answered(record: RequestRecord, response: Protocol.Network.Response): void {
+    record.answeredAt = Date.now();
     record.status = response.status;
     record.statusText = response.statusText;
     record.responseHeaders = response.headers;
@@ -186,6 +193,11 @@ export class NetworkCapture {
       if (isGone(record)) this.finish(record.requestId, undefined, { error: 'its page went away', canceled: true });
     }
   }
+}
+
+function willEnd(record: RequestRecord): boolean {
+  const mayStream = /stream|ndjson|jsonl|plain|grpc|multipart/.test(record.mime ?? '');
+  return !isEndless(record) && (!mayStream || headerOf(record.responseHeaders, 'content-length') !== undefined);
 }
 
 function pickCookies(headers: Headers = {}): Headers {

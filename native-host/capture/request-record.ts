@@ -33,6 +33,8 @@ export interface RequestRecord extends Weighed {
   hasPostData?: boolean;
   postData?: Buffer;
   initiator?: StackFrame[];
+  /** When its status came, in wall-clock ms. */
+  answeredAt?: number;
   status?: number;
   statusText?: string;
   responseHeaders?: Headers;
@@ -54,6 +56,11 @@ export interface RequestRecord extends Weighed {
 
 export function hasFailed({ error, canceled, status = 0 }: RequestRecord): boolean {
   return status >= 400 || (error !== undefined && !canceled);
+}
+
+/** Whether it stays open by design. */
+export function isEndless({ type, mime }: RequestRecord): boolean {
+  return /^(websocket|eventsource|media|ping)$/.test(type) || mime === 'text/event-stream';
 }
 
 export function headerOf(headers: Headers | undefined, name: string): string | undefined {

@@ -54,7 +54,7 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
     update(requestId, { requestHeaders: request.headers }),
   );
   cdp.on('Network.webSocketHandshakeResponseReceived', ({ requestId, response: { status, statusText, headers } }) =>
-    update(requestId, { status, statusText, responseHeaders: headers }),
+    update(requestId, { answeredAt: Date.now(), status, statusText, responseHeaders: headers }),
   );
   cdp.on('Network.webSocketFrameSent', frame('sent'));
   cdp.on('Network.webSocketFrameReceived', frame('received'));

@@ -1,4 +1,4 @@
-import type { RequestRecord } from '../capture/request-record.ts';
+import { isEndless, type RequestRecord } from '../capture/request-record.ts';
 import { type Invocation, raceSignal } from '../declare/call.ts';
 import type { Frame } from '../watcher/frames.ts';
 import { Responsiveness } from '../watcher/responsiveness.ts';
@@ -18,8 +18,6 @@ const CAUSE_GRACE_MS = 500;
 const STUCK_MS = 6000;
 const CATCH_UP_MS = 150;
 const TIDY_UP_MS = 5000;
-/** Requests that stay open by design. */
-const ENDLESS = /^(websocket|eventsource|media|ping)$/;
 
 /** A call on one watcher. What it sends to the page ends with the call, and fails at once on a blocked page. */
 export class TabCall extends HostCall {
@@ -163,10 +161,10 @@ export class TabCall extends HostCall {
     await this.within(CATCH_UP_MS, this.send('Runtime.getIsolateId').catch(ignore));
   }
 
-  /** Waits until no request has begun or ended for `ms`, and `isBusy` is false. A dialog ends the wait. */
+  /** Waits until no request has begun, gone on or ended for `ms`, and `isBusy` is false. A dialog ends the wait. */
   async quiet(ms: number, isBusy: () => boolean): Promise<void> {
     const { network, blockers } = this.watcher;
-    const state = (): string => `${network.lastId} ${network.open.size}`;
+    const state = (): string => `${network.lastId} ${network.open.size} ${network.progress}`;
     this.waitingFor = {
       message: 'the network has not gone quiet',
       hint: '`tabwire net` shows what is running; or allow more time with --timeout',
@@ -180,7 +178,6 @@ export class TabCall extends HostCall {
   }
 
   networkIdle(ms: number): Promise<void> {
-    const isEndless = ({ type, mime }: RequestRecord): boolean => ENDLESS.test(type) || mime === 'text/event-stream';
     // The page has the answer to some requests, and never reads it to the end.
     const isRunning = (request: RequestRecord): boolean =>
       !isEndless(request) && (request.status === undefined || request.type !== 'fetch');

@@ -18,7 +18,8 @@ export function isSecretName(name: string): boolean {
     .some((word) => SECRET_WORDS.has(word.toLowerCase()));
 }
 
-const URL_FIELD = /([?&#;])([\w.%[\]-]{1,64})=([^&#;\s"'<>\\)]+)/g;
+/** A bracket or an apostrophe at the end of a value belongs to the text around it. */
+const URL_FIELD = /([?&#;])([\w.%$:[\]-]{1,200})=([^&#;\s"'<>\\)]*(?:[)']+(?=[\w%*!~(.-]*[\w%])[^&#;\s"'<>\\)]*)*)/g;
 const URL_PASSWORD = /(:\/\/[^\s/:@]{0,256}:)[^\s/@]{1,256}@/g;
 const BEARER = /\b(Bearer )[\w.~+/=-]{8,}/g;
 const JWT = /\beyJ[\w-]{8,2048}\.eyJ[\w-]{8,16384}\.[\w-]*/g;
@@ -33,8 +34,20 @@ export function maskText(text: string): string {
   return masked;
 }
 
+function decoded(text: string): string {
+  try {
+    return text.includes('%') ? decodeURIComponent(text) : text;
+  } catch {
+    return text;
+  }
+}
+
 function maskField(whole: string, separator: string, name: string, value: string): string {
-  if (isSecretName(name)) return `${separator}${name}=${MASK}`;
+  if (!value) return whole;
+  if (isSecretName(decoded(name))) return `${separator}${name}=${MASK}`;
+  // GraphQL's variables, for one, travel as JSON inside a field.
+  const json = value.includes('%22') ? decoded(value.replaceAll('+', ' ')) : '';
+  if (maskJson(json) !== json) return `${separator}${name}=${encodeURIComponent(maskJson(json))}`;
   // A return address often carries a query of its own, plain or percent-encoded.
   const nested = value
     .replace(/\?.*/, maskText)
@@ -52,13 +65,67 @@ export function maskDeep<T>(value: T): T {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, maskDeep(item)])) as T;
 }
 
-const JSON_FIELD = /("((?:[^"\\]|\\.){1,80})"\s*:\s*)("[^"\\]*(?:\\.[^"\\]*)*"?|\d{4,})/g;
-const FORM_PART = /(name="([^"]{1,80})"\r\n\r\n)[^\r]*/g;
+const JSON_KEY = /"((?:[^"\\]|\\.){1,80})"\s*:\s*/g;
+const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?(\s*:)?|[[\]{}]|-?\d[\d.]*(?:[eE][+-]?\d+)?|[^"[\]{}\d-]+|-/y;
+const ESCAPED_STRING = /"[^"\\]*(?:\\.[^"\\]*)+"?/g;
 
-/** Masks the token-like fields of a JSON, form or multipart body, whole or cut short. */
-export function maskBody(body: string, mayBeForm = true): string {
-  const masked = body
-    .replace(JSON_FIELD, (field, start, name) => (isSecretName(name) ? `${start}"${MASK}"` : field))
-    .replace(FORM_PART, (part, start, name) => (isSecretName(name) ? `${start}${MASK}` : part));
-  return mayBeForm ? maskText(`?${masked}`).slice(1) : masked.replace(JWT, MASK);
+/** The JSON value that starts at `from`, with its shape kept and its contents masked, and where it ends. */
+function maskValueAt(text: string, from: number, name: string): [masked: string, end: number] {
+  // A short number is a status or a count, unless it is from a card.
+  const fewestDigits = /cv[cv]|pin/i.test(name) ? 3 : 4;
+  let [masked, at, depth] = ['', from, 0];
+  do {
+    JSON_TOKEN.lastIndex = at;
+    const [token, isKey] = JSON_TOKEN.exec(text) ?? [];
+    if (!token) break;
+    if (/^[[\]{}]/.test(token)) depth += /[[{]/.test(token) ? 1 : -1;
+    const isSecret = token[0] === '"' ? !(isKey && depth > 0) : /^-?\d/.test(token) && token.length >= fewestDigits;
+    masked += isSecret ? `"${MASK}"${isKey ?? ''}` : token;
+    at += token.length;
+  } while (depth > 0);
+  return [masked, at];
+}
+
+/** Works on the text and not on a parsed value, so that it takes JSON that is cut short or stands inside prose. */
+function maskJson(text: string): string {
+  if (!text.includes('"')) return text;
+  let [masked, done] = ['', 0];
+  for (const { 0: key, 1: name = '', index } of text.matchAll(JSON_KEY)) {
+    const from = index + key.length;
+    if (from <= done || !isSecretName(name)) continue;
+    const [value, end] = maskValueAt(text, from, name);
+    masked += text.slice(done, from) + value;
+    done = end;
+  }
+  masked += text.slice(done);
+  return masked.includes('\\":') ? masked.replace(ESCAPED_STRING, maskQuotedJson) : masked;
+}
+
+function maskQuotedJson(literal: string): string {
+  for (const whole of [literal, `${literal}"`]) {
+    try {
+      const inner: string = JSON.parse(whole);
+      const masked = maskJson(inner);
+      return masked === inner ? literal : JSON.stringify(masked);
+    } catch {
+      // It may only lack its closing quote.
+    }
+  }
+  return literal;
+}
+
+const FORM_PART = /(name="([^"]{1,80})"\r\n\r\n)[^\r]*/g;
+/** `<code>` and `<key>` are far likelier to be markup than credentials. */
+const XML_ELEMENT = /(<(?:[\w-]{1,20}:)?(?!(?:code|key)\b)([\w.-]{1,80})(?: [^<>]{0,300})?>)[^<\s][^<]*/g;
+const ASSIGNMENT = /(\s([\w.-]{1,64})=)[^\s&"'<>]+/g;
+
+/** Masks the token-like fields of a JSON, form, multipart or XML body, whole or cut short, or of a message. */
+export function maskBody(body: string, isHtml = false): string {
+  const maskNamed = (whole: string, start: string, name: string): string => (isSecretName(name) ? start + MASK : whole);
+  const masked = maskJson(body).replace(FORM_PART, maskNamed);
+  if (isHtml) return masked.replace(JWT, MASK);
+  const plain = masked
+    .replace(XML_ELEMENT, maskNamed)
+    .replace(ASSIGNMENT, (whole, start, name) => (SECRET_PARTS.test(name) ? start + MASK : whole));
+  return maskText(`?${plain}`).slice(1);
 }

@@ -1,15 +1,18 @@
-import { runInNewContext } from 'node:vm';
+import { type Context, createContext, Script } from 'node:vm';
 import { badInput, codeOf, messageOf } from '../wire/errors.ts';
 import { LIMITS } from '../wire/limits.ts';
+import { regexLiteral } from './regex-literal.ts';
+
+let sandbox: { context: Context; script: Script } | undefined;
 
 /** A user's regular expression: bare, which ignores case, or as `/source/flags`. */
 export class Pattern {
   readonly regex: RegExp;
 
   constructor(readonly given: string) {
-    const literal = /^\/(.+)\/([imsu]*)$/s.exec(given);
+    const literal = regexLiteral(given);
     try {
-      this.regex = literal ? new RegExp(literal[1] as string, literal[2]) : new RegExp(given, 'i');
+      this.regex = literal ? new RegExp(literal.source, literal.flags) : new RegExp(given, 'i');
     } catch (error) {
       throw badInput(messageOf(error), 'put a backslash before characters such as ( [ * + ? to match them as they are');
     }
@@ -17,9 +20,9 @@ export class Pattern {
 
   /** For addresses and titles: a part of the text, a glob with `*` for the whole of it, or `/source/flags`. */
   static loose(given: string): Pattern {
-    // A path such as /orders/ is far likelier than a regular expression without any special character.
-    if (/^\/.*[\\^$+(|[].*\/[imsu]*$|^\/.+\/[imsu]+$/s.test(given) && !/^\/[\w/-]+\/[msu]+$/.test(given))
-      return new Pattern(given);
+    const { source: inner = '', flags = '' } = regexLiteral(given) ?? {};
+    // A path such as /orders/ or /admin/ui is far likelier than a regular expression without any special character.
+    if (/[\\^$+(|[]/.test(inner) || flags === 'i' || (flags && /\.[*?]/.test(inner))) return new Pattern(given);
     const source = given.replace(/[\\^$.+?()[\]{}|]/g, '\\$&').replace(/\*+/g, '.*');
     return new Pattern(`/${given.includes('*') ? `${source.replace(/^\.\*/, '')}$` : source || '(?:)'}/s`);
   }
@@ -34,11 +37,15 @@ export class Pattern {
 
   /** Runs `work` under a time limit. A pattern that backtracks without end would stall every tab of the host. */
   bounded<T>(work: () => T): T {
+    sandbox ??= { context: createContext(), script: new Script('work()') };
+    sandbox.context.work = work;
     try {
-      return runInNewContext('work()', { work }, { timeout: LIMITS.patternMs });
+      return sandbox.script.runInContext(sandbox.context, { timeout: LIMITS.patternMs });
     } catch (error) {
       if (codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
       throw badInput(`the pattern ${this.given} takes too long to match`, 'avoid nested repeats such as (a+)+');
+    } finally {
+      sandbox.context.work = undefined;
     }
   }
 }

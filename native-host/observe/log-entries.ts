@@ -1,4 +1,5 @@
 import { type Folded, type LogEntry, toEntry } from '../capture/log-view.ts';
+import type { StackFrame } from '../capture/stacks.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { SourceMaps } from './code/source-maps.ts';
 
@@ -15,6 +16,11 @@ export async function mappedEntries(
   const map = await watcher
     .part(SourceMaps)
     .mapper([...stacks].flat(), watcher.blockers.dialog ? 0 : MAPS_MS, options.warn);
-  const mapped = new Map([...stacks].map((stack) => [stack, map(stack)]));
-  return folded.map((item) => toEntry(item, mapped.get(item.record.frames) ?? [], options));
+  // A loop logs from one place thousands of times in a row.
+  let last: { frames: StackFrame[]; mapped: StackFrame[]; time: number } | undefined;
+  return folded.map((item) => {
+    const { frames, time } = item.record;
+    if (last?.frames !== frames || time - last.time > 10) last = { frames, time, mapped: map(frames, { time }) };
+    return toEntry(item, last.mapped, options);
+  });
 }

@@ -1,18 +1,25 @@
 import type { TabCall } from '../commands/tab-call.ts';
+import type { Session } from '../watcher/session.ts';
 import { ignore } from '../wire/errors.ts';
 import { formatBytes, MiB } from '../wire/limits.ts';
 
 /** Reads one of Chrome's IO streams, and closes it. */
-export async function* readStream(call: TabCall, handle: string): AsyncGenerator<Buffer> {
+export async function* streamParts(session: Session, handle: string, signal: AbortSignal): AsyncGenerator<Buffer> {
   try {
     for (let eof = false; !eof; ) {
-      const part = await call.sendToBrowser('IO.read', { handle, size: 2 * MiB });
+      const part = await session.send('IO.read', { handle, size: 2 * MiB }, signal);
       eof = part.eof;
       yield Buffer.from(part.data, part.base64Encoded ? 'base64' : 'utf8');
     }
   } finally {
-    call.watcher.page?.send('IO.close', { handle }).catch(ignore);
+    session.send('IO.close', { handle }).catch(ignore);
   }
+}
+
+/** The same, of the tab's page. */
+export async function* readStream(call: TabCall, handle: string): AsyncGenerator<Buffer> {
+  await call.attached();
+  yield* streamParts(call.watcher.page as Session, handle, call.signal);
 }
 
 /** Has the client write a file of any size, while the host holds one part at a time. */

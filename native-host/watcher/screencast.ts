@@ -31,8 +31,10 @@ export class Screencast {
   }
 
   private apply(): void {
-    const wanted =
-      [...this.holders].find(({ request }) => request)?.request ?? (this.holders.size > 0 ? SILENT : undefined);
+    const [best] = [...this.holders]
+      .flatMap(({ request }) => request ?? [])
+      .sort((a, b) => (b.quality ?? 0) - (a.quality ?? 0));
+    const wanted = best ?? (this.holders.size > 0 ? SILENT : undefined);
     if (wanted === this.running) return;
     const { desired } = this.watcher;
     this.running = wanted;

@@ -9,6 +9,12 @@ const tab = await rig.attached();
 const app = await viteApp(site, 'shop', true);
 const newest = async (...flags) => (await tab.json('logs', '--limit', 1, ...flags)).entries[0];
 
+/** One line of code, with an inline map to that line of a.ts. */
+function built(code, line) {
+  const map = { version: 3, sources: ['a.ts'], names: [], mappings: `AA${'ACEGIKMOQS'[line - 1]}A` };
+  return `${code}\n//# sourceMappingURL=data:application/json;base64,${btoa(JSON.stringify(map))}`;
+}
+
 describe('logs', () => {
   test('read like the console', async () => {
     await tab.out(
@@ -58,6 +64,28 @@ describe('logs', () => {
         stderr: expect.stringContaining(problem),
       });
     }
+  });
+
+  test('are mapped in evaluated modules, never by a later build, and no page is fetched again for its map', async () => {
+    const evaluated = `${built('console.log("evaluated")', 6)}\n//# sourceURL=webpack-internal:///./a.js`;
+    await tab.show(`<script>eval(${JSON.stringify(evaluated)})</script>`);
+    expect(await newest('--source', 'a.ts')).toMatchObject({ text: 'evaluated', line: 6 });
+
+    for (const line of [3, 8]) {
+      site.route('/live.js', { type: 'text/javascript', body: built(`console.log("build ${line}")`, line) });
+      await tab.show('<script src="/live.js"></script>');
+    }
+    expect((await tab.json('logs', '--match', '^build')).entries).toMatchObject([
+      { file: site.url('/live.js'), line: 1 },
+      { file: site.url('/a.ts'), line: 8 },
+    ]);
+
+    site.route('/logout', '<script>console.log("bye")</script>');
+    await tab.show('<iframe src="/logout"></iframe>');
+    await tab.show('');
+    await tab.out('net', 'clear');
+    expect((await newest()).text).toBe('bye');
+    expect(site.requests.filter(({ url }) => url.pathname === '/logout')).toHaveLength(1);
   });
 
   test('go to files that rotate on navigation, of which five are kept', async () => {
@@ -129,6 +157,11 @@ test('code lists, reads, searches and formats what the page loaded', async () =>
   const { line } = (await tab.json('code', 'grep', 'declined', '--pretty')).matches[1];
   expect([pretty.length > 10, pretty[line - 1]]).toEqual([true, expect.stringContaining('declined')]);
   expect((await tab.json('code', 'strings', '--kind', 'url')).strings).toMatchObject([{ value: '/api/orders' }]);
+  expect((await tab.json('code', 'strings', '--url', 'assets', '--match', 'card')).strings).toMatchObject([
+    { kind: 'message' },
+  ]);
+  expect((await tab.json('code', 'ls', '--url', 'cart')).files).toHaveLength(1);
+  expect(readFileSync(await tab.out('code', 'read', 'cart.ts', '--out', 'cart.ts'), 'utf8')).toContain('crunchNumbers');
   expect((await tab.error('code', 'read', '.ts')).code).toBe('ambiguous');
   expect((await tab.error('code', 'grep', '[')).code).toBe('bad_input');
   expect(await tab.out('eval', 'debugger; "not frozen"')).toBe('not frozen');
@@ -154,10 +187,12 @@ test('the debugger stops at an original line, also after a reload, and other com
 
   await tab.out(
     'eval',
-    'function inner() { window.ticks = 1 }; window.timer = setInterval(function outer() { inner(); window.after = 1 }, 20)',
+    'function inner() { window.ticks = 1 }; window.timer = setInterval(function outer() { inner(arguments); window.after = 1 }, 20)',
   );
-  expect(await tab.out('debug', 'pause')).toMatch(/^paused/);
-  await tab.out('debug', 'step-out');
+  expect(await tab.out('debug', 'pause')).toMatch(/^paused.* in outer/);
+  expect(await tab.out('debug', 'step-into')).toContain('in inner');
+  expect(await tab.out('debug', 'eval', 'arguments.callee.name', '--frame', 1)).toBe('outer');
+  expect(await tab.out('debug', 'step-out')).toContain('in outer');
   await tab.out('debug', 'clear');
   expect(await tab.out('eval', 'clearInterval(timer); debugger; 1')).toBe('1');
   expect((await tab.error('debug', 'vars')).code).toBe('not_paused');
@@ -177,4 +212,55 @@ test('a trace names the long task and the hot function, and vitals are read', as
   expect(await tab.out('trace', '--duration', '100ms', '--out', 'short.json')).toContain('long task');
   const vitals = await tab.json('vitals');
   expect([vitals.lcp > 0, vitals.inp >= 50, vitals.ttfb > 0, vitals.cls]).toEqual([true, true, true, 0]);
+});
+
+test('inline scripts on one line are read as they run', async () => {
+  await tab.show('<script>window.a = () => "/first/"</script><script>window.b = () => "/second/"</script>');
+  expect((await tab.json('code', 'strings')).strings).toMatchObject([{ value: '/first/' }, { value: '/second/' }]);
+});
+
+test('a breakpoint takes a column and a condition, and follows its source into a new build', async () => {
+  const serve = async (name, blankLines) => {
+    const map = { version: 3, sources: ['b.ts'], names: [], mappings: `${';'.repeat(blankLines + 1)}AACA` };
+    site.route(`/${name}.map`, { json: map });
+    const body = `${'\n'.repeat(blankLines)}function work(n) {\nwindow.a = n; window.b = n }\n//# sourceMappingURL=${name}.map`;
+    site.route(`/${name}.js`, { type: 'text/javascript', body });
+    await tab.show(`<script src="/${name}.js"></script>`);
+  };
+  const stop = async (n) => {
+    await tab.run('eval', `work(${n})`);
+    const { location } = await tab.json('debug', 'status');
+    if (location) await tab.out('debug', 'continue');
+    return location;
+  };
+  await serve('one', 0);
+  const { breakpoint } = await tab.json('debug', 'break', 'one.js:2:15', '--if', 'n > 1');
+  await tab.out('debug', 'break', 'b.ts:2', '--if', 'n === 0');
+  expect(await stop(1)).toBeUndefined();
+  await tab.run('eval', 'work(2)');
+  expect(await tab.out('debug', 'eval', '[window.a, window.b].join()')).toBe('2,1');
+  await tab.out('debug', 'continue');
+  await tab.out('debug', 'clear', breakpoint.id);
+  expect(await stop(2)).toBeUndefined();
+  await serve('two', 3);
+  await expect.poll(() => stop(0)).toMatchObject({ file: site.url('/b.ts'), line: 2 });
+  await tab.out('debug', 'clear');
+});
+
+test('a page and its worker that pause together are both let go', async () => {
+  site.route('/both.js', {
+    type: 'text/javascript',
+    body: 'self.onmessage = function both() {\nconsole.log("went on") }',
+  });
+  await tab.show('<script src="/both.js"></script><script>const worker = new Worker("/both.js")</script>');
+  await tab.out('debug', 'break', 'both.js:2');
+  await tab.out('eval', 'worker.postMessage(1)');
+  await expect.poll(() => tab.out('debug', 'status')).toMatch(/^paused/);
+  await tab.run('eval', 'onmessage()');
+  expect([await tab.out('debug', 'continue'), await tab.out('debug', 'continue')]).toEqual([
+    expect.stringMatching(/^paused/),
+    'running',
+  ]);
+  await expect.poll(() => newest()).toMatchObject({ text: 'went on', count: 2 });
+  await tab.out('debug', 'clear');
 });

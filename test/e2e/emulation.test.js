@@ -28,6 +28,13 @@ test('emulation adds up, survives a navigation, refuses as a whole, and clears',
     device: 'iphone-15',
     timezone: 'Asia/Tokyo',
   });
+  await tab.out('page', 'emulation', 'set', '--size', '500x400', '--dpr', 2, '--no-mobile', '--user-agent', 'Robot');
+  expect(await tab.page('[innerWidth, innerHeight, devicePixelRatio, navigator.userAgent]')).toEqual([
+    500,
+    400,
+    2,
+    'Robot',
+  ]);
   await tab.out('page', 'emulation', 'clear');
   await tab.out('reload');
   expect(await tab.page(FACTS)).toEqual(before);
@@ -41,7 +48,10 @@ test('throttling delays requests, goes offline, and clears', async () => {
   expect(await tab.out('throttle', 'status')).toBe('cpu 2, latency 400, offline');
   expect((await tab.error('fetch', '/account')).code).toBe('fetch_failed');
   await tab.out('throttle', 'clear');
+  await tab.out('throttle', 'set', '--network', 'slow-4g');
   await tab.out('fetch', '/account');
+  expect((await tab.json('net', '--grep', 'account')).requests.at(-1).duration).toBeGreaterThanOrEqual(550);
+  await tab.out('throttle', 'clear');
 });
 
 test('screenshot --watch rewrites the file, and keeps the one before', async () => {
@@ -51,6 +61,18 @@ test('screenshot --watch rewrites the file, and keeps the one before', async () 
   await tab.page('document.body.style.background = "#00f"');
   await expect.poll(() => pixelAt(readPng(tab.path('live.png')), 5, 5)).toEqual([0, 0, 255]);
   expect(pixelAt(readPng(tab.path('live.1.png')), 5, 5)).toEqual([255, 0, 0]);
+  await tab.out('record', 'start', '--out', 'beside.mp4');
+  await tab.out('dom', 'modify', 'style', '--selector', 'body', 'background=green');
+  const size = execFileSync('ffprobe', [
+    '-v',
+    'error',
+    '-show_entries',
+    'stream=width',
+    '-of',
+    'csv=p=0',
+    await tab.out('record', 'stop'),
+  ]);
+  expect(Number(size)).toBeGreaterThan(600);
   watch.child.kill('SIGINT');
 });
 

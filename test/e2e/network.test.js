@@ -48,6 +48,10 @@ test('capture covers frames, workers and redirects, and filters narrow it', asyn
   expect(await paths('--host', 'app.localhost', '--mime', 'json', '--status', '200')).toEqual(['/data']);
   expect(await paths('--slow-over', '390ms', '--large-over', '10kb')).toEqual(['/lag']);
   expect(await tab.out('net', 'summary')).toMatch(/^\d+ requests, \d+ failed[\s\S]*slowest/);
+  expect(await tab.json('net', '--since', '1m', '--limit', 2)).toMatchObject({
+    requests: [{}, {}],
+    omitted: expect.any(Number),
+  });
   expect((await tab.error('net', '--since', 'lately')).message).toContain('not a duration');
 });
 
@@ -59,6 +63,54 @@ test('tail is pushed, and wait sees what the last action began', async () => {
   expect(JSON.parse((await tail.done).stdout)).toMatchObject({ status: 200 });
   expect((await tab.json('net', 'wait', '*/data?n=*')).request.status).toBe(200);
   expect((await tab.error('net', 'wait', '/never', '--timeout', '200ms')).code).toBe('timeout');
+});
+
+test('wait takes no old, open request for an answer, and says when none came; tail shows one that is never read', async () => {
+  site.route(
+    '/open',
+    (_, response) => void response.writeHead(200, { 'content-type': 'text/plain' }).write('x'.repeat(2000)),
+  );
+  site.route('/reset', (_, response) => void response.destroy());
+  await tab.out('eval', 'fetch("/open").then(({ status }) => status)');
+  expect(await tab.out('net', 'tail', '--since', '1m', '--grep', '/open', '--limit', 1)).toContain('200');
+  await tab.out('eval', '1');
+  expect((await tab.error('net', 'wait', '/open', '--timeout', '200ms')).code).toBe('timeout');
+  await fetched('/reset');
+  expect(await tab.run('net', 'wait', '/reset')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('no answer'),
+  });
+  await tab.out('net', 'wait', '/reset', '--failed-only');
+});
+
+test('the quiet window waits for a body that is still coming', async () => {
+  site.route('/drip', (_, response) => {
+    response.writeHead(200, { 'content-type': 'application/json' }).write('[');
+    let left = 30;
+    const timer = setInterval(() => (left-- > 0 ? response.write('0,') : response.end('1]')), 50);
+    response.on('close', () => clearInterval(timer));
+  });
+  await tab.show(`<script>fetch('/drip').then((r) => r.json())</script>`);
+  const { log } = JSON.parse(
+    await tab.out('net', 'export', '--reload', '--settle', '800ms', '--grep', 'drip', '--out', '-'),
+  );
+  expect(log.entries[0].response.content.text).toMatch(/0,1\]$/);
+});
+
+test('replay reaches an open API, and refuses a form whose file Chrome has not kept', async () => {
+  site.route('/public', { body: 'open', headers: { 'access-control-allow-origin': '*' } });
+  await tab.show(
+    `<form method="post" enctype="multipart/form-data" action="/data"><input type="file" name="f"></form><script>fetch('${site.url('/public', 'api')}').then((r) => r.text())</script>`,
+  );
+  const { id } = (await tab.json('net', 'inspect', '/public', '--reload')).request;
+  await tab.out('net', 'replay', id, '--out', 'answer.txt');
+  expect(readFileSync(tab.path('answer.txt'), 'utf8')).toBe('open');
+
+  const { cdp, sessionId } = tab.surface;
+  const { objectId } = (await cdp.send('Runtime.evaluate', { expression: 'document.forms[0].f' }, sessionId)).result;
+  await cdp.send('DOM.setFileInputFiles', { objectId, files: [tab.path('answer.txt')] }, sessionId);
+  await tab.out('submit', '--selector', 'form');
+  expect((await tab.error('net', 'replay', await numberOf('/data$'))).hint).toContain('no uploaded files');
 });
 
 test('bodies outlast a navigation; binary, huge and evicted ones are handled', async () => {
@@ -79,7 +131,7 @@ test('bodies outlast a navigation; binary, huge and evicted ones are handled', a
 
 test("secrets are absent from lists, details, HAR, reports and the host's log", async () => {
   await tab.show(
-    `<input type="password" value="${SECRET}"><script>console.error('failed for /x?token=${SECRET}')</script>`,
+    `<input type="password" value="${SECRET}"><script>console.error('failed for /x?token=${SECRET}', JSON.stringify({ auth: [document.querySelector('input').value] }))</script>`,
   );
   await tab.out('fill', '--selector', 'input', SECRET);
   await fetched(`/data?api_key=${SECRET}`, {
@@ -89,6 +141,7 @@ test("secrets are absent from lists, details, HAR, reports and the host's log", 
   });
   const n = await numberOf('api_key');
   const outputs = [
+    ['logs'],
     ['net'],
     ['net', '--json'],
     ['net', 'show', n],
@@ -135,7 +188,7 @@ test.each([
 
 test('the HAR is valid, and Playwright replays it without the server', async () => {
   const url = await tab.show(
-    `<p></p><script>fetch('/hop').then((r) => r.json()).then(({ items }) => { document.querySelector('p').textContent = items })</script>`,
+    `<p></p><script>fetch('/hop?font=A|B&q={x}').then((r) => r.json()).then(({ items }) => { document.querySelector('p').textContent = items })</script>`,
   );
   await tab.out('net', 'export', '--reload', '--settle', '300ms', '--out', 'load.har');
   await validate.har(JSON.parse(readFileSync(tab.path('load.har'), 'utf8')));
@@ -170,6 +223,8 @@ test('WebSocket frames and server-sent events', async () => {
   await expect
     .poll(async () => (await tab.json('net', 'sse')).connections)
     .toMatchObject([1, 2].map(() => ({ messages: [1, 2, 3].map(() => ({ kind: 'tick', data: 'é1' })) })));
+  const { messages } = await tab.json('net', 'sse', 'show', await numberOf('/events'), '--limit', 2, '--full');
+  expect(messages).toMatchObject([{ data: 'é1' }, { data: 'é1' }]);
   await tab.out('wait', '--idle');
   sockets.close();
 });
@@ -213,6 +268,23 @@ describe('mocks', () => {
     expect(await fetched('/who')).toBe('200 app.localhost undefined');
   });
 
+  test('let go of what they delay when they are removed, behind a dialog too, and outlive a pattern that never ends', async () => {
+    await add('--url', '/tagged$/i', '--header', 'X-A: 1', '--delay', '300ms');
+    expect(await tab.out('eval', 'fetch("/tagged").then((r) => r.text().then(() => r.headers.get("x-a")))')).toBe('1');
+    expect((await requests('--grep', 'tagged'))[0].duration).toBeGreaterThanOrEqual(290);
+    const { mock } = await tab.json('net', 'mock', 'add', '--url', '/data', '--delay', '1h');
+    await tab.out('eval', 'window.held = fetch("/data").then((r) => r.status); 0');
+    await expect.poll(() => tab.out('net', 'mock', 'ls')).toMatch(/3600000ms +1 used/);
+    await tab.run('eval', 'alert(1)');
+    await tab.out('net', 'mock', 'rm', mock.id);
+    await tab.out('dialog', 'accept');
+    expect(await tab.out('eval', 'held')).toBe('200');
+    await add('--url', '/(\\w+\\/?)+\\.json$/', '--block');
+    expect(await fetched(`/${'a'.repeat(50)}`)).toBe('404 not found');
+    expect(await tab.out('net', 'mock', 'ls')).toContain('takes too long');
+    await tab.out('net', 'mock', 'clear');
+  });
+
   test('hold in cross-origin frames and workers, after a navigation', async () => {
     await add('--url', '/greeting', '--body', 'mocked');
     const script = (who) => `fetch('/greeting').then((r) => r.text()).then((text) => console.log('${who}', text))`;
@@ -228,19 +300,23 @@ describe('mocks', () => {
 });
 
 test('the report puts the app first, and page text stays text', async () => {
+  const began = Date.now();
   const hostile = '<img src=x onerror=window.pwned=1>';
   await tab.show(
     `<h1>Checkout</h1><img src="${site.url('/pixel', 'ads')}"><button onclick="fetch('/boom').then((r) => r.text()).then(() => { throw new Error(document.title) })">Pay</button>`,
     { title: hostile },
   );
   await tab.out('click', '--text', 'Pay');
-  const viewer = await rig.open(`file://${await tab.out('report', '--since', '5s', '--out', 'bug.html')}`);
+  await tab.out('eval', 'for (let n = 0; n < 250; n++) console.warn("noise", n)');
+  const viewer = await rig.open(
+    `file://${await tab.out('report', '--since', `${Date.now() - began}ms`, '--out', 'bug.html')}`,
+  );
   expect(
     await viewer.evaluate(
       '[window.pwned, document.images.length, document.images[0].naturalWidth > 100, performance.getEntriesByType("resource").length]',
     ),
   ).toEqual([null, 1, true, 0]);
   expect(await viewer.evaluate('document.body.innerText')).toMatch(
-    /of the app[\s\S]*\/boom → 500\s+\{"error":"database is down"\}\s+Uncaught \(in promise\) Error: <img[\s\S]*of third parties[\s\S]*Timeline[\s\S]*action\s+click --text "Pay"/,
+    /log messages left out[\s\S]*of the app[\s\S]*\/boom → 500\s+\{"error":"database is down"\}\s+Uncaught \(in promise\) Error: <img[\s\S]*of third parties[\s\S]*Timeline[\s\S]*action\s+click --text "Pay"/,
   );
 });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Ring } from '../../native-host/capture/ring.ts';
 import { escapeControls } from '../../native-host/declare/layout.ts';
-import { maskText } from '../../native-host/declare/masking.ts';
+import { maskBody, maskText } from '../../native-host/declare/masking.ts';
 import { Pattern } from '../../native-host/declare/pattern.ts';
 import { decodeText } from '../../native-host/declare/text-file.ts';
 import { serialise } from '../../native-host/in-page/serialise.ts';
@@ -46,6 +46,45 @@ test.each([
   ['/search?keyword=tea&zip_code=123', '/search?keyword=tea&zip_code=123'],
 ])('masking %s', (text, masked) => {
   expect(maskText(text)).toBe(masked);
+});
+
+test.each([
+  ['{"tokens":["S"],"n":12345}', '{"tokens":["***"],"n":12345}'],
+  ['{"password": {"value": "S", "tries": 2}, "a": "b"}', '{"password": {"value": "***", "tries": 2}, "a": "b"}'],
+  ['{"cvv":123,"code":404,"token":null}', '{"cvv":"***","code":404,"token":null}'],
+  ['{"variables":"{\\"password\\":\\"S\\"}"}', '{"variables":"{\\"password\\":\\"***\\"}"}'],
+  ['it said "no: {"secret":"cut sho', 'it said "no: {"secret":"***"'],
+  ['variables=%7B%22password%22%3A%22S%22%7D', 'variables=%7B%22password%22%3A%22***%22%7D'],
+  ["card%5Bcvc%5D=123&password=a)'S&u=a", 'card%5Bcvc%5D=***&password=***&u=a'],
+  ['failed (at /x?token=S) with api_token=S, exit code=1', 'failed (at /x?token=***) with api_token=*** exit code=1'],
+  [
+    '<a><w:Password Type="t">S</w:Password><code>7</code></a>',
+    '<a><w:Password Type="t">***</w:Password><code>7</code></a>',
+  ],
+])('masking the body %s', (body, masked) => {
+  expect(maskBody(body)).toBe(masked);
+});
+
+test('masked JSON is still JSON, and has lost what stood under a secret name at any depth', () => {
+  check(
+    fc.tuple(fc.jsonValue(), fc.array(fc.constantFrom('list', 'object', 'quoted'), { maxLength: 4 })),
+    ([other, wraps]) => {
+      const wrap = (inner, kind) =>
+        kind === 'list' ? [other, inner] : kind === 'object' ? { other, inner } : { text: JSON.stringify(inner) };
+      const masked = maskBody(JSON.stringify(wraps.reduce(wrap, { password: [other, 'hunter2'] })));
+      expect(() => JSON.parse(masked)).not.toThrow();
+      expect(masked).not.toContain('hunter2');
+    },
+  );
+});
+
+test.each([
+  ['/admin/ui', '/admin/users', false],
+  ['/api/*/sms', '/api/v1/sms', true],
+  ['/ORDERS/i', '/orders', true],
+  ['/\\d+$/', '/orders/7', true],
+])('the loose pattern %s on %s', (given, text, matches) => {
+  expect(Pattern.loose(given).test(text)).toBe(matches);
 });
 
 test('escaped text has no control characters, and JSON means what it did', () => {

@@ -1,9 +1,8 @@
 import { LEVELS, type Level, type LogRecord } from '../../capture/log-capture.ts';
-import { entryText, type Folded, foldRepeats, type LogEntry } from '../../capture/log-view.ts';
+import { entryText, type Folded, foldRepeats, type LogEntry, shownText } from '../../capture/log-view.ts';
 import type { InputOf } from '../../declare/command.ts';
 import { duration, flag, integer, pattern, text } from '../../declare/fields.ts';
 import { lines, plural } from '../../declare/layout.ts';
-import { maskText } from '../../declare/masking.ts';
 import { mappedEntries } from '../../observe/log-entries.ts';
 import { badInput } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
@@ -52,8 +51,7 @@ async function select(
   now: number,
 ): Promise<Folded[]> {
   // Matching what is hidden would let a pattern spell out a secret.
-  const shown = (record: LogRecord): string =>
-    call.showValues ? record.text : maskText(record.maskedText ?? record.text);
+  const shown = (record: LogRecord): string => shownText(record, call.showValues);
   const wanted = records.filter(
     ({ level, time }) => (!levels || levels.includes(level)) && (since === undefined || time >= now - since),
   );

@@ -22,10 +22,17 @@ const AROUND_CHARS = 80;
 
 const rest = (omitted: number): string | 0 => omitted && `… ${omitted} more not shown; --limit 0 shows all`;
 
-async function textsOf(files: SourceFile[]): Promise<{ url: string; text: string }[]> {
-  return (
-    await Promise.all(files.map(({ url, read }) => read().then((content) => ({ url, text: content }), ignore)))
-  ).filter((file) => file !== undefined);
+async function textsOf(call: TabCall, files: SourceFile[]): Promise<{ url: string; text: string }[]> {
+  const texts = await Promise.all(files.map(({ read }) => read().catch(ignore)));
+  call.signal.throwIfAborted();
+  warnOfSkipped(call, files, texts, 'cannot be read');
+  return files.flatMap(({ url }, at) => (texts[at] === undefined ? [] : { url, text: texts[at] }));
+}
+
+function warnOfSkipped(call: TabCall, files: { url: string }[], results: unknown[], why: string): void {
+  const skipped = files.filter((_, at) => results[at] === undefined);
+  if (skipped[0])
+    call.warn(`skipped ${plural(skipped.length, 'file')} that ${why}, such as ${shorten(skipped[0].url, 200)}`);
 }
 
 async function present(
@@ -118,7 +125,10 @@ export const grep = defineCommand({
   async run({ pattern: wanted, pretty, url: part = '', limit: count }, call) {
     const sources = (await listSources(call)).filter(({ url }) => url.includes(part));
     const matching = async (kinds: RegExp): Promise<{ url: string; text: string }[]> => {
-      const all = await textsOf(sources.filter(({ kind }) => kinds.test(kind)));
+      const all = await textsOf(
+        call,
+        sources.filter(({ kind }) => kinds.test(kind)),
+      );
       return wanted.bounded(() => all.filter((file) => file.text.split('\n').some((line) => wanted.regex.test(line))));
     };
     const built = await matching(/script|stylesheet/);
@@ -175,9 +185,12 @@ export const strings = defineCommand({
   timeoutMs: 120_000,
   async run({ url: part = '', kind, match, limit: count }, call) {
     const files = await textsOf(
+      call,
       (await listSources(call)).filter((file) => file.kind === 'script' && file.url.includes(part)),
     );
-    const literals = (await analyse(call, 'literals', files)).flatMap((found, at) =>
+    const parsed = await analyse(call, 'literals', files);
+    warnOfSkipped(call, files, parsed, 'cannot be parsed');
+    const literals = parsed.flatMap((found, at) =>
       (found ?? []).map((literal) => ({ ...literal, url: files[at]?.url as string })),
     );
     const distinct = [

@@ -1,9 +1,9 @@
-import { allGeneratedPositionsFor, LEAST_UPPER_BOUND } from '@jridgewell/trace-mapping';
 import { ConsoleFormat } from '../../capture/console-format.ts';
 import { placeOf } from '../../capture/log-view.ts';
 import { integer, text } from '../../declare/fields.ts';
 import { indent, plural, shorten } from '../../declare/layout.ts';
 import { isSecretName, MASK } from '../../declare/masking.ts';
+import { Breakpoints } from '../../observe/code/breakpoints.ts';
 import { Debugging } from '../../observe/code/debugging.ts';
 import {
   breakpointText,
@@ -17,28 +17,13 @@ import { findSource, listSources } from '../../observe/code/sources.ts';
 import { Settings } from '../../observe/settings.ts';
 import { plainValue, resultOrThrow, valueText } from '../../page/evaluate.ts';
 import { Frame } from '../../watcher/frames.ts';
-import type { Session } from '../../watcher/session.ts';
-import { badInput, ignore, TabwireError } from '../../wire/errors.ts';
+import { badInput, TabwireError } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
-import type { TabCall } from '../tab-call.ts';
 
 const frameField = { frame: integer('n', 'The frame of the stack, counting from 0').optional() };
 const NEXT_PAUSE_MS = 1000;
 const looks = { changesPage: false, needsNoPage: true } as const;
 const steers = { changesPage: true, needsNoPage: true } as const;
-
-/** Chrome's ids of each of our breakpoints. They are made of the place, so they are the same in every session. */
-class BreakpointIds {
-  readonly of = new Map<number, Set<string>>();
-}
-
-async function removeBreakpoint(call: TabCall, id: number): Promise<void> {
-  const ids = [...(call.watcher.part(BreakpointIds).of.get(id) ?? [])];
-  call.watcher.part(Debugging).breakpoints.delete(id);
-  await call.watcher.desired.unset(`breakpoint ${id}`, (session) =>
-    Promise.all(ids.map((breakpointId) => session.send('Debugger.removeBreakpoint', { breakpointId }).catch(ignore))),
-  );
-}
 
 export const setBreakpoint = defineCommand({
   ...steers,
@@ -47,47 +32,24 @@ export const setBreakpoint = defineCommand({
   examples: ['debug break src/cart.ts:42', `debug break cart.ts:42 --if 'total > 100'`],
   args: ['place'],
   input: {
-    place: text('file:line', 'Where'),
+    place: text('file:line', 'Where; a :column may follow'),
     if: text('js', 'Only when this is true; it sees the names of the built code').optional(),
   },
   async run({ place, if: condition }, call) {
-    const [, name, digits] = /^(.+?):(\d+)(?::\d+)?$/.exec(place) ?? [];
-    const line = Number(digits);
-    if (!name || line < 1) throw badInput(`${JSON.stringify(place)} is not a place`, 'write it as file:line');
+    const [, name, line, column] = /^(.+?):([1-9]\d*)(?::(\d+))?$/.exec(place) ?? [];
+    if (!name) throw badInput(`${JSON.stringify(place)} is not a place`, 'write it as file:line or file:line:column');
     const file = findSource(await listSources(call), name);
-    const spots = file.builds.flatMap(({ script, map }) => {
-      const [first] = allGeneratedPositionsFor(map, { source: file.url, line, column: 0, bias: LEAST_UPPER_BOUND });
-      return first?.line ? { url: script.url, lineNumber: first.line - 1, columnNumber: first.column } : [];
-    });
-    if (file.kind === 'script') spots.push({ url: file.url, lineNumber: line - 1, columnNumber: 0 });
-
-    const debugging = call.watcher.part(Debugging);
-    const breakpoint = { id: ++debugging.lastBreakpoint, file: file.url, line, condition };
-    for (const old of debugging.breakpoints.values())
-      if (old.file === file.url && old.line === line) await removeBreakpoint(call, old.id);
-    const ids = new Set<string>();
-    let bound = 0;
-    call.watcher.part(BreakpointIds).of.set(breakpoint.id, ids);
-    const set = async (session: Session, spot: (typeof spots)[number]): Promise<void> => {
-      const { breakpointId, locations } = await session.send('Debugger.setBreakpointByUrl', { ...spot, condition });
-      ids.add(breakpointId);
-      bound += locations.length;
-    };
-    await call.race(
-      call.watcher.desired.set(`breakpoint ${breakpoint.id}`, 'all', (session) =>
-        Promise.all(spots.map((spot) => set(session, spot))),
-      ),
-    );
-    if (bound === 0) {
-      await removeBreakpoint(call, breakpoint.id);
+    const breakpoints = call.watcher.part(Breakpoints);
+    const wanted = { line: Number(line), column: Number(column) || undefined, condition };
+    const breakpoint = await call.race(breakpoints.add(file, wanted));
+    if (!breakpoint) {
       throw new TabwireError(
         'no_code',
         `no code runs at ${file.url}:${line}`,
         'choose a line with a statement; `tabwire code read` shows the file',
       );
     }
-    debugging.breakpoints.set(breakpoint.id, breakpoint);
-    await call.race(debugging.setStopping(true));
+    await call.race(breakpoints.letPause());
     return { breakpoint };
   },
   text: ({ breakpoint }) => breakpointText(breakpoint),
@@ -101,12 +63,12 @@ export const clear = defineCommand({
   args: ['n'],
   input: { n: integer('n', "The breakpoint's number", 1).optional() },
   async run({ n }, call) {
-    const debugging = call.watcher.part(Debugging);
-    if (n !== undefined && !debugging.breakpoints.has(n))
+    const breakpoints = call.watcher.part(Breakpoints);
+    const removed = breakpoints.all.filter(({ id }) => id === (n ?? id));
+    if (n !== undefined && removed.length === 0)
       throw badInput(`there is no breakpoint ${n}`, '`tabwire debug status` lists them');
-    const removed = n === undefined ? [...debugging.breakpoints.keys()] : [n];
-    for (const id of removed) await removeBreakpoint(call, id);
-    await debugging.setStopping(debugging.breakpoints.size > 0);
+    for (const { id } of removed) await breakpoints.remove(id);
+    await breakpoints.letPause();
     return { removed: removed.length };
   },
   text: ({ removed }) => `removed ${plural(removed, 'breakpoint')}`,
@@ -121,7 +83,7 @@ export const pause = defineCommand({
     const debugging = call.watcher.part(Debugging);
     if (!debugging.pause) {
       await call.attached();
-      await call.fromPage(debugging.setStopping(true));
+      await call.fromPage(call.watcher.part(Breakpoints).letPause(true));
       await call.sendToBrowser('Debugger.pause');
       if (!(await call.waitFor(() => debugging.pause, NEXT_PAUSE_MS)))
         call.note('no script is running; the page pauses when one does');
@@ -141,11 +103,12 @@ function mover(name: string, method: 'resume' | 'stepOver' | 'stepInto' | 'stepO
       const debugging = call.watcher.part(Debugging);
       const { session } = pausedFrame(call);
       const before = debugging.pause;
+      debugging.stepping = session;
       await call.sendToBrowser(`Debugger.${method}`, {} as never, session);
       await call.waitFor(() => debugging.pause !== before);
       // After `continue`, only a breakpoint that is hit at once counts.
-      await call.waitFor(() => debugging.pause, method === 'resume' ? 100 : NEXT_PAUSE_MS);
-      if (!debugging.pause && debugging.breakpoints.size === 0) await debugging.setStopping(false);
+      await call.waitFor(() => debugging.pause?.session === session, method === 'resume' ? 100 : NEXT_PAUSE_MS);
+      if (!debugging.pause) await call.watcher.part(Breakpoints).letPause();
       return debugStatus(call);
     },
     text: placeText,

@@ -1,15 +1,17 @@
 import { statSync } from 'node:fs';
 import { lookup } from 'mrmime';
+import { sharedController } from '../../declare/call.ts';
 import { duration, flag, integer, list, text } from '../../declare/fields.ts';
 import { columns, plural } from '../../declare/layout.ts';
 import { Pattern } from '../../declare/pattern.ts';
 import { type Mock, Mocks } from '../../observe/network/mocks.ts';
 import { parseHeader } from '../../page/page-fetch.ts';
-import { badInput, TabwireError } from '../../wire/errors.ts';
+import { badInput, ignore, TabwireError } from '../../wire/errors.ts';
 import { LIMITS, tooLarge } from '../../wire/limits.ts';
 import { defineCommand } from '../define.ts';
+import type { TabCall } from '../tab-call.ts';
 
-function shown({ id, url, method, action, status, dir, rewriteHost, setHeaders, delay, times, hits }: Mock) {
+function shown({ id, url, method, action, status, dir, rewriteHost, setHeaders, delay, times, hits, tooSlow }: Mock) {
   const changes = [
     rewriteHost && `to ${rewriteHost}`,
     setHeaders.length > 0 && `sets ${setHeaders.map(([name]) => name).join(', ')}`,
@@ -18,6 +20,7 @@ function shown({ id, url, method, action, status, dir, rewriteHost, setHeaders, 
     action === 'respond' ? `${status ?? 200}${dir ? ` from ${dir}` : ''}` : action === 'block' ? 'blocks' : 'passes on',
     ...changes,
     delay && `after ${delay}ms`,
+    tooSlow && 'off: its pattern takes too long to match',
   ];
   return { id, url, method, action, status, does: does.filter(Boolean).join(', '), times, hits };
 }
@@ -106,6 +109,7 @@ export const add = defineCommand({
       delay,
       times,
       hits: 0,
+      life: sharedController(),
     };
     await call.fromPage(mocks.set([...mocks.all, mock]));
     return { mock: shown(mock) };
@@ -124,6 +128,13 @@ export const ls = defineCommand({
   text: ({ mocks }) => mockTable(mocks) || 'there are no mocks',
 });
 
+/** Works on a paused page too. The browser lets go of the requests; only the page's word on its cache has to wait. */
+async function keepOnly(call: TabCall, kept: Mock[]): Promise<void> {
+  const applied = call.watcher.part(Mocks).set(kept);
+  if (call.watcher.blockers.current) applied.catch(ignore);
+  else await call.fromPage(applied);
+}
+
 export const rm = defineCommand({
   name: 'net mock rm',
   summary: 'Remove one mock',
@@ -131,11 +142,15 @@ export const rm = defineCommand({
   args: ['n', 'id'],
   input: { n: integer('n', "The mock's number", 1) },
   changesPage: true,
+  needsNoPage: true,
   async run({ n }, call) {
     const mocks = call.watcher.part(Mocks);
     if (!mocks.all.some(({ id }) => id === n))
       throw new TabwireError('unknown_mock', `there is no mock ${n}`, '`tabwire net mock ls` lists them');
-    await call.fromPage(mocks.set(mocks.all.filter(({ id }) => id !== n)));
+    await keepOnly(
+      call,
+      mocks.all.filter(({ id }) => id !== n),
+    );
     return { removed: 1 };
   },
   text: (_, { n }) => `removed mock ${n}`,
@@ -146,10 +161,11 @@ export const clear = defineCommand({
   summary: 'Remove every mock',
   examples: ['net mock clear'],
   changesPage: true,
+  needsNoPage: true,
   async run(_, call) {
     const mocks = call.watcher.part(Mocks);
     const removed = mocks.all.length;
-    await call.fromPage(mocks.set([]));
+    await keepOnly(call, []);
     return { removed };
   },
   text: ({ removed }) => `removed ${plural(removed, 'mock')}`,

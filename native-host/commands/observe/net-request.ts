@@ -40,7 +40,7 @@ async function detailsOf(call: TabCall, record: RequestRecord, withResponse: boo
       remoteAddress,
       waitedMs: timing && Math.round(timing.receiveHeadersEnd - timing.sendEnd),
     },
-    initiator: map(initiator).slice(0, 5),
+    initiator: map(initiator, { time: record.time }).slice(0, 5),
     requestHeaders: shownHeaders(requestHeaders, call.showValues),
     responseHeaders: shownHeaders(responseHeaders, call.showValues),
     requestBody: await requestBody(call, record).then(
@@ -154,6 +154,12 @@ export const replay = defineCommand({
     const record = requestNumbered(call, n);
     const headers = Object.entries(record.requestHeaders).filter(([name]) => !BROWSER_HEADERS.test(name));
     const frame = (record.type !== 'document' && call.watcher.frames.get(record.frameId)) || (await call.topFrame());
+    // An API that is open to every origin refuses a request with cookies.
+    const credentials =
+      headerOf(record.responseHeaders, 'access-control-allow-origin') &&
+      !headerOf(record.responseHeaders, 'access-control-allow-credentials')
+        ? 'same-origin'
+        : undefined;
     const sent = (await requestBody(call, record))?.toString('base64');
     const {
       parts,
@@ -161,7 +167,7 @@ export const replay = defineCommand({
       status,
       statusText,
       headers: received,
-    } = await fetchInPage(call, frame, { url: record.url, method: record.method, headers, body: sent });
+    } = await fetchInPage(call, frame, { url: record.url, method: record.method, headers, body: sent, credentials });
     const path = out === undefined ? undefined : await writeInParts(call, out, parts, true);
     return {
       url,

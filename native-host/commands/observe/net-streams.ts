@@ -1,7 +1,8 @@
 import type { RequestRecord } from '../../capture/request-record.ts';
 import { flag, integer } from '../../declare/fields.ts';
 import { clock, columns, lines, plural, shorten } from '../../declare/layout.ts';
-import { maskedMessage, RELOAD_HINT, requestNumbered } from '../../observe/network/bodies.ts';
+import { maskBody } from '../../declare/masking.ts';
+import { RELOAD_HINT, requestNumbered } from '../../observe/network/bodies.ts';
 import { badInput } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
 import type { TabCall } from '../tab-call.ts';
@@ -23,7 +24,7 @@ function connectionOf(
 ) {
   const count = (messages?.size ?? 0) + (messages?.dropped ?? 0);
   const shown = (messages?.after().slice(-limit) ?? []).map(({ time, direction, kind, data }) => {
-    const content = call.showValues ? data : maskedMessage(data);
+    const content = call.showValues ? data : maskBody(data);
     return { time, direction, kind, data: full ? content : shorten(content, SHOWN_CHARS) };
   });
   return {

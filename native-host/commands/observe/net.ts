@@ -1,4 +1,4 @@
-import { hasFailed, type RequestRecord } from '../../capture/request-record.ts';
+import { hasFailed, isEndless, type RequestRecord } from '../../capture/request-record.ts';
 import { duration, flag, integer, outFile, text } from '../../declare/fields.ts';
 import { columns, indent, lines, plural, stampedName } from '../../declare/layout.ts';
 import { Pattern } from '../../declare/pattern.ts';
@@ -13,6 +13,8 @@ import { defineCommand } from '../define.ts';
 import { follow } from '../follow.ts';
 import type { TabCall } from '../tab-call.ts';
 
+/** A body is usually a moment behind its status. One that the page does not read never ends. */
+const BODY_MS = 1000;
 const limit = integer('n', 'Show the newest n; 0 is all').default(100);
 const reload = flag('Reload the page first, and take only what follows');
 const reloads = (input: { reload?: boolean }): boolean => input.reload === true;
@@ -63,16 +65,22 @@ export const tail = defineCommand({
     const { network, id } = call.watcher;
     const began = Date.now();
     let seen = input.after ?? (input.since === undefined ? network.lastId : 0);
-    let running = [...network.open.values()].filter((record) => record.id <= seen);
+    let running = [...network.open.values()].filter(({ id, status }) => id <= seen && status === undefined);
     call.note(`following ${id}; Ctrl-C stops`);
-    const isShown = ({ duration: took, type, status }: RequestRecord): boolean =>
-      took !== undefined || (/websocket|eventsource/.test(type) && status !== undefined);
+    let [now, timer] = [began, undefined as NodeJS.Timeout | undefined];
+    call.defer(() => clearTimeout(timer));
+    const isShown = (record: RequestRecord): boolean =>
+      record.duration !== undefined ||
+      (record.answeredAt !== undefined &&
+        (isEndless(record) || (record.type === 'fetch' && now - record.answeredAt >= BODY_MS)));
     await follow(
       call,
       () => {
         const known = [...running, ...network.requests.after(seen)];
-        seen = network.lastId;
+        [seen, now] = [network.lastId, Date.now()];
         running = known.filter((record) => !isShown(record) && network.open.has(record.requestId));
+        clearTimeout(timer);
+        if (running.some(({ answeredAt }) => answeredAt)) timer = setTimeout(() => call.watcher.changed(), BODY_MS);
         return known.some(isShown)
           ? filterRequests(call, input, known.filter(isShown), began).map(summaryOf)
           : undefined;
@@ -118,7 +126,8 @@ export const summary = defineCommand({
   input: filterFields,
   changesPage: false,
   needsNoPage: true,
-  run(input, call) {
+  async run(input, call) {
+    await call.caughtUp();
     const records = filterRequests(call, input);
     const top = (key: 'duration' | 'size'): ReturnType<typeof summaryOf>[] =>
       records
@@ -132,7 +141,7 @@ export const summary = defineCommand({
       dropped: call.watcher.network.requests.dropped,
       byType: tally(records, ({ type }) => type),
       byStatus: tally(records, ({ status, error }) => String(status ?? (error ? 'failed' : 'pending'))),
-      byHost: tally(records, ({ url }) => /^\w+:\/\/([^/]+)/.exec(url)?.[1] ?? 'inline').slice(0, 10),
+      byHost: tally(records, ({ url }) => (URL.canParse(url) && new URL(url).host) || 'inline').slice(0, 10),
       slowest: top('duration'),
       largest: top('size'),
     };
@@ -168,7 +177,7 @@ export const wait = defineCommand({
   name: 'net wait',
   summary: 'Wait for a request to be answered',
   details:
-    'Counts requests since the last command that changed the page, so `click` followed by `net wait` has no race.',
+    'Counts requests since the last command that changed the page, so `click` followed by `net wait` has no race. Exits with 1 if the request fails without an answer.',
   examples: ['net wait /api/orders --method POST', `net wait '*/search?*' --status 2xx`],
   args: ['pattern'],
   input: {
@@ -188,20 +197,28 @@ export const wait = defineCommand({
       message: 'no request that matches has been answered',
       hint: '`tabwire net` shows what was requested; --since looks further back',
     };
+    const counts = ({ time, answeredAt, duration: took, type }: RequestRecord): boolean =>
+      (type !== 'preflight' || input.resourceType !== undefined) &&
+      (time >= from || (answeredAt === undefined ? took === undefined : answeredAt > from));
     const record = await call.waitFor(() => {
-      const fresh = network.requests.after(seen).filter((it) => it.time >= from || it.duration === undefined);
+      const fresh = network.requests.after(seen).filter(counts);
       seen = network.lastId;
       const known = [...running, ...input.pattern.filter(fresh, ({ url }) => call.mask(url))];
       const isAnswered = ({ duration: took, status, type }: RequestRecord): boolean =>
         took !== undefined || (status !== undefined && type !== 'document' && type !== 'xhr');
       running = known.filter((it) => !isAnswered(it));
-      return filterRequests(call, input, known.filter(isAnswered), began).at(-1);
+      // A page that cancels a request, as a search box does, usually makes another.
+      const over = known.filter((it) => isAnswered(it) && !(it.canceled && it.status === undefined));
+      return filterRequests(call, input, over, began).at(-1);
     });
-    // Its body is usually a moment behind.
-    await call.waitFor(() => record.duration !== undefined, Math.min(1000, call.remainingMs / 2));
+    await call.waitFor(() => record.duration !== undefined, Math.min(BODY_MS, call.remainingMs / 2));
     return { request: summaryOf(record) };
   },
   text: ({ request }) => requestTable([request]),
+  failure: ({ request: { id, status, error } }, { failedOnly }) =>
+    status === null && !failedOnly
+      ? { message: `request ${id} got no answer: ${error}`, hint: 'to wait for a failure, pass --failed-only' }
+      : undefined,
 });
 
 export const exportHar = defineCommand({
@@ -217,6 +234,7 @@ export const exportHar = defineCommand({
   changesPage: reloads,
   timeoutMs: 60_000,
   async run(input, call) {
+    await call.caughtUp();
     const before =
       input.reload || input.settle !== undefined ? await captureWindow(call, input.reload, input.settle ?? 1000) : 0;
     const records = filterRequests(call, { ...input, after: input.reload ? before : input.after }).filter(({ url }) =>

@@ -1,7 +1,8 @@
-import { foldRepeats } from '../../capture/log-view.ts';
+import { type Folded, foldRepeats } from '../../capture/log-view.ts';
 import { hasFailed, type RequestRecord } from '../../capture/request-record.ts';
+import type { Ring, Weighed } from '../../capture/ring.ts';
 import { duration, outFile } from '../../declare/fields.ts';
-import { shorten, stampedName } from '../../declare/layout.ts';
+import { plural, shorten, stampedName } from '../../declare/layout.ts';
 import { maskDeep } from '../../declare/masking.ts';
 import { mappedEntries } from '../../observe/log-entries.ts';
 import { maskedBody, responseBody } from '../../observe/network/bodies.ts';
@@ -23,24 +24,36 @@ async function excerptOf(call: TabCall, record: RequestRecord): Promise<string |
   return body && shorten((call.showValues ? body : maskedBody(body, record.mime)).toString(), 600);
 }
 
+/** At most `count` items, in their order. The lowest ranks go first, and of one rank the oldest. */
+function foremost<T>(items: T[], count: number, rankOf: (item: T) => number): T[] {
+  const kept = new Set(items.toSorted((a, b) => rankOf(a) - rankOf(b)).slice(-count));
+  return items.filter((item) => kept.has(item));
+}
+
+const leftOut = (count: number, noun: string): string[] => (count > 0 ? [`${plural(count, noun)} left out`] : []);
+
 async function gather(call: TabCall, from: number): Promise<Report> {
   const { watcher } = call;
   const { url, title, browser, cause, alterations = [] } = watcher.summary();
   const recent = <T extends { time: number }>(items: T[]): T[] => items.filter(({ time }) => time >= from);
-  const all = recent(watcher.network.requests.after()).filter((record) => !record.url.endsWith('/favicon.ico'));
-  const kept = all
-    .filter((record, at) => at >= all.length - SHOWN.requests || hasFailed(record))
-    .slice(-2 * SHOWN.requests);
+  const lost = <T extends Weighed & { time: number }>(ring: Ring<T>): number =>
+    (ring.after(0, 1)[0]?.time ?? 0) >= from ? ring.dropped : 0;
   const isOwn = (record: RequestRecord): boolean => isFirstParty(record, watcher.frames.top?.id);
+  const all = recent(watcher.network.requests.after()).filter((record) => !record.url.endsWith('/favicon.ico'));
+  const kept = foremost(all, SHOWN.requests, (record) => (hasFailed(record) ? 1 + Number(isOwn(record)) : 0));
   const explained = new Set(kept.filter((record) => hasFailed(record) && isOwn(record)).slice(-SHOWN.excerpts));
+
+  const sites = new Set([url, ...watcher.history.navigations.map((it) => it.url)].map(siteOf));
+  const isOwnLog = ({ record: { frames } }: Folded): boolean =>
+    frames.length === 0 || frames.some(({ file }) => !siteOf(file) || sites.has(siteOf(file)));
   // The browser's word on a failed request is in the timeline already, as that request.
-  const logged = foldRepeats(
+  const problems = foldRepeats(
     recent(watcher.logs.entries.after()).filter(
       ({ level, source }) => /error|warning/.test(level) && source !== 'network',
     ),
-  ).slice(-SHOWN.logs);
+  );
+  const logged = foremost(problems, SHOWN.logs, (it) => (it.record.level === 'error' ? 1 + Number(isOwnLog(it)) : 0));
   const entries = await mappedEntries(watcher, logged, { showValues: call.showValues });
-  const sites = new Set([url, ...watcher.history.navigations.map((it) => it.url)].map(siteOf));
   return {
     title,
     url,
@@ -49,16 +62,12 @@ async function gather(call: TabCall, from: number): Promise<Report> {
     notes: [
       cause ?? [],
       alterations,
-      all.length > kept.length ? `${all.length - kept.length} earlier requests are left out` : [],
+      leftOut(all.length - kept.length + lost(watcher.network.requests), 'request'),
+      leftOut(problems.length - logged.length + lost(watcher.logs.entries), 'log message'),
     ].flat(),
     navigations: recent(watcher.history.navigations),
     actions: recent(watcher.history.entries).filter(({ changesPage, error }) => changesPage || error),
-    logs: entries.map((entry, at) => ({
-      ...entry,
-      own:
-        logged[at]?.record.frames.every(({ file }) => siteOf(file) && !sites.has(siteOf(file))) === false ||
-        !entry.file,
-    })),
+    logs: entries.map((entry, at) => ({ ...entry, own: isOwnLog(logged[at] as Folded) })),
     requests: await Promise.all(
       kept.map(async (record) => ({
         ...summaryOf(record),

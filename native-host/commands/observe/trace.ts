@@ -2,12 +2,9 @@ import { StringDecoder } from 'node:string_decoder';
 import { placeOf } from '../../capture/log-view.ts';
 import { duration, flag, outFile } from '../../declare/fields.ts';
 import { columns, indent, lines, plural, stampedName } from '../../declare/layout.ts';
-import type * as VitalsApi from '../../in-page/vitals.ts';
-import vitalsSource from '../../in-page/vitals.ts?in-page';
 import { SourceMaps } from '../../observe/code/source-maps.ts';
 import { TraceSummary } from '../../observe/timing/trace-summary.ts';
 import { reloadPage } from '../../page/navigation.ts';
-import { PageScript } from '../../page/scripts.ts';
 import { readStream, writeInParts } from '../../page/streams.ts';
 import type { Session } from '../../watcher/session.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
@@ -108,7 +105,7 @@ async function finish(call: TabCall, path: string | undefined) {
     path: written,
     longTaskCount: tasks.length,
     longTasks: tasks.slice(0, 10),
-    hottest: hottest.map((it) => ({ ...it, ...map([it], true)[0], selfMs: Math.round(it.selfMs) })),
+    hottest: hottest.map((it) => ({ ...it, ...map([it], { keepIgnored: true })[0], selfMs: Math.round(it.selfMs) })),
   };
 }
 
@@ -179,36 +176,4 @@ export const stop = defineCommand({
   timeoutMs: 60_000,
   run: (input, call) => finish(call, input.out),
   text: summaryText,
-});
-
-const vitalsScript = new PageScript<typeof VitalsApi>(vitalsSource);
-/** Up to the first is good; over the second is poor. */
-const THRESHOLDS = {
-  lcp: [2500, 4000],
-  cls: [0.1, 0.25],
-  inp: [200, 500],
-  ttfb: [800, 1800],
-  fcp: [1800, 3000],
-} as const;
-
-export const vitals = defineCommand({
-  name: 'vitals',
-  summary: "Print the page's LCP, CLS, INP and TTFB",
-  details: 'INP is the slowest interaction so far. A page that loaded in the background has no LCP.',
-  examples: ['vitals'],
-  changesPage: false,
-  run: async (_, call) => vitalsScript.in(call, await call.topFrame()).readVitals(),
-  text: (result) =>
-    columns(
-      Object.entries(THRESHOLDS).map(([name, [good, poor]]) => {
-        const value = result[name as keyof typeof THRESHOLDS];
-        return value === null
-          ? [name.toUpperCase(), 'none yet']
-          : [
-              name.toUpperCase(),
-              name === 'cls' ? value : `${value}ms`,
-              value <= good ? 'good' : value <= poor ? 'needs improvement' : 'poor',
-            ];
-      }),
-    ),
 });

@@ -7,6 +7,8 @@ export interface PageRequest {
   headers: [string, string][];
   /** Base64. */
   body?: string;
+  /** By default cookies go to any origin. */
+  credentials?: 'same-origin';
 }
 
 export interface PageResponse {
@@ -20,7 +22,10 @@ export interface PageResponse {
 const PART_BYTES = 2 ** 20;
 const running = new Map<number, { controller: AbortController; reader?: ReadableStreamDefaultReader<Uint8Array> }>();
 
-export async function startRequest(key: number, { url, method, headers, body }: PageRequest): Promise<PageResponse> {
+export async function startRequest(
+  key: number,
+  { url, method, headers, body, credentials }: PageRequest,
+): Promise<PageResponse> {
   const controller = new AbortController();
   running.set(key, { controller });
   let request: Request;
@@ -29,7 +34,7 @@ export async function startRequest(key: number, { url, method, headers, body }: 
       method,
       headers,
       body: body === undefined ? undefined : fromBase64(body),
-      credentials: 'include',
+      credentials: credentials ?? 'include',
       cache: 'no-store',
       signal: controller.signal,
     });

@@ -1,7 +1,8 @@
 import type { Protocol } from 'devtools-protocol';
-import type { TabCall } from '../../commands/tab-call.ts';
+import { plural } from '../../declare/layout.ts';
 import type { Session } from '../../watcher/session.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
+import { Emitter } from '../../wire/emitter.ts';
 import { ignore } from '../../wire/errors.ts';
 
 export interface Script {
@@ -14,20 +15,21 @@ export interface Script {
   startLine: number;
 }
 
-export interface Breakpoint {
-  id: number;
-  file: string;
-  line: number;
-  condition?: string;
+interface Pause {
+  session: Session;
+  reason: string;
+  frames: Protocol.Debugger.CallFrame[];
 }
 
 const KEY = 'debugger';
 
 /** The Debugger domain. It is on only while it is needed, so that a `debugger;` statement freezes no merely attached tab. */
 export class Debugging {
-  readonly breakpoints = new Map<number, Breakpoint>();
-  pause?: { session: Session; reason: string; frames: Protocol.Debugger.CallFrame[] };
-  lastBreakpoint = 0;
+  readonly events = new Emitter<{ script: [script: Script] }>();
+  /** The page, its frames and its workers pause apart. Commands see the one that is first here. */
+  private pauses: Pause[] = [];
+  /** The one being stepped through stays the first. */
+  stepping?: Session;
   /** Whether the page may pause. While scripts are only being read, it may not. */
   private stopping = false;
   private readers = 0;
@@ -35,28 +37,22 @@ export class Debugging {
   private readonly bySession = new Map<Session, Map<string, Script>>();
 
   constructor(private readonly watcher: Watcher) {
-    const { cdp, events, blockers } = watcher;
+    const { cdp, events } = watcher;
     cdp.on(
       'Debugger.scriptParsed',
       ({ scriptId, url, sourceMapURL, length = 0, startLine, executionContextAuxData }, session) => {
         if (!url || url.startsWith('chrome-extension:') || executionContextAuxData?.type === 'isolated') return;
-        const scripts = this.bySession.get(session) ?? new Map();
-        this.bySession.set(
-          session,
-          scripts.set(scriptId, { scriptId, session, url, mapUrl: sourceMapURL || undefined, length, startLine }),
-        );
+        const script = { scriptId, session, url, mapUrl: sourceMapURL || undefined, length, startLine };
+        this.bySession.set(session, (this.bySession.get(session) ?? new Map()).set(scriptId, script));
+        this.events.emit('script', script);
       },
     );
     cdp.on('Runtime.executionContextsCleared', (_, session) => this.bySession.delete(session));
     cdp.on('Debugger.paused', ({ callFrames, reason, hitBreakpoints }, session) => {
-      this.pause = { session, frames: callFrames, reason: hitBreakpoints?.length ? 'breakpoint' : reason };
-      blockers.update({ paused: session.hasDocuments });
+      const pause = { session, frames: callFrames, reason: hitBreakpoints?.length ? 'breakpoint' : reason };
+      this.setPauses(session === this.stepping ? [pause, ...this.pauses] : [...this.pauses, pause]);
     });
-    const resumed = (session: Session): void => {
-      if (this.pause?.session !== session) return;
-      this.pause = undefined;
-      blockers.update({ paused: false });
-    };
+    const resumed = (session: Session): void => this.setPauses(this.pauses.filter((it) => it.session !== session));
     cdp.on('Debugger.resumed', (_, session) => resumed(session));
     events.on('sessionEnded', (session) => {
       this.bySession.delete(session);
@@ -68,27 +64,36 @@ export class Debugging {
     return [...this.bySession.values()].flatMap((scripts) => [...scripts.values()]);
   }
 
-  /** Makes the page's scripts known until the call ends. */
-  async read(call: TabCall): Promise<void> {
-    this.readers++;
-    call.defer(() => {
-      this.readers--;
-      this.apply().catch(ignore);
-    });
-    await (this.pause ? undefined : call.fromPage(this.apply()));
+  get pause(): Pause | undefined {
+    return this.pauses[0];
   }
 
-  async setStopping(stopping: boolean): Promise<void> {
+  /** Makes the page's scripts known until `release`. */
+  hold(): { known: Promise<void>; release(): void } {
+    this.readers++;
+    const release = (): void => {
+      this.readers--;
+      this.apply().catch(ignore);
+    };
+    return { known: this.pause ? Promise.resolve() : this.apply(), release };
+  }
+
+  /** Says whether the page may pause, and how many breakpoints it has. */
+  async setStopping(stopping: boolean, breakpoints: number): Promise<void> {
     if (stopping !== this.stopping) this.enabled = undefined;
     this.stopping = stopping;
-    const count = this.breakpoints.size;
-    if (stopping) this.watcher.alterations.set(KEY, `debugger on, with ${count} breakpoint${count === 1 ? '' : 's'}`);
+    if (stopping) this.watcher.alterations.set(KEY, `debugger on, with ${plural(breakpoints, 'breakpoint')}`);
     else this.watcher.alterations.delete(KEY);
     await this.apply();
   }
 
+  private setPauses(pauses: Pause[]): void {
+    this.pauses = pauses;
+    this.watcher.blockers.update({ paused: pauses.some(({ session }) => session.hasDocuments) });
+  }
+
   private apply(): Promise<void> {
-    const { desired, blockers } = this.watcher;
+    const { desired } = this.watcher;
     if (this.stopping || this.readers > 0) {
       if (!desired.has(KEY)) this.enabled = undefined;
       this.enabled ??= desired.set(KEY, 'all', (session) => {
@@ -100,8 +105,7 @@ export class Debugging {
       return this.enabled;
     }
     this.bySession.clear();
-    this.pause = undefined;
-    blockers.update({ paused: false });
+    this.setPauses([]);
     return desired.unset(KEY, (session) => session.send('Debugger.disable'));
   }
 }

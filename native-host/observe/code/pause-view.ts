@@ -5,7 +5,8 @@ import type { TabCall } from '../../commands/tab-call.ts';
 import { lines, shorten } from '../../declare/layout.ts';
 import type { Session } from '../../watcher/session.ts';
 import { badInput, TabwireError } from '../../wire/errors.ts';
-import { type Breakpoint, Debugging } from './debugging.ts';
+import { type Breakpoint, Breakpoints } from './breakpoints.ts';
+import { Debugging } from './debugging.ts';
 import { SourceMaps } from './source-maps.ts';
 
 export interface DebugStatus {
@@ -45,21 +46,21 @@ export async function pausedStack(call: TabCall): Promise<StackFrame[]> {
       column: (location.columnNumber ?? 0) + 1,
     };
   });
-  return (await maps.mapper(frames, 5000))(frames, true);
+  return (await maps.mapper(frames, 5000))(frames, { keepIgnored: true });
 }
 
 export async function debugStatus(call: TabCall): Promise<DebugStatus> {
-  const { pause, breakpoints } = call.watcher.part(Debugging);
+  const { pause } = call.watcher.part(Debugging);
   return {
     paused: pause !== undefined,
     reason: pause?.reason,
     location: (await pausedStack(call))[0],
-    breakpoints: [...breakpoints.values()],
+    breakpoints: call.watcher.part(Breakpoints).all,
   };
 }
 
-export function breakpointText({ id, file, line, condition }: Breakpoint): string {
-  return `breakpoint ${id} at ${file}:${line}${condition ? ` if ${shorten(condition, 80)}` : ''}`;
+export function breakpointText({ id, file, line, column, condition }: Breakpoint): string {
+  return `breakpoint ${id} at ${[file, line, column].filter(Boolean).join(':')}${condition ? ` if ${shorten(condition, 80)}` : ''}`;
 }
 
 export function placeText({ paused, location }: DebugStatus): string {

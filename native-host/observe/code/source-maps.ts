@@ -1,11 +1,11 @@
-/** Finds a script's source map without the Debugger domain. Nothing here runs until somebody reads a location. */
+/** Turns places in built scripts into those in their sources. Nothing here runs until somebody reads a location. */
 import { AnyMap, isIgnored, LEAST_UPPER_BOUND, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
-import { headerOf } from '../../capture/request-record.ts';
 import type { StackFrame } from '../../capture/stacks.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
 import { ignore, messageOf } from '../../wire/errors.ts';
-import { formatBytes, LIMITS, MiB } from '../../wire/limits.ts';
+import { LIMITS } from '../../wire/limits.ts';
 import { Settings } from '../settings.ts';
+import { download, mapUrlOf, rebuiltAt } from './map-finder.ts';
 
 export interface LoadedMap {
   map?: TraceMap;
@@ -16,22 +16,22 @@ export interface LoadedMap {
 const LOAD_MS = 10_000;
 const KEPT_MAPS = 300;
 
-const textOf = (content: string, base64: boolean | undefined): string =>
-  base64 ? Buffer.from(content, 'base64').toString() : content;
-
-function mapUrlIn(script: string): string | undefined {
-  const at = script.lastIndexOf('sourceMappingURL=');
-  return at > 3 && /\/[/*][#@] ?$/.test(script.slice(at - 4, at))
-    ? /^[^\s'"*]+/.exec(script.slice(at + 'sourceMappingURL='.length))?.[0]
-    : undefined;
+export interface Mapping {
+  keepIgnored?: boolean;
+  /** When the stack was taken. One from before a script was rebuilt stays as it is. */
+  time?: number;
 }
 
 export class SourceMaps {
   private readonly byScript = new Map<string, { loading: Promise<LoadedMap>; weight: number }>();
 
   constructor(private readonly watcher: Watcher) {
-    // A dev server gives new content at the same address.
-    watcher.network.events.on('started', ({ url, type }) => type === 'script' && this.byScript.delete(url));
+    watcher.network.events.on('started', ({ url, type }) => {
+      if (type !== 'script') return;
+      // A dev server gives new content at the same address, and any script may evaluate new modules.
+      this.byScript.delete(url);
+      for (const known of this.byScript.keys()) if (!known.startsWith('http')) this.byScript.delete(known);
+    });
   }
 
   /** `mapUrl` spares a look at the script. */
@@ -55,22 +55,30 @@ export class SourceMaps {
     frames: StackFrame[],
     withinMs: number,
     warn: (text: string) => void = ignore,
-  ): Promise<(frames: StackFrame[], keepIgnored?: boolean) => StackFrame[]> {
-    const maps = new Map<string, TraceMap | undefined>();
-    const files = [
-      ...new Set(frames.filter(({ file, column }) => column > 0 && /^https?:/.test(file)).map(({ file }) => file)),
-    ];
-    const loaded = files.slice(-KEPT_MAPS).map(async (file) => {
+  ): Promise<(frames: StackFrame[], mapping?: Mapping) => StackFrame[]> {
+    const maps = new Map<string, { map: TraceMap; since: number }>();
+    const mappable = frames.filter(
+      ({ file, column }) => column > 0 && /^(?!data:|chrome-extension:)[\w-]+:/.test(file),
+    );
+    const loaded = [...new Set(mappable.map(({ file }) => file))].slice(-KEPT_MAPS).map(async (file) => {
       const { map, problem } = await this.of(file);
-      maps.set(file, map);
       if (problem) warn(`the source map of ${file} ${problem}; its places are shown as they are`);
+      if (!map) return;
+      const entry = { map, since: 0 };
+      maps.set(file, entry);
+      // A blocked page would keep the question waiting.
+      if (!this.watcher.blockers.current)
+        entry.since = await rebuiltAt(this.watcher, file, AbortSignal.timeout(LOAD_MS));
     });
     let timer: NodeJS.Timeout | undefined;
     await Promise.race([Promise.all(loaded), new Promise((resolve) => (timer = setTimeout(resolve, withinMs)))]);
     clearTimeout(timer);
     const settings = this.watcher.part(Settings);
-    return (stack, keepIgnored) => {
-      const placed = stack.map((frame) => original(frame, maps.get(frame.file)));
+    return (stack, { keepIgnored, time = Number.POSITIVE_INFINITY } = {}) => {
+      const placed = stack.map((frame) => {
+        const entry = maps.get(frame.file);
+        return original(frame, entry && entry.since <= time ? entry.map : undefined);
+      });
       const own = keepIgnored ? [] : placed.filter(({ frame, ignored }) => !ignored && !settings.ignores(frame.file));
       return (own.length > 0 ? own : placed).map(({ frame }) => ({ ...frame, file: settings.shortName(frame.file) }));
     };
@@ -78,7 +86,8 @@ export class SourceMaps {
 
   private async load(scriptUrl: string, given: string | undefined, entry: { weight: number }): Promise<LoadedMap> {
     const signal = AbortSignal.timeout(LOAD_MS);
-    const named = given ?? (await this.mapUrlOf(scriptUrl, signal).catch(() => void this.byScript.delete(scriptUrl)));
+    const named =
+      given ?? (await mapUrlOf(this.watcher, scriptUrl, signal).catch(() => void this.byScript.delete(scriptUrl)));
     if (!named) return {};
     let text: string;
     const inline = /^data:([^,]*),/.exec(named);
@@ -87,9 +96,9 @@ export class SourceMaps {
       const content = named.slice(inline?.[0].length);
       text = inline
         ? inline[1]?.endsWith('base64')
-          ? textOf(content, true)
+          ? Buffer.from(content, 'base64').toString()
           : decodeURIComponent(content)
-        : await this.download(url, signal);
+        : await download(this.watcher, url, signal);
     } catch (error) {
       return { problem: `cannot be loaded (${messageOf(error)})` };
     }
@@ -102,46 +111,6 @@ export class SourceMaps {
     } catch {
       return { problem: 'is not valid' };
     }
-  }
-
-  private async mapUrlOf(scriptUrl: string, signal: AbortSignal): Promise<string | undefined> {
-    const { network, frames } = this.watcher;
-    const request = network.requests.after().findLast(({ url, status }) => url === scriptUrl && status !== undefined);
-    if (request?.type === 'document' || frames.within().some(({ url }) => url.split('#')[0] === scriptUrl))
-      return undefined;
-    const header = headerOf(request?.responseHeaders, 'sourcemap') ?? headerOf(request?.responseHeaders, 'x-sourcemap');
-    if (header) return header;
-    const kept = await request?.session
-      .send('Network.getResponseBody', { requestId: request.requestId }, signal)
-      .catch(ignore);
-    return mapUrlIn(kept?.body ? textOf(kept.body, kept.base64Encoded) : await this.download(scriptUrl, signal));
-  }
-
-  /** By the browser, with the user's cookies, and unseen by the page. */
-  private async download(url: string, signal: AbortSignal): Promise<string> {
-    const { top } = this.watcher.frames;
-    if (!top || !/^https?:/.test(url)) throw new Error('it is out of reach');
-    const options = { disableCache: false, includeCredentials: true };
-    const { resource } = await top.session.send(
-      'Network.loadNetworkResource',
-      { frameId: top.id, url, options },
-      signal,
-    );
-    const handle = resource.stream;
-    if (!resource.success || !handle)
-      throw new Error(resource.httpStatusCode ? `HTTP ${resource.httpStatusCode}` : resource.netErrorName);
-    const parts: Buffer[] = [];
-    try {
-      for (let [eof, size] = [false, 0]; !eof; ) {
-        const part = await top.session.send('IO.read', { handle, size: 2 * MiB }, signal);
-        parts.push(Buffer.from(part.data, part.base64Encoded ? 'base64' : 'utf8'));
-        [eof, size] = [part.eof, size + part.data.length];
-        if (size > LIMITS.sourceMapChars) throw new Error(`it is over ${formatBytes(LIMITS.sourceMapChars)}`);
-      }
-    } finally {
-      top.session.send('IO.close', { handle }).catch(ignore);
-    }
-    return Buffer.concat(parts).toString();
   }
 
   private trim(): void {

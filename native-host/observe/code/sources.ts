@@ -17,6 +17,8 @@ export interface SourceFile {
   read(): Promise<string>;
 }
 
+export const pathOf = (url: string): string => url.replace(/[?#].*/, '');
+
 function scriptFiles(call: TabCall, scripts: Script[]): SourceFile[] {
   // A file that was loaded again replaces its earlier self; the inline scripts of one document stand side by side.
   const parts = new Map<string, Map<number, Script[]>>();
@@ -34,7 +36,8 @@ function scriptFiles(call: TabCall, scripts: Script[]): SourceFile[] {
       let text = '';
       for (const { scriptId, session, startLine } of own) {
         const { scriptSource } = await call.send('Debugger.getScriptSource', { scriptId }, session);
-        text += '\n'.repeat(Math.max(0, startLine + 1 - text.split('\n').length)) + scriptSource;
+        const gap = '\n'.repeat(Math.max(0, startLine + 1 - text.split('\n').length));
+        text += (text && !gap ? ';' : gap) + scriptSource;
       }
       return text;
     };
@@ -96,7 +99,9 @@ export async function listSources(call: TabCall): Promise<SourceFile[]> {
   call.worksWhilePaused();
   await call.attached();
   const debugging = call.watcher.part(Debugging);
-  await debugging.read(call);
+  const { known, release } = debugging.hold();
+  call.defer(release);
+  await (debugging.pause ? undefined : call.fromPage(known));
   const { scripts } = debugging;
   const sessions = [...call.watcher.sessions.values()].filter(({ hasDocuments }) => hasDocuments);
   const [styles, sources] = await Promise.all([
@@ -112,7 +117,6 @@ export function findSource(
   wanted: string,
   prefer: 'original' | 'script' = 'original',
 ): SourceFile {
-  const pathOf = (url: string): string => url.replace(/[?#].*/, '');
   const ways = [
     (url: string) => url === wanted,
     (url: string) => pathOf(url).endsWith(`/${wanted.replace(/^\.?\//, '')}`),

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { RequestRecord } from '../../capture/request-record.ts';
+import { headerOf, type RequestRecord } from '../../capture/request-record.ts';
 import type { TabCall } from '../../commands/tab-call.ts';
 import { isSecretName, MASK, maskBody, maskText } from '../../declare/masking.ts';
 import { codeOf, TabwireError } from '../../wire/errors.ts';
@@ -71,7 +71,9 @@ export async function requestBody(call: TabCall, record: RequestRecord): Promise
   const kept = await fromChrome(call, record, (session) =>
     call.send('Network.getRequestPostData', { requestId: record.requestId }, session),
   );
-  if (kept) return Buffer.from(kept.postData, kept.base64Encoded ? 'base64' : 'utf8');
+  const bytes = kept && Buffer.from(kept.postData, kept.base64Encoded ? 'base64' : 'utf8');
+  // Chrome leaves a file from the disk out of a form, and does not say so.
+  if (bytes && bytes.length >= Number(headerOf(record.requestHeaders, 'content-length') ?? 0)) return bytes;
   throw new TabwireError(
     'body_evicted',
     `Chrome has not kept what request ${record.id} sent`,
@@ -92,10 +94,7 @@ function maskMarkup(html: string): string {
 /** Scripts, styles and binary data stay as they are: masking would break them, and they hold no one's session. */
 export function maskedBody(bytes: Buffer, mime: string | undefined): Buffer {
   if (/script|css|image|font/.test(mime ?? '') || (!isUtf8(bytes) && !mime?.startsWith('multipart'))) return bytes;
-  const text = bytes.toString('latin1');
-  return Buffer.from(mime?.includes('html') ? maskBody(maskMarkup(text), false) : maskBody(text), 'latin1');
-}
-
-export function maskedMessage(data: string): string {
-  return maskText(maskBody(data));
+  const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
+  const text = bytes.toString(encoding);
+  return Buffer.from(mime?.includes('html') ? maskBody(maskMarkup(text), true) : maskBody(text), encoding);
 }

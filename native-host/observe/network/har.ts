@@ -1,9 +1,11 @@
-import { headerOf, type RequestRecord } from '../../capture/request-record.ts';
+import { headerOf, isEndless, type RequestRecord } from '../../capture/request-record.ts';
 import type { TabCall } from '../../commands/tab-call.ts';
+import { plural } from '../../declare/layout.ts';
+import { maskBody } from '../../declare/masking.ts';
 import { bodyFields } from '../../page/page-fetch.ts';
 import { messageOf, TabwireError } from '../../wire/errors.ts';
 import { VERSION } from '../../wire/identity.ts';
-import { maskedBody, maskedMessage, requestBody, responseBody } from './bodies.ts';
+import { maskedBody, requestBody, responseBody } from './bodies.ts';
 import { headerPairs, shownHeaders } from './view.ts';
 
 const AT_ONCE = 8;
@@ -35,7 +37,8 @@ async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => vo
     bodyFields(showValues ? bytes : maskedBody(bytes, mime));
   const missing = (error: unknown): string => {
     if (!(error instanceof TabwireError && /^(no_body|body_evicted)$/.test(error.code))) throw error;
-    if (error.code === 'body_evicted') onMissing();
+    const isUnfinished = record.duration === undefined && !isEndless(record);
+    if (error.code === 'body_evicted' || isUnfinished) onMissing();
     return messageOf(error);
   };
   const [sent, received] = await Promise.all([
@@ -56,8 +59,7 @@ async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => vo
     time: Object.entries(timings).reduce((sum, [name, ms]) => sum + (name === 'ssl' ? 0 : Math.max(0, ms)), 0),
     request: {
       method: record.method,
-      // Chrome leaves some characters in an address that a URI may not have.
-      url: url.replace(/[ "<>\\^`{|}]/g, encodeURIComponent),
+      url,
       httpVersion,
       cookies: cookiePairs(headerOf(requestHeaders, 'cookie')?.split(';') ?? []),
       headers: headerPairs(requestHeaders),
@@ -104,7 +106,7 @@ async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => vo
             type: direction === 'sent' ? 'send' : 'receive',
             time: time / 1000,
             opcode: kind === 'text' ? 1 : 2,
-            data: showValues ? data : maskedMessage(data),
+            data: showValues ? data : maskBody(data),
           }))
         : undefined,
   };
@@ -125,5 +127,6 @@ export async function* harParts(call: TabCall, records: RequestRecord[]): AsyncG
     yield Buffer.from(`${at > 0 ? ',' : ''}\n${entries.map((entry) => JSON.stringify(entry)).join(',\n')}`);
   }
   yield Buffer.from('\n]}}\n');
-  if (missing > 0) call.warn(`${missing} bodies had been evicted, and are left out; --reload captures them anew`);
+  if (missing > 0)
+    call.warn(`${plural(missing, 'body', 'bodies')} left out, as evicted or unfinished; --reload captures them anew`);
 }

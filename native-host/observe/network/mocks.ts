@@ -1,5 +1,6 @@
 import { readFile, realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Protocol } from 'devtools-protocol';
 import { lookup } from 'mrmime';
 import { headerOf } from '../../capture/request-record.ts';
@@ -26,6 +27,10 @@ export interface Mock {
   delay?: number;
   times?: number;
   hits: number;
+  /** Its pattern ran out of time, so it is no longer tried. */
+  tooSlow?: boolean;
+  /** Fires when it is removed, and lets go of the requests that it delays. */
+  life: AbortController;
 }
 
 type Paused = Protocol.Fetch.RequestPausedEvent;
@@ -64,6 +69,17 @@ async function fileFor(dir: string, url: string): Promise<{ body: Buffer; type?:
   return undefined;
 }
 
+function matches(mock: Mock, method: string, url: string): boolean {
+  if (mock.tooSlow || mock.hits >= (mock.times ?? Number.POSITIVE_INFINITY) || (mock.method ?? method) !== method)
+    return false;
+  try {
+    return mock.pattern.test(url);
+  } catch {
+    mock.tooSlow = true;
+    return false;
+  }
+}
+
 export class Mocks implements Interceptor {
   patterns: Protocol.Fetch.RequestPattern[] = [];
   /** The newest that matches wins. */
@@ -82,6 +98,7 @@ export class Mocks implements Interceptor {
           session.send('Network.setCacheDisabled', { cacheDisabled: on }),
           session.send('Network.setBypassServiceWorker', { bypass: on }),
         ]);
+    for (const old of this.all) if (!mocks.includes(old)) old.life.abort();
     this.all = mocks;
     this.patterns = mocks.map(({ url, pattern }) => ({
       urlPattern: pattern.given === url ? '*' : `*${url.replace(/[?\\]/g, '\\$&')}*`,
@@ -98,12 +115,7 @@ export class Mocks implements Interceptor {
   async handle(paused: Paused, session: Session): Promise<boolean> {
     const { request, requestId, networkId = '' } = paused;
     const asked = request.method === 'OPTIONS' ? headerOf(request.headers, 'access-control-request-method') : undefined;
-    const mock = this.all.findLast(
-      (it) =>
-        it.hits < (it.times ?? Number.POSITIVE_INFINITY) &&
-        (it.method ?? asked ?? request.method) === (asked ?? request.method) &&
-        it.pattern.regex.test(request.url),
-    );
+    const mock = this.all.findLast((it) => matches(it, asked ?? request.method, request.url));
     if (!mock || paused.responseStatusCode !== undefined || (asked && mock.action !== 'respond')) return false;
     const origin = headerOf(request.headers, 'origin');
     const cors: [string, string][] = origin
@@ -125,7 +137,8 @@ export class Mocks implements Interceptor {
       return true;
     }
     mock.hits++;
-    if (mock.delay) await new Promise((resolve) => setTimeout(resolve, mock.delay));
+    if (mock.delay) await sleep(mock.delay, undefined, { signal: mock.life.signal, ref: false }).catch(ignore);
+    if (mock.life.signal.aborted) return false;
     this.watcher.network.markMocked(networkId);
     if (mock.action === 'block') {
       await session.send('Fetch.failRequest', { requestId, errorReason: 'BlockedByClient' });

@@ -1,4 +1,5 @@
 /** Watches what an action sets off. */
+import { shownText } from '../../capture/log-view.ts';
 import { hasFailed, type RequestRecord } from '../../capture/request-record.ts';
 import type { TabCall } from '../../commands/tab-call.ts';
 import { lines, plural, shorten } from '../../declare/layout.ts';
@@ -190,9 +191,7 @@ export class Effects {
       ),
       downloads: orNothing(this.downloads),
       fileChooser: await this.chooser,
-      errors: orNothing(
-        errors.slice(0, 50).map(({ text, maskedText }) => shorten(call.showValues ? text : (maskedText ?? text), 300)),
-      ),
+      errors: orNothing(errors.slice(0, 50).map((record) => shorten(shownText(record, call.showValues), 300))),
       failedRequests: orNothing(
         requests()
           .filter((it) => hasFailed(it) && isOwn(it))

@@ -1,0 +1,59 @@
+import { LIMITS } from '../../native-host/wire/limits.ts';
+import type { Attachment } from './attachment.ts';
+import type { Attachments } from './attachments.ts';
+import { BULK, type DataReceived, progressSampler, rushMeter } from './event-pace.ts';
+import { foreignExtensionIn } from './foreign-frames.ts';
+
+/** Events that a page can raise without end, and that the watcher's state does not depend on. */
+const SHEDDABLE = new Set(['Runtime.consoleAPICalled', 'Runtime.exceptionThrown', 'Log.entryAdded']);
+
+function followNavigation(attachment: Attachment, method: string, params: object | undefined): void {
+  const {
+    frameId,
+    frame,
+    request,
+    type,
+    url = frame?.url ?? request?.url,
+  } = (params ?? {}) as {
+    frameId?: string;
+    frame?: { id: string; url: string; unreachableUrl?: string };
+    request?: { url: string };
+    type?: string;
+    url?: string;
+  };
+  const navigates =
+    /^Page\.frame(Started|Requested)?Navigat/.test(method) ||
+    (method === 'Network.requestWillBeSent' && type === 'Document');
+  if (!navigates || url === undefined) return;
+  attachment.foreignExtension = foreignExtensionIn(url) ?? attachment.foreignExtension;
+  // A request alone may end in another tab, or in another program.
+  if ((frameId ?? frame?.id) === attachment.mainFrameId && method !== 'Page.frameRequestedNavigation')
+    attachment.headingFor(frame?.unreachableUrl ?? url);
+}
+
+export function relayEvents(attachments: Attachments): void {
+  const shed = new WeakMap<Attachment, number>();
+  const [rush, isNews] = [rushMeter(), progressSampler()];
+  chrome.debugger.onEvent.addListener(({ tabId, sessionId }, method, params) => {
+    const attachment = attachments.ofTab(tabId);
+    const host = attachment?.host;
+    if (!host || (method === 'Network.dataReceived' && !isNews(params as DataReceived))) return;
+    followNavigation(attachment, method, params);
+    if (!attachment.live) return;
+    const { lane, consent } = attachment.record;
+    if (method === 'Page.downloadWillBegin')
+      attachment.downloadUrls = [...attachment.downloadUrls.slice(-9), (params as { url: string }).url];
+    const logs = shed.get(attachment) ?? 0;
+    if (SHEDDABLE.has(method) && host.queuedChars(lane) > LIMITS.relayQueueChars) {
+      shed.set(attachment, logs + 1);
+      if (logs > 0) return;
+      setTimeout(() => {
+        host.notify(lane, 'dropped', { logs: shed.get(attachment) ?? 0 });
+        shed.delete(attachment);
+      }, 500);
+      return;
+    }
+    const allowed = consent.site ? attachment.events.limit(consent.site, method, { ...params }) : params;
+    host.notify(lane, 'event', { method, sessionId, params: allowed }, BULK.test(method) ? rush() : 0);
+  });
+}

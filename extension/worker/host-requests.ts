@@ -1,0 +1,55 @@
+import browser from 'webextension-polyfill';
+import { checkCdp } from '../../native-host/wire/cdp-policy.ts';
+import { messageOf, TabwireError } from '../../native-host/wire/errors.ts';
+import type { Handlers } from '../../native-host/wire/peer.ts';
+import type { CdpRequest, ExtensionApi } from '../../native-host/wire/relay.ts';
+import type { Attachment } from './attachment.ts';
+import type { Attachments } from './attachments.ts';
+import { checkConsent, limitResult } from './consent-filter.ts';
+import { attachForTerminal, listTabs } from './standing-consent.ts';
+import { controlTab, downloadedFile, openTab } from './tab-control.ts';
+
+export function hostRequestHandlers(attachments: Attachments): Handlers<ExtensionApi> {
+  return {
+    cdp: (request, lane) => sendCdp(attachments.ofLane(lane), request),
+    detach: (_, lane) => attachments.end(attachments.ofLane(lane), 'stopped'),
+    remember({ id, memo }, lane) {
+      Object.assign(attachments.ofLane(lane).record, { watcherId: id, memo });
+      attachments.changed();
+    },
+    control: ({ action }, lane) => controlTab(attachments.ofLane(lane), action),
+    openTab: ({ url }, lane) => openTab(attachments, attachments.ofLane(lane), url),
+    listTabs: () => listTabs(attachments),
+    attachTab: ({ tab }) => attachForTerminal(attachments, tab),
+    downloadedFile: (download, lane) => downloadedFile(attachments.ofLane(lane), download),
+    ping: () => ({ version: browser.runtime.getManifest().version }),
+  };
+}
+
+async function sendCdp(attachment: Attachment, request: CdpRequest): Promise<unknown> {
+  const { record, live } = attachment;
+  if (!live) throw new TabwireError('detached', 'the debugger is off the tab', 'try again');
+  checkCdp(request);
+  checkConsent(record.consent, request);
+  const { method, params, sessionId } = request;
+  try {
+    return limitResult(
+      record.consent,
+      await chrome.debugger.sendCommand({ tabId: record.tabId, sessionId }, method, { ...params }),
+    );
+  } catch (error) {
+    if (attachment.live && messageOf(error).includes('chrome-extension:// URL')) attachment.debuggerLost();
+    throw cdpError(messageOf(error));
+  }
+}
+
+/** Chrome passes on a protocol error as JSON text, and its own errors as prose. */
+function cdpError(text: string): TabwireError {
+  try {
+    const { message, data } = JSON.parse(text);
+    return new TabwireError('cdp_error', data ? `${message}: ${data}` : message, 'try again');
+  } catch {
+    const detached = /^Detached while|^Debugger is not attached|^No tab with|chrome-extension:\/\/ URL/.test(text);
+    return new TabwireError(detached ? 'detached' : 'cdp_error', text, 'try again');
+  }
+}
