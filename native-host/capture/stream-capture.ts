@@ -1,9 +1,10 @@
 /** WebSocket frames and server-sent events, kept with the request that carries them. */
-import { StringDecoder } from 'node:string_decoder';
+
 import type { Protocol } from 'devtools-protocol';
 import type { Watcher } from '../watcher/watcher.ts';
 import { ignore } from '../wire/errors.ts';
 import { LIMITS } from '../wire/limits.ts';
+import { eventStreamParser } from './event-stream.ts';
 import type { NetworkCapture } from './network-capture.ts';
 import type { RequestRecord, StreamMessage } from './request-record.ts';
 import { Ring } from './ring.ts';
@@ -14,6 +15,7 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
     direction: StreamMessage['direction'],
     kind: string,
     whole: string,
+    time = Date.now(),
   ): void => {
     if (!record) return;
     record.messages ??= new Ring(LIMITS.streamMessages, LIMITS.streamChars, ({ weight }) =>
@@ -25,7 +27,7 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
     record.messages.push({
       id: record.messages.size + record.messages.dropped + 1,
       weight: data.length,
-      time: Date.now(),
+      time,
       direction,
       kind,
       data,
@@ -75,15 +77,9 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
   cdp.on('Network.responseReceived', ({ requestId, response, type }, session) => {
     const record = network.open.get(requestId);
     if (!record || type === 'EventSource' || response.mimeType !== 'text/event-stream') return;
-    const decoder = new StringDecoder();
-    let rest = '';
+    const eventsIn = eventStreamParser();
     const parse = (base64: string): void => {
-      const events = (rest + decoder.write(Buffer.from(base64, 'base64'))).split(/\r?\n\r?\n/);
-      rest = (events.pop() ?? '').slice(0, LIMITS.streamMessageChars);
-      for (const event of events) {
-        const data = [...event.matchAll(/^data: ?(.*)/gm)].map(([, line]) => line);
-        if (data.length > 0) add(record, 'received', /^event: ?(.*)/m.exec(event)?.[1] ?? 'message', data.join('\n'));
-      }
+      for (const { kind, data } of eventsIn(Buffer.from(base64, 'base64'))) add(record, 'received', kind, data);
     };
     // In one batch, the answer's promise settles after the events behind it have been handled.
     const early: string[] = [];
@@ -93,4 +89,22 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
       parsers.set(record, parse);
     }, ignore);
   });
+
+  // What comes with the headers is gone before Chrome can be asked to pass it on. The whole body has it.
+  const addMissedStart = async (record: RequestRecord): Promise<void> => {
+    const { body, base64Encoded } = await record.session.send('Network.getResponseBody', {
+      requestId: record.requestId,
+    });
+    const seen = record.messages?.after() ?? [];
+    const all = eventStreamParser()(Buffer.from(body, base64Encoded ? 'base64' : 'utf8'));
+    if (all.length <= seen.length) return;
+    network.requests.grow(record, -seen.reduce((sum, { weight }) => sum + weight, 0));
+    record.messages = undefined;
+    for (const [at, { kind, data }] of all.entries())
+      add(record, 'received', kind, data, seen[at - (all.length - seen.length)]?.time ?? record.answeredAt);
+  };
+  network.events.on(
+    'finished',
+    (record) => parsers.has(record) && !record.messages?.dropped && addMissedStart(record).catch(ignore),
+  );
 }

@@ -1,7 +1,6 @@
 import { until } from '../../cli/browser/until.ts';
-import { startBareHost } from '../support/bare-host.js';
 import { builtLibrary } from '../support/cli.js';
-import { bound, compare, median, must, pause, race, residentMb, row, timed } from './measure.js';
+import { bound, compare, mainThreadMs, median, must, pause, residentMb, row, timed } from './measure.js';
 
 const BURST = 50_000;
 
@@ -55,74 +54,82 @@ export async function logBurst(rig) {
   await rig.stage.browser.cdp.send('Target.detachFromTarget', { sessionId: tab.surface.sessionId });
   const client = await builtLibrary().connect({ home: rig.home });
   const meanwhile = () => client.list().then(() => client.eval('1', { id: other.id }));
+  const busyBefore = mainThreadMs(rig.stage.browser.pid);
   const relayed = await burst(client, tab.id, meanwhile);
+  const busy = mainThreadMs(rig.stage.browser.pid) - busyBefore;
   await cli.out('start', '--id', 'direct', '--headless', '--detach', '--url', site.page(''));
   const direct = await burst(client, 'direct', meanwhile).finally(() => cli.run('chrome', 'stop'));
   compare('A burst of 50,000 logs', relayed.ms, ['direct CDP', direct.ms], 1.2);
   compare('The same', relayed.ms, ['an extension that only counts them', await idleBurst(rig)]);
+  compare("Of that, work on the browser's main thread", busy, ['the whole burst over direct CDP', direct.ms]);
   row('Slowest `list` and `eval` on another tab meanwhile', `${Math.round(relayed.slowest)} ms`);
   client.close();
 }
 
+const DOT = Buffer.from(
+  'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==',
+  'base64',
+);
+
+/** With an instant server the load is bound by the processor, which is the worst case for a watcher. */
 export async function pageLoad(rig) {
   rig.site.recording = false;
-  rig.site.route('/dot.svg', {
-    type: 'image/svg+xml',
-    body: '<svg xmlns="http://www.w3.org/2000/svg" width="4" height="4"/>',
+  let latencyMs = 0;
+  rig.site.route('/dot.png', async () => {
+    if (latencyMs > 0) await pause(latencyMs);
+    return { type: 'image/png', body: DOT };
   });
-  const url = rig.site.page(Array.from({ length: 199 }, (_, n) => `<img src="/dot.svg?${n}">`).join(''));
-  const surfaces = { plain: await rig.open(url), attached: (await rig.attached(url)).surface };
-  surfaces.idle = await rig.open(url);
+  const url = rig.site.page(Array.from({ length: 199 }, (_, n) => `<img src="/dot.png?${n}">`).join(''));
+  const surfaces = {
+    plain: await rig.open(url),
+    attached: (await rig.attached(url)).surface,
+    idle: await rig.open(url),
+  };
   await surfaces.idle.evaluate('document.title = "Idle"');
   await listenIdly(rig, 'Idle', 'Network');
-  const loads = { plain: [], attached: [], idle: [] };
-  const load = (name) => async () => {
-    const surface = surfaces[name];
-    await surface.cdp.send('Target.activateTarget', { targetId: surface.targetId });
-    await surface.evaluate('window.old = true; location.reload()');
-    await pause(2000);
-    loads[name].push(
-      await until('the load', () =>
-        surface.evaluate('!window.old && performance.getEntriesByType("navigation")[0].loadEventStart'),
-      ),
-    );
+  const measure = async (rounds) => {
+    const loads = { plain: [], attached: [], idle: [] };
+    for (let round = 0; round < rounds; round++) {
+      for (const [name, surface] of Object.entries(surfaces)) {
+        await surface.cdp.send('Target.activateTarget', { targetId: surface.targetId });
+        await pause(300);
+        await surface.evaluate('window.old = true; location.reload()');
+        await pause(2000);
+        const loaded = '!window.old && performance.getEntriesByType("navigation")[0].loadEventStart';
+        loads[name].push(await until('the load', () => surface.evaluate(loaded)));
+      }
+    }
+    return Object.values(loads).map(median);
   };
-  await race({ plain: load('plain'), attached: load('attached'), idle: load('idle') }, 5, 0);
-  compare('Loading a 200-request page, attached', median(loads.attached), ['not attached', median(loads.plain)], 1.15);
-  compare('The same', median(loads.attached), ['an extension that ignores the events', median(loads.idle)]);
+  const [plain, attached, idle] = await measure(11);
+  compare('Loading a 200-request page, attached', attached, ['not attached', plain], 1.15);
+  compare('The same', attached, ['an extension that ignores the events', idle]);
+  latencyMs = 40;
+  const [plainRemote, attachedRemote] = await measure(5);
+  compare('The same, from a server that takes 40 ms', attachedRemote, ['not attached', plainRemote]);
 }
 
-/** Chrome takes minutes to raise this many events, so the benchmark sends the host the same messages itself. */
-export async function flood() {
-  const host = await startBareHost();
-  await host.watch(1);
-  const event = (method, params) => host.peer.notify(1, 'event', { method, params });
-  const headers = Object.fromEntries(Array.from({ length: 14 }, (_, n) => [`header-${n}`, 'v'.repeat(40)]));
-  const stackTrace = {
-    callFrames: [{ functionName: 'work', url: 'http://app.test/app.js', lineNumber: 1, columnNumber: 2 }],
+/** The page logs and fetches in rounds, so that it is the host that holds the backlog and not Chrome. */
+export async function flood(rig) {
+  rig.site.recording = false;
+  rig.site.route('/item', { json: { name: 'x'.repeat(200) } });
+  const tab = await rig.attached();
+  await rig.stage.browser.cdp.send('Target.detachFromTarget', { sessionId: tab.surface.sessionId });
+  const client = await builtLibrary().connect({ home: rig.home, id: tab.id });
+  const counts = async () => {
+    const { logs, requests } = await client.call('watcher status');
+    return [logs.held + logs.dropped, requests.held + requests.dropped];
   };
-  for (let n = 1; n <= 500_000; n++) {
-    event('Runtime.consoleAPICalled', {
-      type: 'log',
-      timestamp: n,
-      stackTrace,
-      args: [{ type: 'string', value: `line ${n} ${'x'.repeat(60)}` }],
-    });
-    if (n % 25 > 0) continue;
-    const requestId = String(n);
-    event('Network.requestWillBeSent', {
-      requestId,
-      timestamp: 1,
-      wallTime: 1,
-      initiator: {},
-      request: { url: `http://app.test/${n}`, method: 'GET', headers },
-    });
-    event('Network.responseReceived', { requestId, response: { status: 200, headers } });
-    event('Network.loadingFinished', { requestId, timestamp: 2, encodedDataLength: 9 });
-    if (n % 5000 === 0) await host.peer.call(1, 'updated', { title: '', url: '' });
+  const [{ pid }] = await rig.watchers();
+  const before = await counts();
+  let most = 0;
+  for (let round = 0; round < 100; round++) {
+    await client.eval(`for (let n = 0; n < 5000; n++) console.log('line ${round} ' + n + ' ' + 'x'.repeat(60));
+      void await Promise.all(Array.from({ length: 200 }, (_, n) => fetch('/item?${round}-' + n).then((r) => r.text())))`);
+    most = Math.max(most, residentMb(pid));
   }
-  const { logs, requests } = await host.cli.json('watcher', 'status');
-  must(logs.held + logs.dropped === 500_000 && requests.held + requests.dropped === 20_000, '`dropped` is not exact');
-  bound('Host memory after 500,000 logs and 20,000 requests', residentMb(host.child.pid), 300, 'MB');
-  await host.stop();
+  const [logs, requests] = (await counts()).map((count, at) => count - before[at]);
+  must(logs === 500_000 && requests === 20_000, `\`dropped\` is not exact: ${logs} logs, ${requests} requests`);
+  bound('Most host memory during 500,000 logs and 20,000 requests', most, 300, 'MB');
+  client.close();
 }

@@ -33,6 +33,11 @@ export function cpuTicks(pid) {
   return Number(fields[11]) + Number(fields[12]);
 }
 
+/** The time that a process's first thread has spent running. */
+export function mainThreadMs(pid) {
+  return Number(readFileSync(`/proc/${pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
+}
+
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 const figure = (value) => (value >= 100 ? Math.round(value).toLocaleString('en-US') : Number(value.toPrecision(3)));

@@ -226,6 +226,9 @@ test('WebSocket frames and server-sent events', async () => {
   const { messages } = await tab.json('net', 'sse', 'show', await numberOf('/events'), '--limit', 2, '--full');
   expect(messages).toMatchObject([{ data: 'é1' }, { data: 'é1' }]);
   await tab.out('wait', '--idle');
+  site.route('/answer', { type: 'text/event-stream', body: 'data: first\n\ndata: last\n\n' });
+  await fetched('/answer');
+  await expect.poll(async () => tab.out('net', 'sse', 'show', await numberOf('/answer'))).toMatch(/first\n.*last$/);
   sockets.close();
 });
 

@@ -44,7 +44,7 @@ export async function responseBody(call: TabCall, record: RequestRecord): Promis
   const { id, requestId, redirectedTo, status, size = 0, duration, error, type } = record;
   const none = (why: string, hint: string): TabwireError => new TabwireError('no_body', `request ${id} ${why}`, hint);
   if (redirectedTo) throw none('was a redirect, which has no body', 'read the request that follows it');
-  if (type === 'websocket' || record.messages)
+  if (type === 'websocket' || (record.messages && (type === 'eventsource' || duration === undefined)))
     throw none('is a stream', `use \`tabwire net ${type === 'websocket' ? 'ws' : 'sse'} show ${id}\``);
   if (status === undefined)
     throw error
