@@ -41,7 +41,7 @@ declare function result<R extends object, I extends object, C>(command: Command<
 declare function item<R extends object, I extends object, C>(command: Command<C, R, I>): Plain<I>;
 export const results = {${members(declared, 'result')}};
 export const items = {${members(
-    declared.filter(({ spec }) => spec.name.endsWith(' tail')),
+    declared.filter(({ spec }) => spec.endless),
     'item',
   )}};`;
   mkdirSync(WORK, { recursive: true });

@@ -1,7 +1,7 @@
 import browser from 'webextension-polyfill';
 import type { Consent } from '../native-host/wire/consent.ts';
 
-/** What the person has chosen for the whole profile. Only the popup writes it. */
+/** What the person has chosen for the whole profile. Only a click in the popup changes it. */
 export interface Settings {
   version: 1;
   terminalMayAttach: boolean;

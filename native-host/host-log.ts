@@ -22,3 +22,8 @@ export class HostLog {
     }
   }
 }
+
+/** The stack without the message, which may quote a page. */
+export function whereThrown(error: unknown): string {
+  return error instanceof Error ? `${error.name}\n${error.stack?.match(/^ +at .*/gm)?.join('\n')}` : 'unknown error';
+}

@@ -1,8 +1,7 @@
 /** The process that Chrome starts, one for each browser profile. */
 import { Host } from './host.ts';
-import { HostLog } from './host-log.ts';
+import { HostLog, whereThrown } from './host-log.ts';
 import { ExtensionSource } from './sources/extension/extension-source.ts';
-import { messageOf } from './wire/errors.ts';
 import { tabwireHome } from './wire/home.ts';
 
 const home = tabwireHome();
@@ -25,4 +24,4 @@ process.stdin.on('close', () => source.portClosed());
 process.stdout.on('error', () => source.portClosed());
 for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => exit(signal));
 // A fault in one command must not take the other tabs down with it.
-process.on('uncaughtException', (error) => log.write(`unexpected: ${error?.stack ?? messageOf(error)}`));
+process.on('uncaughtException', (error) => log.write(`unexpected: ${whereThrown(error)}`));

@@ -25,9 +25,14 @@ export function commandsUnder(word: string): CommandSpec[] {
   }
 }
 
+/** `ext` stands for `extension`. */
+export function spelledOut(words: string[]): string[] {
+  return words[0] === 'ext' ? ['extension', ...words.slice(1)] : words;
+}
+
 /** The command whose name is the longest start of `words`, and how many words that name has. */
 export function matchCommand(words: string[]): { spec: CommandSpec; length: number } | undefined {
-  const typed = words.map((word, at) => (at === 0 && word === 'ext' ? 'extension' : word));
+  const typed = spelledOut(words);
   let best: { spec: CommandSpec; length: number } | undefined;
   for (const spec of commandsUnder(typed[0] ?? '')) {
     for (const name of namesOf(spec)) {

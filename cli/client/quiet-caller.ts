@@ -13,6 +13,7 @@ export function quietCaller(overrides: Partial<Caller> = {}): Caller {
   return {
     readFile: async (path) => readInputFile(file(path)),
     writeFile: async (path, data, options) => files.write(file(path), data, options),
+    discard: () => files.discard(),
     locate: async (path) => resolve(path),
     confirm: async () => false,
     notice() {},

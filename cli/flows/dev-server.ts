@@ -12,7 +12,7 @@ const USUAL_PORTS: [tool: RegExp, port: number][] = [
 ];
 
 /** The ports that a project's own start scripts name, or else those that their tools use. */
-export function portsOf(scripts: Record<string, unknown>): number[] {
+function portsOf(scripts: Record<string, unknown>): number[] {
   return ['dev', 'start', 'serve', 'develop'].flatMap((name) => {
     const script = String(scripts[name] ?? '');
     const named = /(?:--port[= ]|-p |\bPORT=)(\d{2,5})\b/.exec(script)?.[1];

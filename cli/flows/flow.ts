@@ -36,12 +36,12 @@ export interface Flow {
   steps: Step[];
 }
 
-/** Those that start or end processes, or that never return. */
+/** Those that start or end processes. */
 const NOT_STEPS =
-  /^(run|flow|start|watcher (start|stop|rename)|chrome|extension (?!select)|skill|completion|config|doctor)|( tail)$/;
+  /^(run|flow|start|watcher (start|stop|rename)|chrome|extension (?!select)|skill|completion|config|doctor)/;
 
-export function isStep({ name, terminalOnly }: CommandSpec): boolean {
-  return !terminalOnly && !NOT_STEPS.test(name);
+export function isStep({ name, terminalOnly, endless }: CommandSpec): boolean {
+  return !terminalOnly && !endless && !NOT_STEPS.test(name);
 }
 
 /** What a bare value stands for: the main argument, a file to write, or an element's text. */

@@ -1,4 +1,4 @@
-import { escapeControls } from '../../native-host/declare/layout.ts';
+import { escapeControls, escapeMarkup } from '../../native-host/declare/layout.ts';
 import { stepLine } from './evidence.ts';
 import type { StepResult } from './runner.ts';
 
@@ -12,8 +12,7 @@ export interface FlowResult {
   evidence?: string;
 }
 
-const xml = (text: string): string =>
-  escapeControls(text).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+const xml = (text: string): string => escapeMarkup(escapeControls(text));
 
 /** One test case for each flow. */
 export function junitReport(flows: FlowResult[]): string {

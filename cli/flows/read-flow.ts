@@ -19,7 +19,7 @@ const CONTROLS = ['when', 'repeat', 'runFlow', 'sleep'];
 const MODIFIERS = ['as', 'timeout'];
 const PATH_KEYS = new Set(['file', 'valueFile', 'bodyFile', 'dir', 'in', 'baseline', 'inject']);
 
-export function stepCommands(): Map<string, CommandSpec> {
+function stepCommands(): Map<string, CommandSpec> {
   return new Map(
     allCommands()
       .filter(isStep)
@@ -155,7 +155,7 @@ class FlowReader {
       return [...this.entries(node)].map(([name, { value }]) => `${name}=${this.text(name, value)}`);
     const given = placeholder === 'duration' ? this.duration(node) : this.text(key, node);
     const allowed = type === 'boolean' ? ['true', 'false'] : choices;
-    if (given.includes('${')) return given;
+    if (given.includes('${')) return located(given);
     if (allowed && !allowed.includes(given))
       throw this.fault(node, `"${key}" cannot be "${given}"`, suggest(given, allowed));
     if (type === 'number' && !Number.isFinite(Number(given || Number.NaN)))

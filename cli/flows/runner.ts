@@ -205,6 +205,7 @@ export class FlowRunner {
       return value;
     } catch (thrown) {
       this.call.signal.throwIfAborted();
+      this.call.caller.discard?.();
       const { code, message, hint } = toWireError(thrown);
       const error = { code, message: variables.mask(message), hint: variables.mask(hint) };
       await end('failed', error);

@@ -1,5 +1,6 @@
 import { tokenizer, tokTypes } from 'acorn';
 import { customAlphabet } from 'nanoid';
+import { escapeMarkup } from '../../native-host/declare/layout.ts';
 import { isSecretName } from '../../native-host/declare/masking.ts';
 import { badInput } from '../../native-host/wire/errors.ts';
 
@@ -15,7 +16,7 @@ export const RANDOM: Record<string, () => string> = {
 };
 
 /** Inputs whose text is JavaScript. */
-export const SCRIPT_KEYS = new Set(['js', 'if']);
+const SCRIPT_KEYS = new Set(['js', 'if']);
 
 const asText = (value: unknown): string => (typeof value === 'string' ? value : (JSON.stringify(value) ?? ''));
 
@@ -115,7 +116,7 @@ export class Variables {
       secret,
       JSON.stringify(secret).slice(1, -1),
       encodeURIComponent(secret),
-      secret.replace(/[&<>"']/g, (it) => `&#${it.charCodeAt(0)};`),
+      escapeMarkup(secret),
     ];
     return [...this.secrets]
       .filter(({ length }) => length >= 4)

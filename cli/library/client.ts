@@ -30,7 +30,9 @@ function run(
     notice: ({ level, text }) => level === 'warning' && options.onWarning?.(text),
     item: item ?? (({ data }) => options.onItem?.(data as object)),
   });
-  return dispatcher.run({ spec, id, input }, { caller, format: 'json', signal: options.signal });
+  return dispatcher
+    .run({ spec, id, input }, { caller, format: 'json', signal: options.signal })
+    .finally(caller.discard);
 }
 
 async function call(
@@ -99,7 +101,7 @@ export function clientOf(dispatcher: Dispatcher, id: string | undefined): Client
   const methods = allCommands().map((spec) => [
     camelCase(spec.name),
     (input: Input, options?: CallOptions) =>
-      (spec.name.endsWith(' tail') ? stream : call)(dispatcher, spec, input, { ...options, id: options?.id ?? id }),
+      (spec.endless ? stream : call)(dispatcher, spec, input, { ...options, id: options?.id ?? id }),
   ]);
   return {
     ...Object.fromEntries(methods),

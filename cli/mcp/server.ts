@@ -65,7 +65,7 @@ async function runCommand(
   const input = normaliseKeys(given);
   // Nothing here can press Ctrl-C.
   if (fieldOf(spec, 'detach')) input.detach = true;
-  if (/ tail$|^flow record$/.test(spec.name) || input.watch) input.timeout ??= STREAM_FOR;
+  if (spec.endless || spec.name === 'flow record' || input.watch) input.timeout ??= STREAM_FOR;
   const said: string[] = [];
   const shown: Buffer[] = [];
   const asImage = spec.name === 'screenshot' && input.out === undefined;
@@ -76,10 +76,9 @@ async function runCommand(
     notice: ({ level, text }) => level !== 'progress' && said.push(level === 'warning' ? `warning: ${text}` : text),
     item: ({ text = '' }) => void (said.length < 2000 && said.push(text)),
   });
-  const { text, data, failedCheck } = await dispatcher.run(
-    { spec, id, input: asImage ? { ...input, out: '-' } : input },
-    { caller, format: 'both', signal },
-  );
+  const { text, data, failedCheck } = await dispatcher
+    .run({ spec, id, input: asImage ? { ...input, out: '-' } : input }, { caller, format: 'both', signal })
+    .finally(files.discard);
   if (asImage)
     return { content: [{ type: 'image', mimeType: 'image/png', data: Buffer.concat(shown).toString('base64') }] };
   if (spec.name === 'list' && (data as { watchers: unknown[] }).watchers.length === 0)
@@ -105,7 +104,7 @@ export async function serveMcp(dispatcher: Dispatcher, defaultId: string | undef
       const { id = defaultId, ...input } = all;
       // A tool that is marked read-only changes nothing, writes no file and shows no secret; `run` does.
       const beyond = ['out', 'showValues', ...(spec.changesPage ? [] : ['js', 'file', 'size', 'mask', 'still'])].find(
-        (key) => key in input,
+        (key) => key in normaliseKeys(input),
       );
       if (name !== 'run' && beyond) throw badInput(`this tool does not take "${beyond}"`, 'use the run tool');
       return await runCommand(dispatcher, spec, id, fieldOf(spec, 'id') ? all : input, signal);

@@ -1,6 +1,8 @@
 /** What a CDP client takes for a browser. Its pages are the attached tabs, and no others. */
+
 import type { WebSocket } from 'ws';
-import { messageOf } from '../../native-host/wire/errors.ts';
+import { cdpErrorOf } from '../../native-host/wire/cdp-policy.ts';
+import { codeOf } from '../../native-host/wire/errors.ts';
 import { VERSION } from '../../native-host/wire/identity.ts';
 import { LIMITS } from '../../native-host/wire/limits.ts';
 import type { CdpRequest } from '../../native-host/wire/relay.ts';
@@ -19,6 +21,8 @@ const BROWSER_TARGET = {
   canAccessOpener: false,
 };
 /** These would change the user's browser as a whole. Clients send them unasked, so they are accepted and not done. */
+/** A tab that fails in one of these ways has no login to show. After any other failure, an empty list would be a lie. */
+const NO_LOGIN = /^(no_site|read_only|suspended|tab_closed|watcher_ended)$/;
 const IGNORED = /^(Browser\.(setDownloadBehavior|resetPermissions)|Runtime\.runIfWaitingForDebugger|Security\.)/;
 
 function infoOf({ targetId, title, url, openerId }: HostedTab, type: 'page' | 'tab' = 'page'): object {
@@ -81,7 +85,7 @@ export class CdpBrowser {
         (result = {}) => reply({ result }),
         (error) =>
           reply({
-            error: { code: /wasn't found/.test(messageOf(error)) ? -32601 : -32000, message: messageOf(error) },
+            error: cdpErrorOf(error),
           }),
       );
     }
@@ -133,8 +137,10 @@ export class CdpBrowser {
       case 'Storage.getCookies':
         return { cookies: await this.cookies() };
       case 'Storage.setCookies':
+        if (new Set(this.visible().map(({ host }) => host.entry.key)).size > 1)
+          throw new Error('the attached tabs are in several browser profiles, so it is not clear whose cookies to set');
         return tabs
-          .run(tabs.first(), 'cdp', {
+          .run(this.visible()[0] ?? tabs.first(), 'cdp', {
             method: 'Network.setCookies',
             params: JSON.stringify({ cookies: params.cookies }),
           })
@@ -173,7 +179,7 @@ export class CdpBrowser {
     const lists = this.visible().map((tab) =>
       this.tabs
         .run<{ cookies: Cookie[] }>(tab, 'auth export-cookies', { format: 'json' })
-        .catch(() => ({ cookies: [] })),
+        .catch((error) => (NO_LOGIN.test(codeOf(error) ?? '') ? { cookies: [] } : Promise.reject(error))),
     );
     const distinct = new Map(
       (await Promise.all(lists))

@@ -90,7 +90,7 @@ export async function answerHttp(
     confirm: async () => false,
     notice({ level, text }) {
       if (level === 'warning') warnings.push(text);
-      if (spec.name.endsWith(' tail')) startStream();
+      if (spec.endless) startStream();
     },
     item({ data }) {
       startStream();

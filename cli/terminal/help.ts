@@ -3,7 +3,7 @@ import { type CommandSpec, type FieldSpec, namesOf } from '../../native-host/wir
 import { formatDuration } from '../../native-host/wire/duration.ts';
 import { TabwireError } from '../../native-host/wire/errors.ts';
 import { nearest } from '../../native-host/wire/nearest.ts';
-import { allCommands } from '../client/catalogue.ts';
+import { allCommands, spelledOut } from '../client/catalogue.ts';
 import { bySection, describeField, flagUsage, ownFlags, usageOf } from './usage.ts';
 
 const WIDTH = 100;
@@ -24,8 +24,8 @@ const examplesOf = (examples: string[]): string =>
   block('Examples', examples.map((line) => `tabwire ${line}`).join('\n'));
 const flagRows = (fields: FieldSpec[]): string[][] => fields.map((field) => [flagUsage(field), describeField(field)]);
 
-export function commandsInGroup(words: string[]): CommandSpec[] {
-  const prefix = `${words.join(' ').replace(/^ext\b(?!-)/, 'extension')} `;
+function commandsInGroup(words: string[]): CommandSpec[] {
+  const prefix = `${spelledOut(words).join(' ')} `;
   return allCommands().filter((spec) => namesOf(spec).some((name) => name.startsWith(prefix)));
 }
 
@@ -72,7 +72,7 @@ export function commandHelp(spec: CommandSpec): string {
   );
 }
 
-export function groupHelp(words: string[]): string {
+function groupHelp(words: string[]): string {
   const group = words.join(' ');
   const examples = commandsInGroup(words).flatMap(({ examples: lines }) => lines.slice(0, 1));
   return page(
@@ -83,7 +83,7 @@ export function groupHelp(words: string[]): string {
   );
 }
 
-export function overview(): string {
+function overview(): string {
   const sections = bySection(allCommands()).map(([title, members]) => {
     const rows = [...new Set(members.map(({ name }) => name.split(' ')[0] as string))].map((word) => {
       const own = members.find(({ name }) => name === word);
@@ -104,7 +104,7 @@ export function overview(): string {
 }
 
 /** `words` starts with a group that exists, or with nothing known. */
-export function unknownCommand(words: string[]): TabwireError {
+function unknownCommand(words: string[]): TabwireError {
   const depth = words.findIndex((_, at) => commandsInGroup(words.slice(0, at + 1)).length === 0);
   const group = words.slice(0, depth);
   const typed = words.slice(0, depth + 1).join(' ');

@@ -1,5 +1,5 @@
 import { VERSION } from '../../native-host/wire/identity.ts';
-import { commandsUnder, matchCommand } from '../client/catalogue.ts';
+import { commandsUnder, matchCommand, spelledOut } from '../client/catalogue.ts';
 import { Dispatcher } from '../client/dispatcher.ts';
 import { parseArguments, splitLeadingOptions } from './parse.ts';
 import { EXIT, Terminal } from './terminal.ts';
@@ -28,8 +28,7 @@ export async function runWords(argv: string[], setting: Setting): Promise<number
       return terminal.finish({ data: { version: VERSION }, text: VERSION });
     const match = matchCommand(words);
     if (!match) {
-      const mayBePlugin =
-        /^\w/.test(words[0] ?? '') && words[0] !== 'ext' && commandsUnder(words[0] as string).length === 0;
+      const mayBePlugin = /^\w/.test(words[0] ?? '') && commandsUnder(spelledOut(words)[0] as string).length === 0;
       const code = mayBePlugin
         ? await (await import('./plugins.ts')).runPluginCommand([...words, ...leading], setting)
         : undefined;

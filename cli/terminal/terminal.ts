@@ -21,7 +21,7 @@ export class Terminal implements Caller {
   /** Called when nobody reads stdout any more. */
   onReaderGone?: () => void;
   private readonly files = new FileWriter();
-  private readonly discard = (): void => this.files.discard();
+  readonly discard = (): void => this.files.discard();
   private stdoutHoldsFile = false;
   private showingProgress = false;
 

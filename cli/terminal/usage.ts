@@ -4,6 +4,8 @@ import { type CommandSpec, type FieldSpec, flagOf } from '../../native-host/wire
 const SECTIONS = { core: 'Core', page: 'Page', auth: 'Auth', observe: 'Observe', programs: 'Programs' };
 
 export function bySection(specs: CommandSpec[]): [title: string, members: CommandSpec[]][] {
+  const stray = specs.find(({ section }) => !Object.hasOwn(SECTIONS, section));
+  if (stray) throw new Error(`${stray.name} is in a folder that is no section; add "${stray.section}" to SECTIONS`);
   return Object.entries(SECTIONS)
     .map(([section, title]): [string, CommandSpec[]] => [
       title,

@@ -7,7 +7,7 @@ import { restrictionOf } from '../restrictions.ts';
 /** Why the debugger must not be on a tab that shows, or is going to, this address. */
 export function obstacleAt(url: string, { site }: Consent): Obstacle | undefined {
   const restriction = restrictionOf(url);
-  if (restriction) return { kind: 'restricted', cause: restriction, hint: 'go to an ordinary page in that tab' };
+  if (restriction) return { cause: restriction, hint: 'go to an ordinary page in that tab' };
   if (isOnSite(site, url)) return undefined;
   return {
     kind: 'off_site',
@@ -36,7 +36,6 @@ export function obstacleOfTab(
 export function foreignFrameObstacle(extensionId: string | undefined): Obstacle {
   const which = extensionId ? ` (chrome://extensions/?id=${extensionId})` : '';
   return {
-    kind: 'foreign_frame',
     cause: `Another extension${which} has put its own frame in the page, and Chrome allows no debugger beside it`,
     hint: `close that extension's menu (often a password manager's), or switch on "Keep other extensions' frames out" in the Tabwire popup`,
   };

@@ -1,14 +1,12 @@
 /** Reaches an origin's storage without running its app, and without a request to its server. */
+
 import type { TabCall } from '../commands/tab-call.ts';
-import type * as StorageApi from '../in-page/storage-api.ts';
-import source from '../in-page/storage-api.ts?in-page';
 import { goTo } from '../page/navigation.ts';
-import { PageScript } from '../page/scripts.ts';
+import { type StoragePage, storageScript } from '../page/storage-script.ts';
+import { SHARED } from '../watcher/desired-state.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
 import { ignore } from '../wire/errors.ts';
 
-export const storageScript = new PageScript<typeof StorageApi>(source);
-export type StoragePage = ReturnType<typeof storageScript.in>;
 export type Visit = (url: string) => Promise<StoragePage>;
 
 const BLANK = Buffer.from('<!doctype html><title>Tabwire</title><link rel="icon" href="data:,">').toString('base64');
@@ -45,7 +43,7 @@ export async function withBlankPages<T>(call: TabCall, work: (visit: Visit) => P
       watcher.part(Interception).remove(blank),
       watcher.desired.unset(KEY, (session) => session.send('Network.setBypassServiceWorker', { bypass: false })),
     ];
-    await Promise.all(restored).catch(ignore);
+    await Promise.all([...restored, watcher.desired.reapply(SHARED.mocks)]).catch(ignore);
   }
 }
 

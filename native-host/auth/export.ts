@@ -2,9 +2,9 @@ import { requireOnSite } from '../commands/consent.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import { plural } from '../declare/layout.ts';
 import { readTitle } from '../page/document-facts.ts';
+import { storageScript } from '../page/storage-script.ts';
 import { VERSION } from '../wire/identity.ts';
 import { siteNamed, siteOf, siteOfHost } from '../wire/sites.ts';
-import { storageScript } from './blank-pages.ts';
 import { cookiesOfSites, looksLikeLogin, readJar, requireSite } from './jar.ts';
 import { type Cookie, type OriginState, STATE_VERSION } from './state-schema.ts';
 

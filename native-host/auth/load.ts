@@ -1,9 +1,10 @@
 import { requireOnSite } from '../commands/consent.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import { goTo, reloadPage } from '../page/navigation.ts';
+import { type StoragePage, storageScript } from '../page/storage-script.ts';
 import { codeOf, ignore, messageOf, TabwireError } from '../wire/errors.ts';
 import { siteOf } from '../wire/sites.ts';
-import { inSpareTab, type StoragePage, storageScript, withBlankPages } from './blank-pages.ts';
+import { inSpareTab, withBlankPages } from './blank-pages.ts';
 import { confirmLoss } from './confirm.ts';
 import { describeCookie, identityOf, readJar, setCookie } from './jar.ts';
 import type { AuthState, Cookie, OriginState } from './state-schema.ts';
@@ -47,15 +48,9 @@ async function survey(call: TabCall, cookies: Cookie[], origins: OriginState[]):
     for (const state of surveyed) {
       const page = await visit(state.origin);
       replaced.push(...(await differing(page, state, 'localStorage')));
-      const { databases } = state.indexedDB.length > 0 ? await page.readDatabases() : { databases: [] };
-      const contentOf = (list: OriginState['indexedDB'], name: string): string =>
-        JSON.stringify(list.find((it) => it.name === name)?.stores.map(({ records }) => records));
-      const changed = databases.filter(
-        ({ name, stores }) =>
-          stores.some(({ records }) => records.length > 0) &&
-          (contentOf(state.indexedDB, name) ?? contentOf(databases, name)) !== contentOf(databases, name),
+      replaced.push(
+        ...(await page.databasesAtStake(state.indexedDB)).map((name) => `database ${name} of ${state.origin}`),
       );
-      replaced.push(...changed.map(({ name }) => `database ${name} of ${state.origin}`));
       // The tab's own connections end when it leaves its page, so whether others block is asked after that.
       await page.rehearseDatabases(state.indexedDB, state !== here);
     }

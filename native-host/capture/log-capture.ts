@@ -59,7 +59,7 @@ async function addPreviews(record: LogRecord, args: Protocol.Runtime.RemoteObjec
       : arg,
   );
   const { text, maskedText } = wordsOf(await Promise.all(previewed));
-  Object.assign(record, { text: capped(text), maskedText: maskedText && capped(maskedText) });
+  Object.assign(record, { text: keptText(text), maskedText: maskedText && keptText(maskedText) });
 }
 
 function thrownStack(args: Protocol.Runtime.RemoteObject[]): StackFrame[] | undefined {
@@ -68,7 +68,7 @@ function thrownStack(args: Protocol.Runtime.RemoteObject[]): StackFrame[] | unde
 }
 
 /** Copies, because a slice would keep the whole of a huge string alive. */
-function capped(text: string): string {
+function keptText(text: string): string {
   if (text.length <= LIMITS.logEntryChars) return text;
   return `${Buffer.from(text.slice(0, LIMITS.logEntryChars))}… (${text.length - LIMITS.logEntryChars} more characters were not kept)`;
 }
@@ -166,8 +166,8 @@ export class LogCapture {
       time,
       level,
       source,
-      text: capped(text),
-      maskedText: maskedText && capped(maskedText),
+      text: keptText(text),
+      maskedText: maskedText && keptText(maskedText),
       frames,
       showStack,
       depth: this.groupDepth.get(session) ?? 0,

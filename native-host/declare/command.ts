@@ -28,6 +28,8 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   served?: boolean;
   /** For a local command that takes over the process or its stdin, which a program cannot ask for. */
   terminalOnly?: boolean;
+  /** It emits items until it is stopped, so programs get an iterator, and it is no step of a flow. */
+  endless?: boolean;
   /** Works from what the host holds, so it answers even when the page cannot. */
   needsNoPage?: boolean;
   /** The default of `--timeout`. */

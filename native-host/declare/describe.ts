@@ -46,6 +46,7 @@ export function describe(command: Command, section: string): CommandSpec {
     verbatim: command.verbatim ?? false,
     served: scope === 'watcher' || (command.served ?? false),
     terminalOnly: command.terminalOnly,
+    endless: command.endless,
     streams: command.itemText !== undefined,
     timeoutMs,
   };

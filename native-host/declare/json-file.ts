@@ -21,7 +21,7 @@ export function parseJson(text: string, name: string, code: string, hint: string
   }
 }
 
-export function pathText(path: PropertyKey[]): string {
+function pathText(path: PropertyKey[]): string {
   return path
     .map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`))
     .join('')

@@ -1,7 +1,7 @@
 import { badInput } from '../wire/errors.ts';
 import { flag, list, text } from './fields.ts';
 
-export function parseSize(given: string): [width: number, height: number] {
+export function parseDimensions(given: string): [width: number, height: number] {
   const [, width, height] = /^([1-9]\d{0,3})[x×,]([1-9]\d{0,3})$/.exec(given) ?? [];
   if (width) return [Number(width), Number(height)];
   throw badInput(`${JSON.stringify(given)} is not a size`, 'write it as 1024x768');
@@ -10,6 +10,6 @@ export function parseSize(given: string): [width: number, height: number] {
 /** What a screenshot and a visual check both take. */
 export const pictureFields = {
   fullPage: flag('The whole page, not just what is in view'),
-  size: text('WxH', "The viewport's size for this picture").transform(parseSize).optional(),
+  size: text('WxH', "The viewport's size for this picture").transform(parseDimensions).optional(),
   mask: list('css', 'Paint what matches black').optional(),
 };

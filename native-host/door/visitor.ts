@@ -2,6 +2,7 @@ import { timingSafeEqual } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
 import type { Host } from '../host.ts';
+import { whereThrown } from '../host-log.ts';
 import type { HostMessage, Request } from '../wire/door.ts';
 import { ignore, TabwireError, toWireError } from '../wire/errors.ts';
 import { formatBytes, LIMITS, MiB } from '../wire/limits.ts';
@@ -123,9 +124,4 @@ export class Visitor {
       this.calls.delete(id);
     }
   }
-}
-
-/** The stack without the message, which may quote a page. */
-function whereThrown(error: unknown): string {
-  return error instanceof Error ? `${error.name}\n${error.stack?.match(/^ +at .*/gm)?.join('\n')}` : 'unknown error';
 }

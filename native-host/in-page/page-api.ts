@@ -84,6 +84,10 @@ export function requireFocusedField(): string {
   throw new PageError('not_focusable', 'no field has the focus', 'name one, for example with --label or --ref');
 }
 
+export function hasFocus(): boolean {
+  return document.hasFocus();
+}
+
 export function isLoaded(): boolean {
   return document.readyState === 'complete';
 }
@@ -104,7 +108,12 @@ export function staysUnchanged(ms: number): Promise<boolean> {
 }
 
 /** How a recorded flow should name this element. */
-export function sturdyOf(ref: number): { query: Query; selector: string; secret: boolean } {
+export function sturdyOf(ref: number): { query: Query; selector: string; secret: boolean; holdsOthers: boolean } {
   const element = elementOf(ref);
-  return { query: sturdyQuery(element), selector: sturdySelector(element), secret: isSecretField(fieldOf(element)) };
+  return {
+    query: sturdyQuery(element),
+    selector: sturdySelector(element),
+    secret: isSecretField(fieldOf(element)),
+    holdsOthers: element.localName === 'iframe' || Boolean(shadowOf(element)),
+  };
 }

@@ -1,5 +1,6 @@
 /** What the host calls in a page for its stored data, and for requests made as its user. */
 export {
+  databasesAtStake,
   listDatabases,
   readDatabases,
   rehearseDatabases,

@@ -1,12 +1,16 @@
 /** Writes down what happens in a tab: what the person does, and the commands that it is sent. */
+
 import type { TabCall } from '../commands/tab-call.ts';
+import type { ElementInput } from '../declare/element-fields.ts';
 import { isSecretName, maskText } from '../declare/masking.ts';
 import type { Deed } from '../in-page/recorder.ts';
 import recorderSource from '../in-page/recorder.ts?in-page';
-import { type ElementInput, namesElement } from '../page/elements/element-input.ts';
+import { namesElement } from '../page/elements/element-input.ts';
 import { findIfThere } from '../page/elements/locate.ts';
 import { pageIn } from '../page/elements/page-api.ts';
+import { isRef } from '../page/elements/refs.ts';
 import type { Session } from '../watcher/session.ts';
+import { StartScripts } from '../watcher/start-scripts.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { ignore } from '../wire/errors.ts';
 import type { RecordedStep } from '../wire/journey.ts';
@@ -30,9 +34,20 @@ function pathPattern(url: string): string {
   return path.includes('*') ? `${path}*`.replace('**', '*') : path;
 }
 
+/** `locate` has its own words for an element. */
+function namingOf(command: string, input: ElementInput): ElementInput {
+  if (command === 'locate role') return { ...input, name: undefined, text: input.name };
+  return command === 'locate label' ? { ...input, text: undefined, label: input.text } : input;
+}
+
+/** Whether a command that fills no field is given a credential, as a stored token or a header. */
+function carriesSecret(command: string, { key, header = [] }: Record<string, unknown>): boolean {
+  const names = command.startsWith('storage') ? [key] : [header].flat().map((line) => String(line).split(':')[0]);
+  return names.some((name) => isSecretName(String(name ?? '')));
+}
+
 export class Journey {
   private readonly undo: (() => unknown)[] = [];
-  private readonly scriptIds = new WeakMap<Session, string>();
   private commandsRunning = 0;
   private pageAsked = false;
 
@@ -77,30 +92,27 @@ export class Journey {
     this.watcher.journey = this;
     alterations.set(KEY, 'recording a flow');
     const source = `(globalThis.recorder ??= ${recorderSource}).startRecording(${JSON.stringify(BINDING)})`;
-    await desired.set(KEY, 'frames', async (session) => {
-      const added = session.send('Runtime.addBinding', { name: BINDING, executionContextName: WORLD });
-      const [{ identifier }] = await Promise.all([
-        session.send('Page.addScriptToEvaluateOnNewDocument', { source, worldName: WORLD, runImmediately: true }),
-        added,
-      ]);
-      this.scriptIds.set(session, identifier);
-    });
+    await desired.set(BINDING, 'frames', (session) =>
+      session.send('Runtime.addBinding', { name: BINDING, executionContextName: WORLD }),
+    );
+    await this.watcher.part(StartScripts).set(KEY, source, WORLD);
   }
 
   stop(): void {
     for (const undo of this.undo) undo();
     this.watcher.journey = undefined;
     this.watcher.alterations.delete(KEY);
-    const remove = (session: Session): Promise<unknown> =>
-      Promise.all([
-        session.send('Page.removeScriptToEvaluateOnNewDocument', { identifier: this.scriptIds.get(session) ?? '' }),
-        ...[...session.contexts.values()]
+    const stopIn = (session: Session): Promise<unknown> =>
+      Promise.all(
+        [...session.contexts.values()]
           .filter(({ name }) => name === WORLD)
           .map(({ id }) =>
             session.send('Runtime.evaluate', { expression: 'recorder.stopRecording()', contextId: id, silent: true }),
           ),
-      ]);
-    this.watcher.desired.unset(KEY, remove).catch(ignore);
+      );
+    Promise.all([this.watcher.part(StartScripts).remove(KEY), this.watcher.desired.unset(BINDING, stopIn)]).catch(
+      ignore,
+    );
   }
 
   /** Runs a command, and writes it down if it succeeds. The input that it sends is not the person's. */
@@ -115,7 +127,13 @@ export class Journey {
       this.commandsRunning -= mutes;
     });
     const step = before?.secret === undefined ? ((await this.stepOf(call).catch(ignore)) ?? before) : before;
-    if (step && !LEFT_OUT.test(name) && !failure?.(result, call.input)) this.write(step);
+    if (!step || LEFT_OUT.test(name) || failure?.(result, call.input)) return result;
+    if (
+      step.secret ||
+      !carriesSecret(name, { ...call.input, header: [call.input.header ?? [], call.input.setHeader ?? []].flat() })
+    )
+      this.write(step);
+    else call.warn('this command has a credential in a header, so the recording leaves it out');
     return result;
   }
 
@@ -130,11 +148,10 @@ export class Journey {
       ...input
     } = call.invocation.input as ElementInput & Record<string, unknown>;
     const writes = /^(fill|type)$/.test(command) || input.action === 'fill';
-    const naming: ElementInput = command.startsWith('locate')
-      ? { label: input.text }
-      : namesElement(call.input as ElementInput)
-        ? (call.input as ElementInput)
-        : { selector: ':focus' };
+    const naming: ElementInput =
+      namesElement(call.input as ElementInput) || command.startsWith('locate')
+        ? namingOf(command, call.input as ElementInput)
+        : { selector: ':focus', iframe: input.iframe };
     const describe = async (element: ElementInput) => {
       const [found] = await findIfThere(call, element);
       return (
@@ -147,11 +164,13 @@ export class Journey {
     const element = ref !== undefined || writes ? await describe(naming) : undefined;
     if (ref !== undefined && !element) throw new Error('the element has gone');
     if (ref !== undefined) Object.assign(input, element?.query, element?.iframe && { iframe: element.iframe });
-    if (command === 'drag' && /^@?e\d+$/.test(String(input.to)))
-      input.to = (await describe({ ref: String(input.to) }))?.selector;
-    const looksSecret =
-      Boolean(valueStdin) || isSecretName(JSON.stringify([input.label, input.name, input.selector, input.text]));
-    const secret = !writes ? false : element ? element.secret || Boolean(valueStdin) : looksSecret || undefined;
+    if (command === 'drag' && isRef(String(input.to))) input.to = (await describe({ ref: String(input.to) }))?.selector;
+    // Keys that go to the focus may land in a frame, or in a field that is gone by now.
+    const isUnseen = naming.selector === ':focus' && (!element || element.holdsOthers);
+    const looksSecret = isSecretName(JSON.stringify([input.label, input.name, input.selector, input.text]));
+    const secret = writes
+      ? Boolean(valueStdin) || isUnseen || (element ? element.secret : looksSecret || undefined)
+      : command.startsWith('storage') && carriesSecret(command, input);
     return {
       command,
       secret,

@@ -4,7 +4,9 @@ import { badInput, codeOf, ignore, messageOf } from '../wire/errors.ts';
 
 /** One thing that can be emulated: how to put a value in force, and, given none, how to take it away. */
 export interface Override<Values> {
-  keys: (keyof Values)[];
+  /** Its name in the watcher's desired state. */
+  key: string;
+  fields: (keyof Values)[];
   reach: Reach;
   apply(values: Partial<Values> | undefined): Apply;
 }
@@ -45,10 +47,9 @@ export class Overrides<Values extends object> {
 
   private async put(call: TabCall, values: Partial<Values>): Promise<void> {
     const { desired, alterations } = call.watcher;
-    for (const { keys, reach, apply } of this.overrides) {
-      const key = `${this.name} ${String(keys[0])}`;
+    for (const { key, fields, reach, apply } of this.overrides) {
       await call.fromPage(
-        keys.some((it) => values[it] !== undefined)
+        fields.some((it) => values[it] !== undefined)
           ? desired.set(key, reach, apply(values))
           : desired.unset(key, apply(undefined)),
       );

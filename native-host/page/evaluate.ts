@@ -37,6 +37,11 @@ export function resultOrThrow({
   );
 }
 
+/** The page's own world in a frame. Without an id, Chrome would take that of the session's top frame. */
+export async function contextOf(call: TabCall, frame: Frame): Promise<number | undefined> {
+  return frame.parentId ? call.waitFor(() => frame.contextId) : undefined;
+}
+
 export async function evaluate(
   call: TabCall,
   frame: Frame,
@@ -45,7 +50,7 @@ export async function evaluate(
 ): Promise<unknown> {
   if (Buffer.byteLength(script) > LIMITS.scriptBytes) throw tooLarge('the script', LIMITS.scriptBytes, 'split it');
   const { expression, serialised } = prepareScript(script, SERIALISER, args);
-  const contextId = frame.parentId ? await call.waitFor(() => frame.contextId) : undefined;
+  const contextId = await contextOf(call, frame);
   const response = await call.send(
     'Runtime.evaluate',
     // The time-out ends a script that spins, which would otherwise freeze the tab for good.

@@ -1,13 +1,8 @@
 import type { TabCall } from '../commands/tab-call.ts';
-import { text } from '../declare/fields.ts';
 import { indent, shorten } from '../declare/layout.ts';
 import type { Frame } from '../watcher/frames.ts';
 import { TabwireError } from '../wire/errors.ts';
 import { patiently } from './patience.ts';
-
-export const iframeField = {
-  iframe: text('css or url', 'Work in this frame, named by a selector or part of its URL').optional(),
-};
 
 async function framesNamed(call: TabCall, wanted: string): Promise<Frame[]> {
   const { ifFrameAnswers, ownerOf, pageIn } = await import('./elements/page-api.ts');

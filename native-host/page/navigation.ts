@@ -26,7 +26,7 @@ export function arrivalText({ url, title, status }: Arrival): string {
   return lines(`${url}${status && status >= 400 ? ` (HTTP ${status})` : ''}`, title);
 }
 
-export function navigationFailed(url: string, cause: string): TabwireError {
+function navigationFailed(url: string, cause: string): TabwireError {
   const hint = /REFUSED|EMPTY_RESPONSE/.test(cause)
     ? 'check that the server is running on that port'
     : /CERT|SSL/.test(cause)

@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { storageScript } from '../auth/blank-pages.ts';
 import { requireOnSite } from '../commands/consent.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import type { PageRequest, PageResponse } from '../in-page/storage/requests.ts';
 import type { Frame } from '../watcher/frames.ts';
 import { badInput, ignore } from '../wire/errors.ts';
 import { LIMITS, tooLarge } from '../wire/limits.ts';
+import { storageScript } from './storage-script.ts';
 
 let lastKey = Date.now();
 

@@ -1,4 +1,5 @@
 import type { TabCall } from '../commands/tab-call.ts';
+import { SHARED } from '../watcher/desired-state.ts';
 import { ignore } from '../wire/errors.ts';
 import { ifFrameAnswers, pageIn } from './elements/page-api.ts';
 
@@ -18,7 +19,7 @@ export async function stagePage(
   let restored: Promise<unknown> | undefined;
   const restore = (): Promise<unknown> => {
     const resized = (): unknown =>
-      size && page?.send('Emulation.clearDeviceMetricsOverride').then(() => desired.reapply('emulation width'));
+      size && page?.send('Emulation.clearDeviceMetricsOverride').then(() => desired.reapply(SHARED.size));
     restored ??= Promise.all([resized(), ...staged.map((frame) => pageIn(call.afterwards(), frame).unstage())]).catch(
       ignore,
     );

@@ -1,13 +1,14 @@
 /** One outside CDP client on a tab. It sees the tab as if it had it to itself, and cannot take anything from others. */
+
 import type { Protocol } from 'devtools-protocol';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
 import { Screencast } from '../watcher/screencast.ts';
 import type { Session } from '../watcher/session.ts';
 import { Wakefulness } from '../watcher/wakefulness.ts';
 import type { Watcher } from '../watcher/watcher.ts';
-import { checkCdp } from '../wire/cdp-policy.ts';
+import { cdpErrorOf, checkCdp } from '../wire/cdp-policy.ts';
 import type { Method } from '../wire/cdp-types.ts';
-import { ignore, messageOf, TabwireError } from '../wire/errors.ts';
+import { ignore, TabwireError } from '../wire/errors.ts';
 import type { CdpRequest } from '../wire/relay.ts';
 import { isKeptByWatcher, undoOf } from './ownership.ts';
 
@@ -74,7 +75,7 @@ export class Guest implements Interceptor {
     } catch (error) {
       this.post({
         id,
-        error: { code: /wasn't found/.test(messageOf(error)) ? -32601 : -32000, message: messageOf(error) },
+        error: cdpErrorOf(error),
       });
     }
   }

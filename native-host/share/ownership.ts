@@ -1,38 +1,39 @@
 /** Settings that a tab has only one of, however many use it. */
+import { SHARED } from '../watcher/desired-state.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import type { CdpRequest } from '../wire/relay.ts';
 
-/** For each such method: how to undo it, and the watcher's own settings that go before a guest's. */
-const SETTINGS: Record<string, { undo?: object | string; keys?: string[] }> = {
-  'Emulation.setDeviceMetricsOverride': { undo: 'Emulation.clearDeviceMetricsOverride', keys: ['emulation width'] },
-  'Emulation.clearDeviceMetricsOverride': { keys: ['emulation width'] },
-  'Emulation.setTouchEmulationEnabled': { undo: { enabled: false }, keys: ['emulation touch'] },
-  'Emulation.setUserAgentOverride': { undo: { userAgent: '' }, keys: ['emulation userAgent'] },
-  'Network.setUserAgentOverride': { undo: { userAgent: '' }, keys: ['emulation userAgent'] },
-  'Emulation.setEmulatedMedia': { undo: {}, keys: ['emulation colorScheme'] },
-  'Emulation.setLocaleOverride': { undo: {}, keys: ['emulation locale'] },
-  'Emulation.setTimezoneOverride': { undo: { timezoneId: '' }, keys: ['emulation timezone'] },
+/** For each such method: how to undo it, and the watcher's own setting that goes before a guest's. */
+const SETTINGS: Record<string, { undo?: object | string; key?: string }> = {
+  'Emulation.setDeviceMetricsOverride': { undo: 'Emulation.clearDeviceMetricsOverride', key: SHARED.size },
+  'Emulation.clearDeviceMetricsOverride': { key: SHARED.size },
+  'Emulation.setTouchEmulationEnabled': { undo: { enabled: false }, key: SHARED.touch },
+  'Emulation.setUserAgentOverride': { undo: { userAgent: '' }, key: SHARED.userAgent },
+  'Network.setUserAgentOverride': { undo: { userAgent: '' }, key: SHARED.userAgent },
+  'Emulation.setEmulatedMedia': { undo: {}, key: SHARED.colorScheme },
+  'Emulation.setLocaleOverride': { undo: {}, key: SHARED.locale },
+  'Emulation.setTimezoneOverride': { undo: { timezoneId: '' }, key: SHARED.timezone },
   'Emulation.setGeolocationOverride': { undo: 'Emulation.clearGeolocationOverride' },
-  'Emulation.setCPUThrottlingRate': { undo: { rate: 1 }, keys: ['throttle cpu'] },
+  'Emulation.setCPUThrottlingRate': { undo: { rate: 1 }, key: SHARED.cpu },
   'Emulation.setScriptExecutionDisabled': { undo: { value: false } },
   'Network.emulateNetworkConditions': {
     undo: { offline: false, latency: 0, downloadThroughput: -1, uploadThroughput: -1 },
-    keys: ['throttle network'],
+    key: SHARED.connection,
   },
-  'Network.setCacheDisabled': { undo: { cacheDisabled: false }, keys: ['mocks'] },
-  'Network.setBypassServiceWorker': { undo: { bypass: false }, keys: ['mocks'] },
+  'Network.setCacheDisabled': { undo: { cacheDisabled: false }, key: SHARED.mocks },
+  'Network.setBypassServiceWorker': { undo: { bypass: false }, key: SHARED.mocks },
   'Network.setExtraHTTPHeaders': { undo: { headers: {} } },
   'Network.setBlockedURLs': { undo: { urls: [] } },
   'Page.setBypassCSP': { undo: { enabled: false } },
   'Page.setInterceptFileChooserDialog': { undo: { enabled: false } },
   'Input.setInterceptDrags': { undo: { enabled: false } },
-  'Debugger.disable': { keys: ['debugger'] },
-  'DOM.disable': { keys: ['pick'] },
-  'Overlay.disable': { keys: ['pick'] },
+  'Debugger.disable': { key: SHARED.debugger },
+  'DOM.disable': { key: SHARED.pick },
+  'Overlay.disable': { key: SHARED.pick },
 };
 
 export function isKeptByWatcher({ desired }: Watcher, method: string): boolean {
-  return SETTINGS[method]?.keys?.some((key) => desired.has(key)) ?? false;
+  return desired.has(SETTINGS[method]?.key ?? '');
 }
 
 /** What takes a guest's command back when it leaves. Two guests that made the same setting get the same `name`. */

@@ -5,6 +5,21 @@ import type { Session } from './session.ts';
 export type Reach = 'page' | 'frames' | 'all';
 export type Apply = (session: Session) => Promise<unknown>;
 
+/** The keys of settings that code other than their owner has to put back, or to keep a guest away from. */
+export const SHARED = {
+  size: 'size',
+  touch: 'touch',
+  userAgent: 'user agent',
+  colorScheme: 'colour scheme',
+  locale: 'locale',
+  timezone: 'time zone',
+  cpu: 'cpu',
+  connection: 'connection',
+  mocks: 'mocks',
+  debugger: 'debugger',
+  pick: 'pick',
+} as const;
+
 function reaches(reach: Reach, session: Session): boolean {
   return reach === 'all' || (reach === 'frames' ? session.hasDocuments : session.id === undefined);
 }

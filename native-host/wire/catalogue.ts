@@ -36,6 +36,7 @@ export interface CommandSpec {
   /** Whether `serve` offers it. */
   served: boolean;
   terminalOnly?: boolean;
+  endless?: boolean;
   streams: boolean;
   timeoutMs: number;
 }

@@ -4,19 +4,14 @@ import { Emitter } from './emitter.ts';
 import { ignore, TabwireError } from './errors.ts';
 import { LIMITS } from './limits.ts';
 import { LineSplitter } from './lines.ts';
+import { PendingCalls } from './pending-calls.ts';
 import type { CdpRequest } from './relay.ts';
-
-interface Pending {
-  resolve(result: unknown): void;
-  reject(error: unknown): void;
-}
 
 /** A direct CDP connection to a whole browser, over any transport that carries messages. */
 export class CdpClient {
   readonly events = new Emitter<{ event: [event: CdpRequest]; closed: [] }>();
   closed = false;
-  private readonly pending = new Map<number, Pending>();
-  private lastId = 0;
+  private readonly pending = new PendingCalls();
 
   constructor(private readonly transport: { send(message: string): void; close(): void }) {}
 
@@ -32,13 +27,7 @@ export class CdpClient {
 
   send<M extends Method>(method: M, params?: Params<M>, sessionId?: string, signal?: AbortSignal): Promise<Result<M>> {
     if (this.closed) return Promise.reject(connectionClosed());
-    const id = ++this.lastId;
-    const abandon = (): void => this.settle(id)?.reject(signal?.reason);
-    signal?.addEventListener('abort', abandon);
-    return new Promise<Result<M>>((resolve, reject) => {
-      this.pending.set(id, { resolve: resolve as Pending['resolve'], reject });
-      this.transport.send(JSON.stringify({ id, method, params, sessionId }));
-    }).finally(() => signal?.removeEventListener('abort', abandon));
+    return this.pending.start((id) => this.transport.send(JSON.stringify({ id, method, params, sessionId })), signal);
   }
 
   receive(text: string): void {
@@ -50,25 +39,19 @@ export class CdpClient {
     }
     const { id, result, error } = message;
     if (id === undefined) this.events.emit('event', message);
-    else if (!error) this.settle(id)?.resolve(result);
+    else if (!error) this.pending.take(id)?.resolve(result);
     else
-      this.settle(id)?.reject(
-        new TabwireError('cdp_error', [error.message, error.data].filter(Boolean).join(': '), 'try again'),
-      );
+      this.pending
+        .take(id)
+        ?.reject(new TabwireError('cdp_error', [error.message, error.data].filter(Boolean).join(': '), 'try again'));
   }
 
   close(): void {
     if (this.closed) return;
     this.closed = true;
     this.transport.close();
-    for (const id of [...this.pending.keys()]) this.settle(id)?.reject(connectionClosed());
+    this.pending.rejectAll(connectionClosed());
     this.events.emit('closed');
-  }
-
-  private settle(id: number): Pending | undefined {
-    const pending = this.pending.get(id);
-    this.pending.delete(id);
-    return pending;
   }
 }
 

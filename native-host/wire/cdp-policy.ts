@@ -1,5 +1,5 @@
 /** Chrome lets one tab's session reach further than that tab. These rules refuse what would. */
-import { TabwireError } from './errors.ts';
+import { messageOf, TabwireError } from './errors.ts';
 import type { CdpRequest } from './relay.ts';
 
 const OWN_TARGET_METHODS = new Set(['Target.setAutoAttach', 'Target.detachFromTarget', 'Target.getTargetInfo']);
@@ -33,4 +33,9 @@ export function checkCdp({ method, params = {} }: CdpRequest): void {
       'give an http, https or file address',
     );
   }
+}
+
+/** An error as a CDP client expects it. */
+export function cdpErrorOf(error: unknown): { code: number; message: string } {
+  return { code: /wasn't found/.test(messageOf(error)) ? -32601 : -32000, message: messageOf(error) };
 }

@@ -66,6 +66,8 @@ export interface Caller {
   readFile(path: string): Promise<Buffer>;
   /** `-` is stdout. Answers with the absolute path. */
   writeFile(path: string, data: Buffer | string, options?: WriteOptions): Promise<string>;
+  /** Removes the files that failed calls have left half written. */
+  discard?(): void;
   /** The absolute form of a path that will be used after the call. */
   locate(path: string): Promise<string>;
   /** False where there is nobody to ask. */

@@ -1,5 +1,6 @@
 import { fromWireError, messageOf, TabwireError, toWireError, type WireError } from './errors.ts';
 import { Lanes, type Packet } from './lanes.ts';
+import { PendingCalls } from './pending-calls.ts';
 
 // biome-ignore lint/suspicious/noExplicitAny: a constraint that every one-argument method meets
 type Api<T> = { [Method in keyof T]: (params: any) => unknown };
@@ -20,16 +21,10 @@ interface Message {
   error?: WireError;
 }
 
-interface Pending {
-  resolve(result: unknown): void;
-  reject(error: unknown): void;
-}
-
 /** One end of the channel between extension and host: typed calls and notifications over lanes. */
 export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
   private readonly lanes: Lanes;
-  private readonly pending = new Map<number, Pending>();
-  private lastId = 0;
+  private readonly pending = new PendingCalls();
   private batch?: { waitMs: number; timer: ReturnType<typeof setTimeout> };
   private closedBy?: Error;
 
@@ -56,13 +51,7 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
     signal?: AbortSignal,
   ): Promise<ReturnType<Remote[Method]>> {
     if (this.closedBy) return Promise.reject(this.closedBy);
-    const id = ++this.lastId;
-    const abandon = (): void => this.settle(id)?.reject(signal?.reason);
-    signal?.addEventListener('abort', abandon);
-    return new Promise<ReturnType<Remote[Method]>>((resolve, reject) => {
-      this.pending.set(id, { resolve, reject });
-      this.sendNow(lane, { id, method, params });
-    }).finally(() => signal?.removeEventListener('abort', abandon));
+    return this.pending.start((id) => this.sendNow(lane, { id, method, params }), signal);
   }
 
   /**
@@ -87,7 +76,7 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
 
   close(reason: Error): void {
     this.closedBy = reason;
-    for (const id of [...this.pending.keys()]) this.settle(id)?.reject(reason);
+    this.pending.rejectAll(reason);
   }
 
   private sendNow(lane: number, message: Message): void {
@@ -99,12 +88,6 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
     clearTimeout(this.batch?.timer);
     this.batch = undefined;
     this.lanes.flush();
-  }
-
-  private settle(id: number): Pending | undefined {
-    const pending = this.pending.get(id);
-    this.pending.delete(id);
-    return pending;
   }
 
   private dispatch(lane: number, line: string): void {
@@ -121,9 +104,9 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
     } else if (typeof message?.id !== 'number') {
       this.onProblem('a message is neither a call nor a reply');
     } else if (message.error) {
-      this.settle(message.id)?.reject(fromWireError(message.error));
+      this.pending.take(message.id)?.reject(fromWireError(message.error));
     } else {
-      this.settle(message.id)?.resolve(message.result);
+      this.pending.take(message.id)?.resolve(message.result);
     }
   }
 

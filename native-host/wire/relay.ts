@@ -26,7 +26,7 @@ export interface CdpRequest {
 
 /** Why the debugger is off a tab, and what to do about it. */
 export interface Obstacle {
-  kind?: 'discarded' | 'off_site' | 'restricted' | 'foreign_frame';
+  kind?: 'discarded' | 'off_site';
   cause: string;
   hint: string;
 }

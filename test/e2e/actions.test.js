@@ -227,3 +227,53 @@ test('hover, drag with the mouse, and drag and drop', async () => {
   await tab.out('drag', '--text', 'Card', '--to', '#bin');
   expect(await tab.page('[moved, dropped]')).toEqual(['knob', 'card']);
 });
+
+describe('nothing goes astray, or counts as done when it is not', () => {
+  test('an element that is replaced at the last moment is looked up again', async () => {
+    await tab.show(`<p><input type="date"></p><script>const swap = () => {
+      const [old] = document.querySelectorAll('input'); if (!old.value) { old.replaceWith(old.cloneNode()); setTimeout(swap, window.pause++ % 40) } }; window.pause = 0; swap()</script>`);
+    await tab.out('fill', '--selector', 'input', '2026-12-31', '--timeout', '20s');
+    expect(await tab.page('document.querySelector("input").value')).toBe('2026-12-31');
+  });
+
+  test('a drag whose target has gone is an error', async () => {
+    await tab.show('<p id="from" onpointerdown="to.remove()">From</p><p id="to">To</p>');
+    expect((await tab.error('drag', '--selector', '#from', '--to', '#to', ...SOON)).message).toContain('broke off');
+  });
+
+  test('typing goes on through a change of address, and stops at a new page', async () => {
+    const next = site.page('<input autofocus>');
+    await tab.show(`<form action="${next}"><input oninput="history.pushState(0, '', '?q=' + value)"></form>`);
+    await tab.out('type', '--selector', 'input', 'abcdef', '--delay', '40ms');
+    expect((await tab.error('type', '--selector', 'input', `\n${'x'.repeat(100)}`, '--delay', '40ms')).message).toMatch(
+      /left after \d+ of 101 keys/,
+    );
+    expect(await tab.page('[location.pathname, document.querySelector("input").value]')).toEqual([
+      new URL(next).pathname,
+      '',
+    ]);
+  });
+
+  test('--iframe holds for a position and for keys', async () => {
+    const inner = site.page('<input style="position:fixed;inset:0">', { host: 'pay' });
+    await tab.show(
+      `<input autofocus style="position:fixed;inset:0;height:30px"><iframe style="margin:60px" src="${inner}"></iframe>`,
+    );
+    expect((await tab.error('type', 'a', '--iframe', 'iframe')).code).toBe('not_focusable');
+    await expect
+      .poll(async () => {
+        await tab.out('click', '--iframe', 'iframe', '--pos', '5,5');
+        return (await tab.run('type', 'b', '--iframe', 'iframe')).code;
+      })
+      .toBe(0);
+    expect([
+      await tab.out('value', '--selector', 'input'),
+      await tab.out('value', '--selector', 'input', '--iframe', 'iframe'),
+    ]).toEqual(['', 'b']);
+  });
+
+  test('--gone turns a condition on the address around', async () => {
+    expect((await tab.error('wait', '--url', '/page/', '--gone', ...SOON)).message).toContain('still matches');
+    await tab.out('wait', '--url', '/login', '--gone');
+  });
+});

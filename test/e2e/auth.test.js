@@ -194,7 +194,7 @@ describe('in the real profile', () => {
     expect((await tab.json('auth', 'load-state', '--in', 'state.json', '--yes')).title).toBe('Account');
   });
 
-  test('a key that cannot be extracted gets a warning', async () => {
+  test('a key that cannot be extracted gets a warning, and outlives a load of that export', async () => {
     await tab.page(
       `crypto.subtle.generateKey({ name: 'HMAC', hash: 'SHA-256' }, false, ['sign']).then(async (key) => (${OPEN('keys', 1, "db.createObjectStore('k').put(key, 1)")}).close())`,
     );
@@ -202,6 +202,14 @@ describe('in the real profile', () => {
       'warning: IndexedDB keys/k holds a key that cannot be extracted',
     );
     expect(await tab.out('storage', 'indexeddb', 'list')).toContain('vault (version 3)\n  tokens: 1 record');
+    const input = await tab.out('auth', 'export-state');
+    await tab.out('auth', 'load-state', '--in', '-', { input });
+    const upgraded = JSON.parse(input);
+    upgraded.origins[0].indexedDB.find(({ name }) => name === 'keys').version = 2;
+    expect((await tab.error('auth', 'load-state', '--in', '-', { input: JSON.stringify(upgraded) })).message).toContain(
+      'database keys',
+    );
+    expect(await tab.page(`${GET('keys', 'k', 1)}.then((key) => key.type)`)).toBe('secret');
   });
 
   test('fetch is binary-safe and takes the flags of curl', async () => {

@@ -1,4 +1,7 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { isAlive, makeCli, scratch } from '../support/cli.js';
@@ -80,10 +83,27 @@ test('a watcher on a debugging port returns with its browser, and default-lite c
     await launch(port, 'default-lite');
     await expect.poll(async () => (await cli.run('eval', 'w', 'localStorage.visits')).stdout).toBe('2\n');
     expect((await cli.json('logs')).entries).toMatchObject([{ text: 'loaded', count: 2 }]);
+    const endpoint = `http://127.0.0.1:${port}/json`;
+    const [{ id: page }] = (await (await fetch(`${endpoint}/list`)).json()).filter((it) => it.url === url);
+    await fetch(`${endpoint}/new?about:blank`, { method: 'PUT' });
+    await fetch(`${endpoint}/close/${page}`);
+    await expect.poll(async () => (await cli.json('list')).watchers[0].state).toBe('interrupted');
+    await fetch(`${endpoint}/new?${url}`, { method: 'PUT' });
+    await expect.poll(async () => (await cli.run('eval', 'w', 'localStorage.visits')).stdout).toBe('3\n');
     const [{ pid }] = (await cli.json('list')).watchers;
     await cli.out('watcher', 'stop');
     await expect.poll(() => isAlive(pid)).toBe(false);
-    await cli.out('watcher', 'start', '--id', 'ws', '--cdp', (await cli.json('chrome', 'status')).cdp, '--detach');
+    await cli.out(
+      'watcher',
+      'start',
+      '--id',
+      'ws',
+      '--cdp',
+      (await cli.json('chrome', 'status')).cdp,
+      '--url',
+      url,
+      '--detach',
+    );
     expect(await cli.out('url', 'ws')).toBe(url);
   } finally {
     await cli.run('watcher', 'stop');
@@ -143,4 +163,37 @@ test('the config file gives defaults, relative to itself, and flags win', async 
   expect(
     await cli.out('eval', 'flagged', 'document.cookie + sessionStorage.b').finally(() => cli.run('chrome', 'stop')),
   ).toBe('a=12');
+});
+
+test('a named config file sends the browser through a proxy, and lets it take a bad certificate', async () => {
+  const cli = newCli();
+  const [key, cert] = [cli.path('key.pem'), cli.path('cert.pem')];
+  execFileSync(
+    'openssl',
+    ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-subj', '/CN=x', '-keyout', key, '-out', cert],
+    { stdio: 'ignore' },
+  );
+  const secure = createServer({ key: readFileSync(key), cert: readFileSync(cert) }, (_, response) =>
+    response.end('over TLS'),
+  );
+  await once(secure.listen(0, '127.0.0.1'), 'listening');
+  const start = {
+    headless: true,
+    insecure: true,
+    proxy: `127.0.0.1:${site.port}`,
+    url: `http://shop.test${new URL(site.page('proxied')).pathname}`,
+  };
+  writeFileSync(
+    cli.path('other.json'),
+    JSON.stringify({ chrome: { start }, watcher: { start: { id: 'c', bufferSize: 7 } } }),
+  );
+  try {
+    await cli.out('start', '--config', 'other.json', '--detach');
+    expect([await cli.out('text', 'c'), (await cli.json('watcher', 'config')).bufferSize]).toEqual(['proxied', 7]);
+    await cli.out('goto', `https://127.0.0.1:${secure.address().port}`);
+    expect(await cli.out('text')).toBe('over TLS');
+  } finally {
+    await cli.run('chrome', 'stop');
+    secure.close();
+  }
 });

@@ -84,6 +84,23 @@ describe('a recorded journey', () => {
     expect(orders).toEqual(Array(20).fill(ORDER));
   });
 
+  test('keeps out a password that is typed into a frame, a stored token and a header', async () => {
+    await tab.show(
+      `<iframe src="${site.page('<input type="password" aria-label="Pass">', { host: 'pay' })}"></iframe>`,
+    );
+    const recorder = tab.start('flow', 'record', '--out', 'secrets.yaml');
+    await expect.poll(() => recorder.stderr).toContain('recording');
+    await tab.out('click', '--label', 'Pass');
+    await tab.out('type', PASSWORD);
+    await tab.out('locate', 'role', 'textbox', '--name', 'Pass', '--action', 'fill', '--value', PASSWORD);
+    await tab.out('storage', 'session', 'set', 'token', PASSWORD);
+    expect((await tab.run('fetch', '/shop/done', '-H', `X-Api-Key: ${PASSWORD}`)).stderr).toContain('leaves it out');
+    recorder.child.kill('SIGINT');
+    await recorder.done;
+    const flow = readFileSync(tab.path('secrets.yaml'), 'utf8');
+    expect([flow.includes('hunter2'), flow.match(/\$\{PASSWORD/g).length]).toEqual([false, 3]);
+  });
+
   test('fails with evidence that points at the failed request when the app breaks', async () => {
     broken = true;
     write('quick.yaml', `timeout: 2s\n${readFileSync(tab.path('journey.yaml'), 'utf8')}`);
@@ -170,6 +187,18 @@ steps:
       EVIL,
       expect.stringMatching(/@example.com$/),
     ]);
+  });
+
+  test('takes else, repeats while a condition holds, and finds files beside the flow', async () => {
+    write('nested/words/de.txt', 'Hallo');
+    const flow = `url: ${site.url(form)}
+env: { TONGUE: de }
+steps:
+  - when: { text: Missing, steps: [{ eval: window.wrong = true }], else: [{ fill: { selector: input, valueFile: "words/\${TONGUE}.txt" } }] }
+  - repeat: { while: { js: (window.all ?? []).length < 3 }, steps: [{ click: Add }] }
+`;
+    await tab.out('run', write('nested/loop.yaml', flow));
+    expect(await tab.page('[window.wrong, all]')).toEqual([null, ['Hallo', 'Hallo', 'Hallo']]);
   });
 
   test("runs a folder against the project's dev server, and tells a failed check from a flow that could not run", async () => {

@@ -49,5 +49,7 @@ test('it drives a logged-in tab, and reaches every command', async () => {
     isError: true,
     content: [{ text: expect.stringContaining('"click"') }],
   });
+  for (const key of ['showValues', 'show-values'])
+    expect(await said('snapshot', { [key]: true })).toContain('does not take');
   await expect(call('nope')).rejects.toThrow(/no tool/);
 });

@@ -1,4 +1,7 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
+import { encodeFrame } from '../../native-host/wire/framing.ts';
 import { EXTENSION_ID, POPUP_PATH } from '../../native-host/wire/identity.ts';
 import { readRegistry } from '../../native-host/wire/registry.ts';
 import { isAlive } from '../support/cli.js';
@@ -49,6 +52,8 @@ test('it lists the current tab first, says why a tab cannot be attached, and wor
   expect(await cli.out('eval', 'extension', 'document.title')).toBe('<b>Orders</b>');
   await expect.poll(badge).toBe('ON');
   await popup.close();
+  await cli.out('reload');
+  await expect.poll(badge).toBe('ON');
 });
 
 test('as an ordinary tab it renames and detaches', async () => {
@@ -68,6 +73,22 @@ test('as an ordinary tab it renames and detaches', async () => {
   await popup.click('Detach <b>Orders</b>');
   await expect.poll(rig.watchers).toEqual([]);
   await expect.poll(badge).toBe('');
+});
+
+test('it names a missing Node and a host of another protocol, and recovers', async () => {
+  const launcher = join(rig.home, 'host/tabwire-host');
+  const original = readFileSync(launcher, 'utf8');
+  const reply = encodeFrame({ lane: 0, data: '{"id":1,"result":{"protocol":99,"version":"9.0.0"}}\n' });
+  writeFileSync(join(rig.home, 'reply'), reply);
+  const popup = await stage.openPopup();
+  writeFileSync(launcher, original.replace(/for node in [\s\S]*?\ndo/, 'for node in /gone\ndo'));
+  process.kill(readRegistry(rig.home)[0].pid);
+  await expect.poll(() => textOf(popup)).toContain('Node.js is missing');
+  writeFileSync(launcher, `#!/bin/sh\nhead -c 4 >/dev/null\ncat '${join(rig.home, 'reply')}'\ncat >/dev/null\n`);
+  await expect.poll(() => textOf(popup)).toMatch(/Update the extension[\s\S]*9\.0\.0/);
+  writeFileSync(launcher, original);
+  await expect.poll(() => textOf(popup)).toMatch(/\bConnected/);
+  await popup.close();
 });
 
 test('the host exits and cleans up when the browser goes', async () => {

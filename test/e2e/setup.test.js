@@ -11,6 +11,7 @@ import {
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { EXTENSION_ID } from '../../native-host/wire/identity.ts';
+import { startBareHost } from '../support/bare-host.js';
 import { makeCli, scratch } from '../support/cli.js';
 
 const MANIFEST = 'NativeMessagingHosts/com.tabwire.host.json';
@@ -126,6 +127,14 @@ describe('doctor names the first broken link', () => {
       detail: expect.stringMatching(detail),
       fix: expect.stringMatching(fix),
     });
+  });
+
+  test('a running extension of another version', async () => {
+    const { cli, file } = newUser(['.config/chromium/Default']);
+    await cli.out('extension', 'setup');
+    const host = await startBareHost({ home: file('.tabwire'), version: '0.0.1' });
+    const { stderr } = await cli.run('doctor').finally(() => host.stop());
+    expect(stderr).toMatch(/the extension in Bare is 0\.0\.1[\s\S]*reload Tabwire/);
   });
 
   test('the launcher finds another Node when the one from set-up has gone', async () => {

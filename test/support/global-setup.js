@@ -10,6 +10,7 @@ import { isAlive } from './cli.js';
 const TOOLS = {
   curl: 'curl',
   git: 'git',
+  openssl: 'openssl',
   ps: 'procps',
   ffmpeg: 'ffmpeg',
   zsh: 'zsh',

@@ -1,6 +1,6 @@
 import { choice, list } from '../../../native-host/declare/fields.ts';
 import { flagOf, namesOf } from '../../../native-host/wire/catalogue.ts';
-import { allCommands, matchCommand } from '../../client/catalogue.ts';
+import { allCommands, matchCommand, spelledOut } from '../../client/catalogue.ts';
 import { ownFlags } from '../../terminal/usage.ts';
 import { defineLocal } from '../define.ts';
 
@@ -49,7 +49,9 @@ function candidates(before: string[], current: string, ids: string[]): string[] 
       '--help',
       ...(match?.spec.args.includes('id') ? ['--id'] : []),
     ];
-  const prefix = before.map((word, at) => `${at === 0 && word === 'ext' ? 'extension' : word} `).join('');
+  const prefix = spelledOut(before)
+    .map((word) => `${word} `)
+    .join('');
   const below = allCommands()
     .flatMap(namesOf)
     .flatMap((name) => (name.startsWith(prefix) ? (name.slice(prefix.length).split(' ')[0] as string) : []));

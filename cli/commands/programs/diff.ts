@@ -1,11 +1,12 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { elementFields } from '../../../native-host/declare/element-fields.ts';
 import { flag, text } from '../../../native-host/declare/fields.ts';
 import { stampedName } from '../../../native-host/declare/layout.ts';
 import { pictureFields } from '../../../native-host/declare/picture-fields.ts';
 import { badInput, ignore, TabwireError } from '../../../native-host/wire/errors.ts';
 import { collectingCaller } from '../../client/quiet-caller.ts';
-import { compareImages } from '../../flows/compare-images.ts';
+import { compareImages } from '../compare-images.ts';
 import { defineLocal } from '../define.ts';
 import type { LocalCall } from '../local-call.ts';
 import { onChosenTab, throwawayFields } from '../throwaway.ts';
@@ -17,12 +18,7 @@ function parseTolerance(given: string): number {
 }
 
 const picture = { ...pictureFields, selector: text('css', 'Only this element').optional() };
-const named = Object.fromEntries(
-  ['ref', 'testid', 'role', 'text', 'label', 'iframe'].map((key) => [
-    key,
-    text(key, `Only the element or frame with this ${key === 'iframe' ? 'selector or URL' : key}`).optional(),
-  ]),
-);
+const { all: _, ...named } = elementFields;
 const judging = {
   tolerance: text('percent', 'The share of pixels that may differ (default: 0)').transform(parseTolerance).optional(),
   out: text('file', 'Where to write the picture of the difference', { short: 'o' }).optional(),
@@ -96,7 +92,7 @@ export const screenshot = defineLocal({
     update: flag('Write the baseline instead'),
     ...picture,
     ...judging,
-    ...(named as Record<never, never>),
+    ...named,
   },
   async run({ baseline, update, tolerance, out }, call): Promise<Verdict> {
     if (!update && !existsSync(baseline))

@@ -1,6 +1,7 @@
+import { iframeField } from '../../declare/element-fields.ts';
 import { flag, list, outFile, text } from '../../declare/fields.ts';
 import { resolveAddress } from '../../page/address.ts';
-import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
 import { bodyFields, collect, fetchInPage, parseHeader } from '../../page/page-fetch.ts';
 import { writeInParts } from '../../page/streams.ts';
 import { defineCommand } from '../define.ts';

@@ -1,10 +1,12 @@
-import { inSpareTab, type StoragePage, storageScript } from '../../auth/blank-pages.ts';
+import { inSpareTab } from '../../auth/blank-pages.ts';
 import { confirmLoss } from '../../auth/confirm.ts';
+import { iframeField } from '../../declare/element-fields.ts';
 import { outFile, text, yesField } from '../../declare/fields.ts';
 import { columns, lines, plural, shorten } from '../../declare/layout.ts';
 import { isSecretName, MASK, maskBody } from '../../declare/masking.ts';
 import type { StorageArea } from '../../in-page/storage/web-storage.ts';
-import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
+import { type StoragePage, storageScript } from '../../page/storage-script.ts';
 import { badInput, TabwireError } from '../../wire/errors.ts';
 import { requireOnSite } from '../consent.ts';
 import { defineCommand } from '../define.ts';

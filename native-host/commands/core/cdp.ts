@@ -1,5 +1,6 @@
+import { iframeField } from '../../declare/element-fields.ts';
 import { text } from '../../declare/fields.ts';
-import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
 import { checkCdp } from '../../wire/cdp-policy.ts';
 import type { Method } from '../../wire/cdp-types.ts';
 import { badInput, codeOf, messageOf, TabwireError } from '../../wire/errors.ts';

@@ -1,6 +1,7 @@
+import { iframeField } from '../../declare/element-fields.ts';
 import { outFile } from '../../declare/fields.ts';
 import { evaluate, valueText } from '../../page/evaluate.ts';
-import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
 import { defineCommand } from '../define.ts';
 

@@ -120,6 +120,7 @@ export const tail = defineCommand({
     await follow(call, next, input.limit);
     return {};
   },
+  endless: true,
   text: () => '',
   itemText: entryText,
 });

@@ -1,7 +1,8 @@
+import { iframeField } from '../../declare/element-fields.ts';
 import { flag, text } from '../../declare/fields.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { readTitle } from '../../page/document-facts.ts';
-import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
 import { type Arrival, arrivalText, goTo, navigate, reloadPage, type Stage, waitField } from '../../page/navigation.ts';
 import { Responsiveness } from '../../watcher/responsiveness.ts';
 import { ignore, TabwireError } from '../../wire/errors.ts';

@@ -1,8 +1,9 @@
+import { elementFields } from '../../declare/element-fields.ts';
 import { flag, integer, numbers, outFile } from '../../declare/fields.ts';
 import { clock, stampedName } from '../../declare/layout.ts';
 import { pictureFields } from '../../declare/picture-fields.ts';
 import { captureImage, type ImageFormat } from '../../page/capture-image.ts';
-import { elementFields, namesElement } from '../../page/elements/element-input.ts';
+import { namesElement } from '../../page/elements/element-input.ts';
 import { areaOf } from '../../page/elements/geometry.ts';
 import { stagePage } from '../../page/staging.ts';
 import { watchImage } from '../../page/watch-image.ts';

@@ -1,8 +1,7 @@
 import { choice, flag, integer, outFile, pattern, text } from '../../declare/fields.ts';
-import { columns, lines, plural, shorten } from '../../declare/layout.ts';
+import { capped, columns, lines, plural, shorten } from '../../declare/layout.ts';
 import { analyse } from '../../observe/code/analysis.ts';
 import { findSource, listSources, type SourceFile } from '../../observe/code/sources.ts';
-import { capped } from '../../page/snapshot.ts';
 import { ignore, TabwireError } from '../../wire/errors.ts';
 import { formatBytes } from '../../wire/limits.ts';
 import { defineCommand } from '../define.ts';

@@ -1,7 +1,8 @@
 import type { InputOf } from '../../declare/command.ts';
 import { choice, duration, flag, integer, number, text } from '../../declare/fields.ts';
-import { parseSize } from '../../declare/picture-fields.ts';
+import { parseDimensions } from '../../declare/picture-fields.ts';
 import { Overrides } from '../../observe/overrides.ts';
+import { SHARED } from '../../watcher/desired-state.ts';
 import { badInput, messageOf } from '../../wire/errors.ts';
 import { suggest } from '../../wire/nearest.ts';
 import { defineCommand } from '../define.ts';
@@ -59,7 +60,8 @@ type Emulation = InputOf<typeof emulationFields> & { device: string };
 
 const emulation = new Overrides<Emulation>('emulation', [
   {
-    keys: ['width', 'height', 'dpr', 'mobile'],
+    key: SHARED.size,
+    fields: ['width', 'height', 'dpr', 'mobile'],
     reach: 'page',
     apply: (it) => (session) =>
       it
@@ -72,18 +74,21 @@ const emulation = new Overrides<Emulation>('emulation', [
         : session.send('Emulation.clearDeviceMetricsOverride'),
   },
   {
-    keys: ['touch'],
+    key: SHARED.touch,
+    fields: ['touch'],
     reach: 'frames',
     apply: (it) => (session) => session.send('Emulation.setTouchEmulationEnabled', { enabled: it?.touch ?? false }),
   },
   {
-    keys: ['userAgent', 'locale'],
+    key: SHARED.userAgent,
+    fields: ['userAgent', 'locale'],
     reach: 'frames',
     apply: (it) => (session) =>
       session.send('Emulation.setUserAgentOverride', { userAgent: it?.userAgent ?? '', acceptLanguage: it?.locale }),
   },
   {
-    keys: ['colorScheme'],
+    key: SHARED.colorScheme,
+    fields: ['colorScheme'],
     reach: 'frames',
     apply: (it) => (session) =>
       session.send('Emulation.setEmulatedMedia', {
@@ -91,12 +96,14 @@ const emulation = new Overrides<Emulation>('emulation', [
       }),
   },
   {
-    keys: ['locale'],
+    key: SHARED.locale,
+    fields: ['locale'],
     reach: 'frames',
     apply: (it) => (session) => session.send('Emulation.setLocaleOverride', { locale: it?.locale }),
   },
   {
-    keys: ['timezone'],
+    key: SHARED.timezone,
+    fields: ['timezone'],
     reach: 'frames',
     apply: (it) => (session) => session.send('Emulation.setTimezoneOverride', { timezoneId: it?.timezone ?? '' }),
   },
@@ -113,12 +120,14 @@ const throttleFields = {
 
 const throttle = new Overrides<InputOf<typeof throttleFields>>('throttle', [
   {
-    keys: ['cpu'],
+    key: SHARED.cpu,
+    fields: ['cpu'],
     reach: 'frames',
     apply: (it) => (session) => session.send('Emulation.setCPUThrottlingRate', { rate: it?.cpu ?? 1 }),
   },
   {
-    keys: ['network', 'latency', 'download', 'upload', 'offline'],
+    key: SHARED.connection,
+    fields: ['network', 'latency', 'download', 'upload', 'offline'],
     reach: 'all',
     apply: (it) => (session) => {
       const [latency, down, up] = it?.network ? NETWORKS[it.network] : [];
@@ -162,7 +171,7 @@ export const setEmulation = defineCommand({
   ],
   input: {
     device: text('name', 'A known device').optional(),
-    size: text('WxH', "The viewport's size").transform(parseSize).optional(),
+    size: text('WxH', "The viewport's size").transform(parseDimensions).optional(),
     ...emulationFields,
   },
   changesPage: true,

@@ -89,6 +89,7 @@ export const tail = defineCommand({
     );
     return {};
   },
+  endless: true,
   text: () => '',
   itemText: (request: ReturnType<typeof summaryOf>) => requestRow(request).filter(Boolean).join('  '),
 });

@@ -3,10 +3,8 @@ import { settingFields } from '../../declare/watcher-settings.ts';
 import { LogFiles } from '../../observe/log-files.ts';
 import { Settings } from '../../observe/settings.ts';
 import { WORLD_NAME } from '../../watcher/frames.ts';
-import type { Session } from '../../watcher/session.ts';
-import { ignore } from '../../wire/errors.ts';
+import { StartScripts } from '../../watcher/start-scripts.ts';
 import { defineCommand } from '../define.ts';
-import type { TabCall } from '../tab-call.ts';
 
 /** A style sheet of our own, so that the page gains no node. */
 const indicator = (shown: boolean): string => `if (window === top) {
@@ -14,32 +12,6 @@ const indicator = (shown: boolean): string => `if (window === top) {
   mark.replaceSync(${shown} ? ':root::after { content: "Tabwire"; position: fixed; right: 8px; bottom: 8px; z-index: 2147483647; padding: 2px 8px; border-radius: 9px; background: #0f766e; color: #fff; font: 11px/1.5 system-ui; pointer-events: none }' : '');
   if (!document.adoptedStyleSheets.includes(mark)) document.adoptedStyleSheets.push(mark);
 }`;
-
-const scriptIds = new WeakMap<Session, Map<string, string>>();
-
-/** Runs `source` now and at the start of each document. Undefined takes the earlier one away. */
-async function setStartScript(
-  call: TabCall,
-  key: string,
-  source: string | undefined,
-  worldName?: string,
-): Promise<void> {
-  const { desired } = call.watcher;
-  await desired.unset(key, (session) =>
-    session
-      .send('Page.removeScriptToEvaluateOnNewDocument', { identifier: scriptIds.get(session)?.get(key) ?? '' })
-      .catch(ignore),
-  );
-  if (source === undefined) return;
-  await desired.set(key, 'frames', async (session) => {
-    const { identifier } = await session.send('Page.addScriptToEvaluateOnNewDocument', {
-      source,
-      worldName,
-      runImmediately: true,
-    });
-    scriptIds.set(session, (scriptIds.get(session) ?? new Map()).set(key, identifier));
-  });
-}
 
 export const config = defineCommand({
   name: 'watcher config',
@@ -50,7 +22,7 @@ export const config = defineCommand({
   changesPage: ({ inject, pageIndicator }) => inject !== undefined || pageIndicator !== undefined,
   async run({ artifacts, ignore: ignored, stripPrefix, bufferSize, pageIndicator, inject }, call) {
     const { watcher } = call;
-    const settings = watcher.part(Settings);
+    const [settings, scripts] = [watcher.part(Settings), watcher.part(StartScripts)];
     const script = inject ? await call.readText(inject) : undefined;
     if (ignored) settings.setIgnore(ignored);
     if (stripPrefix) settings.stripPrefix = stripPrefix.filter(Boolean);
@@ -60,11 +32,11 @@ export const config = defineCommand({
       watcher.part(LogFiles).restart();
     }
     if (pageIndicator !== undefined) {
-      await call.fromPage(setStartScript(call, 'indicator', indicator(pageIndicator), `${WORLD_NAME}-indicator`));
+      await call.fromPage(scripts.set('indicator', indicator(pageIndicator), `${WORLD_NAME}-indicator`));
       settings.pageIndicator = pageIndicator;
     }
     if (inject !== undefined) {
-      await call.fromPage(setStartScript(call, 'inject', script));
+      await call.fromPage(script === undefined ? scripts.remove('inject') : scripts.set('inject', script));
       settings.inject = inject || undefined;
       if (inject) watcher.alterations.set('inject', 'an injected script');
       else watcher.alterations.delete('inject');

@@ -1,15 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
+import { type ElementInput, elementFields } from '../../declare/element-fields.ts';
 import { duration, flag, text } from '../../declare/fields.ts';
 import { shorten } from '../../declare/layout.ts';
 import { Pattern } from '../../declare/pattern.ts';
 import { readTitle } from '../../page/document-facts.ts';
-import {
-  type ElementInput,
-  elementFields,
-  NAMING_KEYS,
-  namesElement,
-  wording,
-} from '../../page/elements/element-input.ts';
+import { NAMING_KEYS, namesElement, wording } from '../../page/elements/element-input.ts';
 import { findIfThere } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { evaluate, valueText } from '../../page/evaluate.ts';
@@ -32,7 +27,7 @@ interface Conditions extends ElementInput {
 const conditionFields = {
   url: text('pattern', 'The address has this in it, or matches this glob or /regex/').optional(),
   title: text('pattern', 'The same for the title').optional(),
-  gone: flag('The element is absent or hidden'),
+  gone: flag('The element is absent or hidden; without one, the address or title does not match'),
   ...elementFields,
 };
 const STAND_INS = ['url', 'title', ...NAMING_KEYS];
@@ -47,15 +42,19 @@ const shown = (value: unknown): string => shorten(JSON.stringify(value) ?? 'unde
 const isTruthy = (value: unknown): boolean => Boolean(value) && value !== 'NaN' && value !== '0n';
 
 async function requireConditions(call: TabCall, input: Conditions): Promise<void> {
+  // Beside an element, --gone is about that alone.
+  const isUnwanted = input.gone === true && !namesElement(input);
+  const compare = (what: string, value: string, pattern: string): void => {
+    if (Pattern.loose(pattern).test(value) === isUnwanted)
+      throw notYet(`${what}, which ${isUnwanted ? 'still matches' : 'does not match'} ${JSON.stringify(pattern)}`);
+  };
   if (input.url !== undefined) {
     const { url } = await currentFrame(call, input.iframe);
-    if (!Pattern.loose(input.url).test(url))
-      throw notYet(`the address is ${url}, which does not match ${JSON.stringify(input.url)}`);
+    compare(`the address is ${url}`, url, input.url);
   }
   if (input.title !== undefined) {
     const title = await readTitle(call, await currentFrame(call, input.iframe));
-    if (!Pattern.loose(input.title).test(title))
-      throw notYet(`the title is ${shown(title)}, which does not match ${JSON.stringify(input.title)}`);
+    compare(`the title is ${shown(title)}`, title, input.title);
   }
   if (!namesElement(input)) return;
   const found = await findIfThere(call, input);

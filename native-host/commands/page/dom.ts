@@ -1,11 +1,12 @@
+import { type ElementInput, elementFields, iframeField } from '../../declare/element-fields.ts';
 import { choice, flag, integer, list, numbers, pairs, text } from '../../declare/fields.ts';
 import { columns, lines, plural } from '../../declare/layout.ts';
 import type { Edit } from '../../in-page/act/edit.ts';
-import { type ElementInput, elementFields, namesElement } from '../../page/elements/element-input.ts';
+import { namesElement } from '../../page/elements/element-input.ts';
 import { withEach, withEachOrPage } from '../../page/elements/locate.ts';
 import { Refs } from '../../page/elements/refs.ts';
-import { resultOrThrow } from '../../page/evaluate.ts';
-import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
+import { contextOf, resultOrThrow } from '../../page/evaluate.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
 import { actionText, onElements } from '../../page/input/action.ts';
 import * as gestures from '../../page/input/gestures.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
@@ -236,7 +237,7 @@ export const addScript = defineCommand({
     resultOrThrow(
       await call.send(
         'Runtime.evaluate',
-        { expression, contextId: frame.contextId, awaitPromise: true, timeout: call.remainingMs },
+        { expression, contextId: await contextOf(call, frame), awaitPromise: true, timeout: call.remainingMs },
         frame.session,
       ),
     );

@@ -1,6 +1,7 @@
 import { duration, text } from '../../declare/fields.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
 import {
   type ActionInput,
   type ActionResult,
@@ -10,9 +11,10 @@ import {
   perform,
 } from '../../page/input/action.ts';
 import { deliver } from '../../page/input/deliver.ts';
-import { parseChord, press, typeText } from '../../page/input/keyboard.ts';
+import { keysOf, parseChord, press, typeKeys } from '../../page/input/keyboard.ts';
+import type { Frame } from '../../watcher/frames.ts';
 import { isPageChange } from '../../watcher/session.ts';
-import { badInput } from '../../wire/errors.ts';
+import { badInput, TabwireError } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
 import type { TabCall } from '../tab-call.ts';
 
@@ -21,15 +23,20 @@ function sendKeys(
   call: TabCall,
   input: ActionInput,
   caret: 'end' | 'keep',
-  send: () => Promise<void>,
+  send: (frame: Frame) => Promise<void>,
 ): Promise<ActionResult> {
   if (namesElement(input))
-    return onElements(call, input, (attempt) => deliver(attempt, { guard: 'keys', caret }, send));
+    return onElements(call, input, (attempt) =>
+      deliver(attempt, { guard: 'keys', caret }, () => send(attempt.found.frame)),
+    );
   return perform(call, input, async (effects) => {
-    const page = pageIn(call, await call.topFrame());
+    const frame = await (input.iframe === undefined ? call.topFrame() : chooseFrame(call, input.iframe));
+    const page = pageIn(call, frame);
+    if (frame.parentId && !(await page.hasFocus()))
+      throw new TabwireError('not_focusable', 'the focus is not in that frame', 'name an element in it');
     const description = caret === 'end' ? await page.requireFocusedField() : 'the page';
     await effects
-      .cause(() => send().then(() => page.nextTask()))
+      .cause(() => send(frame).then(() => page.nextTask()))
       .catch((error) => isPageChange(error) || Promise.reject(error));
     return [{ description }];
   });
@@ -43,10 +50,24 @@ export const type = defineCommand({
   args: ['value'],
   input: { value: text('text', 'What to type'), ...actionFields, delay: duration('Pause after each key').optional() },
   changesPage: true,
-  run(input, call) {
+  async run(input, call) {
     if (!input.value)
       throw badInput('there is nothing to type', 'to empty a field, use `tabwire fill` with an empty value');
-    return sendKeys(call, input, 'end', () => typeText(call, input.value, input.delay));
+    const keys = keysOf(input.value);
+    let left = 0;
+    const result = await sendKeys(call, input, 'end', (frame) => {
+      const { document } = frame;
+      left = keys.length;
+      // The rest would go to whatever has the focus on the next page.
+      return typeKeys(call, keys, () => frame.document === document && left-- > 0, input.delay);
+    });
+    if (left === 0) return result;
+    const cause = result.dialog ? 'a dialog opened' : result.paused ? 'the page paused' : 'the page was left';
+    throw new TabwireError(
+      'not_delivered',
+      `${cause} after ${keys.length - left} of ${keys.length} keys`,
+      'look at the page before typing the rest',
+    );
   },
   text: actionText('typed into'),
 });

@@ -1,9 +1,9 @@
 import type { InputOf } from '../../declare/command.ts';
+import type { ElementInput } from '../../declare/element-fields.ts';
+import { iframeField } from '../../declare/element-fields.ts';
 import { choice, flag, integer, text } from '../../declare/fields.ts';
-import type { ElementInput } from '../../page/elements/element-input.ts';
 import { withEach } from '../../page/elements/locate.ts';
 import { Refs } from '../../page/elements/refs.ts';
-import { iframeField } from '../../page/frame-choice.ts';
 import { type ActionResult, actionText, onElements } from '../../page/input/action.ts';
 import type { Attempt } from '../../page/input/deliver.ts';
 import { click, fill, focus, hover } from '../../page/input/gestures.ts';

@@ -2,6 +2,7 @@ import { choice, flag } from '../../declare/fields.ts';
 import { fenced, lines } from '../../declare/layout.ts';
 import { pageIn, refOfNode } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
+import { SHARED } from '../../watcher/desired-state.ts';
 import type { Session } from '../../watcher/session.ts';
 import { ignore, TabwireError } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
@@ -60,11 +61,11 @@ export const pick = defineCommand({
     call.defer(
       () =>
         void desired
-          .unset('pick', (session) => Promise.all([session.send('Overlay.disable'), session.send('DOM.disable')]))
+          .unset(SHARED.pick, (session) => Promise.all([session.send('Overlay.disable'), session.send('DOM.disable')]))
           .catch(ignore),
     );
     await call.keepAwake();
-    await desired.set('pick', 'frames', (session) =>
+    await desired.set(SHARED.pick, 'frames', (session) =>
       Promise.all([
         session.send('DOM.enable'),
         session.send('Overlay.enable'),

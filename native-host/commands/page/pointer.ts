@@ -1,8 +1,11 @@
 import { choice, duration, flag, numbers, text } from '../../declare/fields.ts';
 import type { Point } from '../../in-page/act/aim.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
+import { inViewport } from '../../page/elements/geometry.ts';
 import { requireNow } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
+import { isRef } from '../../page/elements/refs.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
 import { actionFields, actionText, onElements, perform } from '../../page/input/action.ts';
 import { deliver, ready } from '../../page/input/deliver.ts';
 import * as gestures from '../../page/input/gestures.ts';
@@ -39,9 +42,11 @@ export const click = defineCommand({
     if (!offset || namesElement(input))
       return onElements(call, input, (attempt) => deliver(attempt, needs, send), needs);
     return perform(call, input, async (effects) => {
-      const page = pageIn(call, await call.topFrame());
+      const frame = await (input.iframe === undefined ? call.topFrame() : chooseFrame(call, input.iframe));
+      const page = pageIn(call, frame);
       const description = await page.pointTarget(offset);
-      await effects.cause(() => send(offset).then(() => page.nextTask()));
+      const point = await inViewport(call, frame, offset, description);
+      await effects.cause(() => send(point).then(() => page.nextTask()));
       return [{ description }];
     });
   },
@@ -67,7 +72,7 @@ export const drag = defineCommand({
   changesPage: true,
   run: (input, call) =>
     onElements(call, input, async (attempt) => {
-      const destination = /^@?e\d+$/.test(input.to) ? { ref: input.to } : { selector: input.to, iframe: input.iframe };
+      const destination = isRef(input.to) ? { ref: input.to } : { selector: input.to, iframe: input.iframe };
       const [found] = await requireNow(call, destination);
       if (!found.visible)
         throw new TabwireError('not_visible', `${found.description} is not visible`, 'open whatever reveals it');

@@ -1,13 +1,13 @@
+import { elementFields, iframeField } from '../../declare/element-fields.ts';
 import { choice, flag, integer, text } from '../../declare/fields.ts';
-import { columns, indent, lines, plural, shorten } from '../../declare/layout.ts';
+import { capped, columns, indent, lines, plural, shorten } from '../../declare/layout.ts';
 import { TABLES } from '../../in-page/marks.ts';
 import { toCsv, toRecords } from '../../page/csv.ts';
-import { elementFields, namesElement } from '../../page/elements/element-input.ts';
+import { namesElement } from '../../page/elements/element-input.ts';
 import { findIfThere, withEach, withEachOrPage } from '../../page/elements/locate.ts';
 import { ifFrameAnswers, pageIn } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
-import { chooseFrame, iframeField } from '../../page/frame-choice.ts';
-import { capped } from '../../page/snapshot.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
 import type { Frame } from '../../watcher/frames.ts';
 import { defineCommand } from '../define.ts';
 

@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from 'node:fs';
+import { elementFields } from '../../declare/element-fields.ts';
 import { flag, outFile } from '../../declare/fields.ts';
 import { stampedName } from '../../declare/layout.ts';
-import { elementFields } from '../../page/elements/element-input.ts';
 import { onElements } from '../../page/input/action.ts';
 import type { Download } from '../../page/input/effects.ts';
 import * as gestures from '../../page/input/gestures.ts';

@@ -1,9 +1,10 @@
+import { elementFields } from '../../declare/element-fields.ts';
 import { flag, integer } from '../../declare/fields.ts';
-import { lines } from '../../declare/layout.ts';
+import { capped, lines } from '../../declare/layout.ts';
 import { readTitle } from '../../page/document-facts.ts';
-import { elementFields, wording } from '../../page/elements/element-input.ts';
+import { wording } from '../../page/elements/element-input.ts';
 import { withEachOrPage } from '../../page/elements/locate.ts';
-import { Baselines, capped, diffLines, snapshotOf } from '../../page/snapshot.ts';
+import { Baselines, diffLines, snapshotOf } from '../../page/snapshot.ts';
 import { ignore } from '../../wire/errors.ts';
 import { defineCommand } from '../define.ts';
 

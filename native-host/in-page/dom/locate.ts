@@ -1,3 +1,4 @@
+import { regexLiteral } from '../../declare/regex-literal.ts';
 import { PageError } from '../page-error.ts';
 import { describe, describeCandidate } from './describe.ts';
 import { labelTextOf, nameOf, SILENT_TAGS } from './names.ts';
@@ -77,8 +78,8 @@ function byXpath(xpath: string): Element[] {
 
 /** Scores text: 0 for the same, 2 for the same in another case, 4 for a part. Odd ranks are for hidden elements. */
 function scorer(wanted: string, exact: boolean | undefined): (text: string | undefined) => number {
-  const literal = /^\/(.+)\/([imsu]*)$/s.exec(wanted);
-  const regex = literal && new RegExp(literal[1] as string, literal[2]);
+  const literal = regexLiteral(wanted);
+  const regex = literal && new RegExp(literal.source, literal.flags);
   const plain = squeeze(wanted);
   const lower = plain.toLowerCase();
   return (text) => {

@@ -7,7 +7,7 @@ export const INTERACTIVE_ROLES =
   spinbutton tab menuitem menuitemcheckbox menuitemradio treeitem`);
 export const NAMED_BY_CONTENT = words(`button link checkbox radio switch option tab menuitem menuitemcheckbox
   menuitemradio treeitem heading tooltip cell gridcell columnheader rowheader`);
-export const ROLES = new Set([
+const ROLES = new Set([
   ...INTERACTIVE_ROLES,
   ...NAMED_BY_CONTENT,
   ...words(`alert alertdialog application article banner blockquote caption code complementary contentinfo definition

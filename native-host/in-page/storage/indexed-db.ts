@@ -88,6 +88,8 @@ export async function readDatabases(only?: string): Promise<{ databases: Databas
   return { databases, losses: [...losses] };
 }
 
+const recordsOf = ({ stores }: Database): string => JSON.stringify(stores.map(({ records }) => records));
+
 type Rows = Map<string, [value: unknown, key: IDBValidKey | undefined][]>;
 
 async function decodeRows({ stores }: Database): Promise<Rows> {
@@ -181,9 +183,31 @@ export async function requireWritable(databases: Database[]): Promise<void> {
   }
 }
 
+/** Such a database is left alone, for it may hold what a state file cannot, such as a key that cannot be extracted. */
+async function isAlreadyHeld(database: Database): Promise<boolean> {
+  const [held] = (await readDatabases(database.name)).databases;
+  return held !== undefined && recordsOf(held) === recordsOf(database) && hasSameShape(database);
+}
+
+/** The names of the databases that would lose something if these were written. */
+export async function databasesAtStake(databases: Database[]): Promise<string[]> {
+  const names: string[] = [];
+  for (const database of databases) {
+    const {
+      databases: [held],
+      losses,
+    } = await readDatabases(database.name);
+    if (!held?.stores.some(({ records }) => records.length > 0)) continue;
+    if (recordsOf(held) !== recordsOf(database) || (losses.length > 0 && !(await hasSameShape(database))))
+      names.push(database.name);
+  }
+  return names;
+}
+
 export async function writeDatabases(databases: Database[]): Promise<void> {
   const existing = await databaseNames();
   for (const database of databases) {
+    if (await isAlreadyHeld(database)) continue;
     const rows = await decodeRows(database);
     if (!existing.includes(database.name) || !(await hasSameShape(database))) {
       await settled(indexedDB.deleteDatabase(database.name));

@@ -1,5 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import { plural } from '../../declare/layout.ts';
+import { SHARED } from '../../watcher/desired-state.ts';
 import type { Session } from '../../watcher/session.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
 import { Emitter } from '../../wire/emitter.ts';
@@ -21,7 +22,7 @@ interface Pause {
   frames: Protocol.Debugger.CallFrame[];
 }
 
-const KEY = 'debugger';
+const KEY = SHARED.debugger;
 
 /** The Debugger domain. It is on only while it is needed, so that a `debugger;` statement freezes no merely attached tab. */
 export class Debugging {

@@ -6,7 +6,7 @@ import { maskText } from '../../declare/masking.ts';
 import { badInput } from '../../wire/errors.ts';
 import { siteOf } from '../../wire/sites.ts';
 
-function parseSize(given: string): number {
+function parseBytes(given: string): number {
   const [, number, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmg]?)i?b?$/i.exec(given) ?? [];
   if (number) return Number(number) * 1024 ** ' kmg'.indexOf(unit.toLowerCase() || ' ');
   throw badInput(`${JSON.stringify(given)} is not a size`, 'write 500, 20kb or 1mb');
@@ -35,7 +35,7 @@ export const filterFields = {
   mime: several('type', 'Only content types with this in them').optional(),
   failedOnly: flag('Only errors, and statuses of 400 and more'),
   slowOver: duration('Only those that took longer').optional(),
-  largeOver: text('size', 'Only those that were larger').transform(parseSize).optional(),
+  largeOver: text('size', 'Only those that were larger').transform(parseBytes).optional(),
   firstParty: flag("Only those to the page's own site"),
   thirdParty: flag('Only those to other sites'),
 };

@@ -6,6 +6,7 @@ import { lookup } from 'mrmime';
 import { headerOf } from '../../capture/request-record.ts';
 import { plural } from '../../declare/layout.ts';
 import type { Pattern } from '../../declare/pattern.ts';
+import { SHARED } from '../../watcher/desired-state.ts';
 import { Interception, type Interceptor } from '../../watcher/interception.ts';
 import type { Session } from '../../watcher/session.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
@@ -35,7 +36,7 @@ export interface Mock {
 
 type Paused = Protocol.Fetch.RequestPausedEvent;
 
-const KEY = 'mocks';
+const KEY = SHARED.mocks;
 
 function merged(...lists: [string, string][][]): Protocol.Fetch.HeaderEntry[] {
   return lists

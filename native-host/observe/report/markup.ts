@@ -1,3 +1,5 @@
+import { escapeMarkup } from '../../declare/layout.ts';
+
 /** HTML in which page text stays text: every value is escaped unless it was made by `html` itself. */
 export class Markup {
   constructor(readonly text: string) {}
@@ -8,7 +10,7 @@ type Part = Markup | string | number | false | null | undefined | Part[];
 function render(part: Part): string {
   if (part instanceof Markup) return part.text;
   if (Array.isArray(part)) return part.map(render).join('');
-  return part === false ? '' : String(part ?? '').replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return part === false ? '' : escapeMarkup(String(part ?? ''));
 }
 
 export function html(strings: TemplateStringsArray, ...parts: Part[]): Markup {

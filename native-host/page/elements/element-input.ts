@@ -1,29 +1,9 @@
-import type { InputOf } from '../../declare/command.ts';
-import { flag, integer, text } from '../../declare/fields.ts';
+import type { ElementInput } from '../../declare/element-fields.ts';
 import { Pattern } from '../../declare/pattern.ts';
+import { regexLiteral } from '../../declare/regex-literal.ts';
 import { TABLES } from '../../in-page/marks.ts';
 import { flagOf } from '../../wire/catalogue.ts';
 import { badInput } from '../../wire/errors.ts';
-import { iframeField } from '../frame-choice.ts';
-
-const shared = { group: 'Naming an element' };
-
-export const elementFields = {
-  ref: text('ref', 'A ref from a snapshot, such as e5', shared).optional(),
-  selector: text('css', 'A CSS selector; looks into open shadow roots', shared).optional(),
-  xpath: text('xpath', 'An XPath', shared).optional(),
-  testid: text('id', 'Its data-testid', shared).optional(),
-  name: text('name', 'Its name attribute', shared).optional(),
-  label: text('text', 'The text of its label, or its placeholder', shared).optional(),
-  role: text('role', 'Its ARIA role', shared).optional(),
-  text: text('text', 'Its text or /regex/flags; with --role, its accessible name', shared).optional(),
-  exact: flag('Match the whole text, in the same case', shared),
-  nth: integer('n', 'Which of several matches, counting from 0', 0, undefined, shared).optional(),
-  all: flag('Every match', shared),
-  ...iframeField,
-};
-
-export type ElementInput = Partial<InputOf<typeof elementFields>>;
 
 export const NAMING_KEYS = ['ref', 'selector', 'xpath', 'testid', 'name', 'label', 'role', 'text'] as const;
 
@@ -45,5 +25,5 @@ export function checkElementInput(input: ElementInput): void {
   const empty = NAMING_KEYS.find((key) => input[key]?.trim() === '');
   if (empty) throw badInput(`${flagOf(empty)} is empty`, 'give it a value; is a shell variable unset?');
   if (input.all && input.nth !== undefined) throw badInput('--all and --nth exclude each other', 'use one');
-  for (const given of [input.text, input.label]) if (given && /^\/.+\/[imsu]*$/s.test(given)) new Pattern(given);
+  for (const given of [input.text, input.label]) if (given && regexLiteral(given)) new Pattern(given);
 }

@@ -1,10 +1,11 @@
 import type { TabCall } from '../../commands/tab-call.ts';
+import type { ElementInput } from '../../declare/element-fields.ts';
 import type { Point } from '../../in-page/act/aim.ts';
 import type { Frame } from '../../watcher/frames.ts';
 import { badInput } from '../../wire/errors.ts';
 import type { Area } from '../capture-image.ts';
 import { chooseFrame } from '../frame-choice.ts';
-import { type ElementInput, namesElement } from './element-input.ts';
+import { namesElement } from './element-input.ts';
 import { withEach } from './locate.ts';
 import { ownerOf, pageIn } from './page-api.ts';
 import { Refs } from './refs.ts';

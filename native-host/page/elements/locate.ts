@@ -1,4 +1,5 @@
 import type { TabCall } from '../../commands/tab-call.ts';
+import type { ElementInput } from '../../declare/element-fields.ts';
 import { indent, lines } from '../../declare/layout.ts';
 import type { Match, Matches, Query } from '../../in-page/dom/locate.ts';
 import type { Prepared, Preparing } from '../../in-page/page-api.ts';
@@ -6,7 +7,7 @@ import type { Frame } from '../../watcher/frames.ts';
 import { codeOf, TabwireError } from '../../wire/errors.ts';
 import { currentFrame } from '../frame-choice.ts';
 import { patiently } from '../patience.ts';
-import { checkElementInput, type ElementInput, namesElement, wording } from './element-input.ts';
+import { checkElementInput, namesElement, wording } from './element-input.ts';
 import { ifFrameAnswers, pageIn, withClosedRoots } from './page-api.ts';
 import { Refs, staleRef } from './refs.ts';
 
@@ -32,7 +33,7 @@ async function scopeOf(call: TabCall, input: ElementInput): Promise<{ frames: Fr
 }
 
 /** Every match as things stand now. With `preparing`, a sole match may come back ready for input. */
-export async function findNow(call: TabCall, input: ElementInput, preparing?: Preparing): Promise<Found[]> {
+async function findNow(call: TabCall, input: ElementInput, preparing?: Preparing): Promise<Found[]> {
   checkElementInput(input);
   const { frames, query } = await scopeOf(call, input);
   const together = frames.length === 1 && input.nth === undefined && !frames[0]?.parentId ? preparing : undefined;
@@ -63,7 +64,7 @@ export function findIfThere(call: TabCall, input: ElementInput): Promise<Found[]
   return findNow(call, input).catch((error) => (codeOf(error) === 'stale_ref' ? [] : Promise.reject(error)));
 }
 
-export function candidateLine(call: TabCall, { frame, ref, candidate }: Found): string {
+function candidateLine(call: TabCall, { frame, ref, candidate }: Found): string {
   const refs = call.watcher.part(Refs);
   return candidate ? refs.publish(frame, candidate) : refs.name(frame, ref);
 }

@@ -11,10 +11,13 @@ interface Range {
   frameId: string;
 }
 
+const REF = /^@?e(\d+)$/;
 const MARKED = new RegExp(`${REF_MARK}(\\d+)`, 'g');
 const REMEMBERED_RANGES = 5000;
 /** Numbers are reserved in blocks, where they outlive the host, so that a successor never hands them out again. */
 const RESERVED_BLOCK = 1000;
+
+export const isRef = (text: string): boolean => REF.test(text);
 
 export function staleRef(name: string): TabwireError {
   return new TabwireError(
@@ -53,7 +56,7 @@ export class Refs {
   }
 
   resolve(name: string): { frame: Frame; local: number } {
-    const number = Number(/^@?e(\d+)$/.exec(name)?.[1]);
+    const number = Number(REF.exec(name)?.[1]);
     if (!number)
       throw badInput(`${JSON.stringify(name)} is not a ref`, 'refs look like e5; `tabwire snapshot` shows them');
     if (number >= this.next)

@@ -1,16 +1,17 @@
 /** The frame that every action runs in: its turn, its retries and its report. */
 import type { TabCall } from '../../commands/tab-call.ts';
 import type { InputOf } from '../../declare/command.ts';
+import { type ElementInput, elementFields } from '../../declare/element-fields.ts';
 import { duration, flag } from '../../declare/fields.ts';
-import { indent, lines } from '../../declare/layout.ts';
+import { capped, indent, lines } from '../../declare/layout.ts';
 import { isPageChange } from '../../watcher/session.ts';
 import { Turns } from '../../watcher/turns.ts';
 import { codeOf, ignore, messageOf, TabwireError } from '../../wire/errors.ts';
-import { checkElementInput, type ElementInput, elementFields } from '../elements/element-input.ts';
+import { checkElementInput } from '../elements/element-input.ts';
 import { type Found, requireNow } from '../elements/locate.ts';
 import { Refs } from '../elements/refs.ts';
 import { patiently } from '../patience.ts';
-import { capped, diffLines, snapshotOf } from '../snapshot.ts';
+import { diffLines, snapshotOf } from '../snapshot.ts';
 import type { Attempt, Needs } from './deliver.ts';
 import { type EffectReport, Effects, effectLines } from './effects.ts';
 

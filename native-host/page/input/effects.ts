@@ -6,7 +6,7 @@ import { lines, plural, shorten } from '../../declare/layout.ts';
 import { type Dialog, describeDialog } from '../../watcher/blockers.ts';
 import type { Frame } from '../../watcher/frames.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
-import { codeOf, ignore } from '../../wire/errors.ts';
+import { codeOf, ignore, messageOf, TabwireError } from '../../wire/errors.ts';
 import { pageIn, refOfNode } from '../elements/page-api.ts';
 import { Refs } from '../elements/refs.ts';
 
@@ -120,6 +120,7 @@ export class Effects {
   async cause<T>(work: () => Promise<T>): Promise<T | undefined> {
     const { logs, network } = this.call.watcher;
     this.marks ??= { log: logs.lastId, request: network.lastId };
+    const hadActed = this.acted;
     this.acted = true;
     this.call.waitingFor = undefined;
     let over = false;
@@ -131,7 +132,16 @@ export class Effects {
       return await Promise.race([work(), left]);
     } catch (error) {
       if (codeOf(error) === 'dialog_open' || codeOf(error) === 'paused') return undefined;
-      throw error;
+      if (codeOf(error) !== 'element_gone') throw error;
+      // The page's code looks its element up before it does anything. A first step can be tried again; a later one cannot.
+      this.acted = hadActed;
+      throw hadActed
+        ? new TabwireError(
+            'not_delivered',
+            `the action broke off: ${messageOf(error)}`,
+            'look at the page before trying again',
+          )
+        : error;
     } finally {
       over = true;
     }

@@ -133,10 +133,16 @@ export async function press(call: TabCall, { key: given, held }: Chord): Promise
   await Promise.all(events.map((event) => call.send('Input.dispatchKeyEvent', event)));
 }
 
-export async function typeText(call: TabCall, text: string, delayMs = 0): Promise<void> {
-  for (const { segment } of new Intl.Segmenter().segment(text.replaceAll('\r\n', '\n'))) {
-    if (segment.length === 1) await press(call, { key: keyNamed(segment), held: [] });
-    else await call.send('Input.insertText', { text: segment });
+/** `onKey` is asked before each one, and answers with whether to go on. */
+export async function typeKeys(call: TabCall, keys: string[], onKey: () => boolean, delayMs = 0): Promise<void> {
+  for (const key of keys) {
+    if (!onKey()) return;
+    if (key.length === 1) await press(call, { key: keyNamed(key), held: [] });
+    else await call.send('Input.insertText', { text: key });
     if (delayMs > 0) await call.untimed(call.sleep(delayMs));
   }
+}
+
+export function keysOf(text: string): string[] {
+  return [...new Intl.Segmenter().segment(text.replaceAll('\r\n', '\n'))].map(({ segment }) => segment);
 }

@@ -1,0 +1,28 @@
+import { ignore } from '../wire/errors.ts';
+import type { Session } from './session.ts';
+import type { Watcher } from './watcher.ts';
+
+/** Scripts that run now, and at the start of each document, in every frame. */
+export class StartScripts {
+  private readonly ids = new WeakMap<Session, Map<string, string>>();
+
+  constructor(private readonly watcher: Watcher) {}
+
+  /** Replaces the one that has this key. */
+  async set(key: string, source: string, worldName?: string): Promise<void> {
+    await this.remove(key);
+    await this.watcher.desired.set(key, 'frames', async (session) => {
+      const script = { source, worldName, runImmediately: true };
+      const { identifier } = await session.send('Page.addScriptToEvaluateOnNewDocument', script);
+      this.ids.set(session, (this.ids.get(session) ?? new Map()).set(key, identifier));
+    });
+  }
+
+  remove(key: string): Promise<void> {
+    return this.watcher.desired.unset(key, (session) =>
+      session
+        .send('Page.removeScriptToEvaluateOnNewDocument', { identifier: this.ids.get(session)?.get(key) ?? '' })
+        .catch(ignore),
+    );
+  }
+}
