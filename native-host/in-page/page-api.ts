@@ -1,7 +1,7 @@
 /** Everything that the host calls in a page to read and drive it. Elements travel as refs. */
 
 import { type Aiming, aim, type Point } from './act/aim.ts';
-import { fieldOf, focusOn } from './act/fields.ts';
+import { fieldOf, focusOn, planFill } from './act/fields.ts';
 import { arm, type InputKind } from './act/guard.ts';
 import { describe } from './dom/describe.ts';
 import { find, type Matches, type Query } from './dom/locate.ts';
@@ -27,11 +27,19 @@ export { stage, unstage } from './read/staging.ts';
 export interface Preparing extends Aiming {
   guard?: InputKind;
   caret?: 'all' | 'end' | 'keep';
+  /** The value that is to be filled in, for a search to plan that as well. */
+  fill?: string;
 }
 
 export interface Prepared {
   point: Point;
   description: string;
+}
+
+/** What a search has done beyond finding its element. */
+export interface Ahead {
+  plan?: ReturnType<typeof planFill>;
+  prepared?: Prepared;
 }
 
 /** Waits for nothing: either the element is ready for input now, or this says why not. */
@@ -50,10 +58,13 @@ export async function findAndPrepare(
   query: Query,
   rootsKnown: boolean,
   preparing: Preparing,
-): Promise<Matches & { prepared?: Prepared }> {
+): Promise<Matches & Ahead> {
   const found = find(query, rootsKnown);
   const [only, another] = found.matches;
-  return { ...found, prepared: only && !another ? await prepare(only.ref, preparing) : undefined };
+  if (!only || another) return found;
+  const plan = preparing.fill === undefined ? undefined : planFill(only.ref, preparing.fill);
+  const takesInput = !plan || plan.kind === 'typed' || plan.kind === 'editor';
+  return { ...found, plan, prepared: takesInput ? await prepare(plan?.ref ?? only.ref, preparing) : undefined };
 }
 
 export function guardAgainst(kind: InputKind): void {

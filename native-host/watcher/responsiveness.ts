@@ -38,7 +38,7 @@ export class Responsiveness {
     const answered = (this.watcher.page?.send('Runtime.getIsolateId') ?? Promise.resolve()).catch(ignore).then(() => {
       if (this.probe === probe) this.probe = undefined;
     });
-    const probe = { since: Date.now(), answered, lastPing: 0 };
+    const probe = { since: Date.now(), answered, lastPing: Date.now() };
     this.probe = probe;
     return answered;
   }

@@ -31,7 +31,7 @@ async function measure(tool, table, task) {
     for (const step of steps) all += await tool.step(step);
     return all;
   };
-  const { separate } = await race({ separate: () => inTurn(task).then(checked) }, 3, 1);
+  const { separate } = await race({ separate: () => inTurn(task).then(checked) }, ROUNDS, 1);
   const evals = Array(100).fill(['eval', '1+1']);
   const hundred = tool.countsEvals && (await timed(() => tool.countsEvals(evals, inTurn)));
   const { fastest } = await race({ fastest: () => tool.fastest(task).then(checked) }, ROUNDS, 1);
@@ -66,6 +66,11 @@ export async function besidePeers(rig) {
       ours.output.match(/\$\d+\.50/g).length === 500,
     'a cell or a ref is missing',
   );
+  const { navigations } = await race(
+    { navigations: () => own.fastest(task.filter(([verb]) => verb === 'goto')) },
+    9,
+    1,
+  );
   await tab.show(tablePage(5000));
   const { large } = await race({ large: () => own.step(['snapshot']) }, ROUNDS, 1);
   await tab.show('');
@@ -81,6 +86,8 @@ export async function besidePeers(rig) {
       compare('Its size', ours.bytes / 1000, [name, theirs.bytes / 1000], native ? 0.4 : 0.55, 'KB');
       compare('Ten steps, as separate commands', ours.separate, [name, theirs.separate], native ? undefined : 1 / 3);
       compare('Ten steps, in the fastest mode', ours.fastest, [name, theirs.fastest], 1);
+      if (native)
+        compare('Only their two `goto`s, through `batch`', navigations, [`all ten by ${name}`, theirs.fastest]);
       if (native) compare('100 evals through `batch`', ours.hundred, [`100 calls of ${name}`, theirs.hundred], 0.5);
     } catch (error) {
       console.error(`skipped ${name}: ${error.message}`);

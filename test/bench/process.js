@@ -8,7 +8,7 @@ export async function wholeProcess(rig) {
   const tab = await rig.attached();
   const times = await race(
     { node: bareNode, eval: async () => must((await tab.out('eval', '1 + 1')) === '2', 'eval') },
-    60,
+    150,
   );
   compare('`eval`, whole process', times.eval, ['`node -e 0`', times.node], 1.3);
   await tab.show(tablePage(500));

@@ -195,7 +195,7 @@ steps:
 env: { TONGUE: de }
 steps:
   - when: { text: Missing, steps: [{ eval: window.wrong = true }], else: [{ fill: { selector: input, valueFile: "words/\${TONGUE}.txt" } }] }
-  - repeat: { while: { js: (window.all ?? []).length < 3 }, steps: [{ click: Add }] }
+  - repeat: { while: { js: "(window.all ?? []).length < 3" }, steps: [{ click: Add }] }
 `;
     await tab.out('run', write('nested/loop.yaml', flow));
     expect(await tab.page('[window.wrong, all]')).toEqual([null, ['Hallo', 'Hallo', 'Hallo']]);

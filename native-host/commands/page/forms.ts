@@ -29,7 +29,7 @@ export const fill = defineCommand({
     const given = [input.value, input.valueFile, input.valueStdin || undefined].filter((way) => way !== undefined);
     if (given.length !== 1) throw badInput('fill needs one value', 'give <value>, --value-stdin or --value-file');
     const value = input.value ?? (await call.readText(input.valueFile ?? '-')).replace(/\r?\n$/, '');
-    return onElements(call, input, (attempt) => gestures.fill(attempt, value));
+    return onElements(call, input, (attempt) => gestures.fill(attempt, value), { ...gestures.OVERTYPING, fill: value });
   },
   text: actionText('filled'),
 });

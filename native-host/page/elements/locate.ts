@@ -2,7 +2,7 @@ import type { TabCall } from '../../commands/tab-call.ts';
 import type { ElementInput } from '../../declare/element-fields.ts';
 import { indent, lines } from '../../declare/layout.ts';
 import type { Match, Matches, Query } from '../../in-page/dom/locate.ts';
-import type { Prepared, Preparing } from '../../in-page/page-api.ts';
+import type { Ahead, Preparing } from '../../in-page/page-api.ts';
 import type { Frame } from '../../watcher/frames.ts';
 import { codeOf, TabwireError } from '../../wire/errors.ts';
 import { currentFrame } from '../frame-choice.ts';
@@ -12,9 +12,8 @@ import { ifFrameAnswers, pageIn, withClosedRoots } from './page-api.ts';
 import { Refs, staleRef } from './refs.ts';
 
 /** An element of some frame. `ref` is its document's own. */
-export interface Found extends Match {
+export interface Found extends Match, Ahead {
   frame: Frame;
-  prepared?: Prepared;
 }
 
 const LISTED = 10;
@@ -37,7 +36,7 @@ async function findNow(call: TabCall, input: ElementInput, preparing?: Preparing
   checkElementInput(input);
   const { frames, query } = await scopeOf(call, input);
   const together = frames.length === 1 && input.nth === undefined && !frames[0]?.parentId ? preparing : undefined;
-  const search = (frame: Frame): Promise<Matches & { prepared?: Prepared }> =>
+  const search = (frame: Frame): Promise<Matches & Ahead> =>
     withClosedRoots(call, frame, (known) =>
       together ? pageIn(call, frame).findAndPrepare(query, known, together) : pageIn(call, frame).find(query, known),
     );
@@ -47,7 +46,12 @@ async function findNow(call: TabCall, input: ElementInput, preparing?: Preparing
   const best = Math.min(...answers.map((answer) => answer?.rank ?? 9));
   const found = answers.flatMap((answer, at) =>
     answer?.rank === best
-      ? answer.matches.map((match) => ({ ...match, frame: frames[at] as Frame, prepared: answer.prepared }))
+      ? answer.matches.map((match) => ({
+          ...match,
+          frame: frames[at] as Frame,
+          prepared: answer.prepared,
+          plan: answer.plan,
+        }))
       : [],
   );
   if (

@@ -16,6 +16,7 @@ const TOGGLE_WORDS: Record<string, boolean> = {
   0: false,
 };
 const TOGGLE_WAIT_MS = 1000;
+export const OVERTYPING = { guard: 'keys', caret: 'all' } as const;
 
 export function click(attempt: Attempt): Promise<void> {
   return deliver(attempt, { guard: 'press' }, (point) => clickAt(attempt.call, point));
@@ -73,7 +74,7 @@ export async function select(attempt: Attempt, wanted: string[]): Promise<string
 export async function fill(attempt: Attempt, value: string): Promise<void> {
   const { call, effects, found } = attempt;
   const page = pageIn(call, found.frame);
-  const { ref, kind } = await page.planFill(found.ref, value);
+  const { ref, kind } = found.plan ?? (await page.planFill(found.ref, value));
   found.ref = ref;
   if (kind === 'select') return void (await select(attempt, [value]));
   if (kind === 'toggle') {
@@ -86,7 +87,7 @@ export async function fill(attempt: Attempt, value: string): Promise<void> {
     await ready(attempt);
     await effects.cause(() => page.setValue(ref, value).then(() => page.nextTask()));
   } else {
-    await deliver(attempt, { guard: 'keys', caret: 'all' }, async () => {
+    await deliver(attempt, OVERTYPING, async () => {
       // An editor keeps a selection of its own, and may have drawn only part of its text.
       if (kind === 'editor') await press(call, parseChord('ControlOrMeta+a'));
       if (kind === 'editor' || !value) await press(call, parseChord('Backspace'));
