@@ -27,9 +27,6 @@ async function buildExtension(): Promise<void> {
   });
 }
 
-/** With all that it imports, this is what every command loads. Node takes half a millisecond to find each file. */
-const START = /cli.terminal.run\.ts$/;
-
 /** CommonJS, because Node starts it faster than ES modules. */
 async function buildNodePrograms(declared: Declared[]): Promise<void> {
   await build({
@@ -45,6 +42,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
       minify: true,
       license: { fileName: 'third-party-licenses.md' },
       rolldownOptions: {
+        preserveEntrySignatures: 'allow-extension',
         // Optional speed-ups of ws, which it does without.
         external: ['bufferutil', 'utf-8-validate'],
         input: {
@@ -59,7 +57,8 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
           entryFileNames: '[name].cjs',
           chunkFileNames: 'chunks/[name]-[hash].cjs',
           dynamicImportInCjs: false,
-          codeSplitting: { groups: [{ name: 'command-line', test: (id) => START.test(id) }] },
+          // Node takes about a millisecond over each file, so all that every command needs goes into the program's own.
+          codeSplitting: { groups: [{ name: 'tabwire', test: /cli.main\.ts$/ }] },
         },
       },
     },

@@ -107,6 +107,8 @@ export class Installation {
     for (const name of readdirSync(packageFile('chunks'))) {
       writeAtomically(join(chunks, name), readFileSync(packageFile('chunks', name)));
     }
+    // The code that the two programs share is in the CLI's file, which starts faster for it.
+    writeAtomically(join(dirname(this.host), 'tabwire.cjs'), readFileSync(packageFile('tabwire.cjs')));
     writeAtomically(this.host, readFileSync(packageFile('host.cjs')));
     const setting = { home: this.home, host: this.host, node: process.execPath };
     writeAtomically(this.launcher, (process.platform === 'win32' ? windowsLauncher : posixLauncher)(setting));

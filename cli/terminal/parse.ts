@@ -15,6 +15,8 @@ export interface Parsed extends Order {
   help: boolean;
 }
 
+const JSON_FIELD = { key: 'json', type: 'boolean' } as const;
+
 /** Moves options that stand before the command's name to after it. */
 export function splitLeadingOptions(argv: string[]): { words: string[]; leading: string[] } {
   let at = 0;
@@ -23,11 +25,26 @@ export function splitLeadingOptions(argv: string[]): { words: string[]; leading:
   return { words: argv.slice(at), leading: argv.slice(0, at) };
 }
 
+/**
+ * Loading the option parser takes a tenth of a short command's time. This takes the command lines that have only
+ * `--flag` and `--flag value` in them, and leaves every other form, and every error, to that.
+ */
+export function splitPlain(spec: CommandSpec, argv: string[]): Split | undefined {
+  const split: Split = { options: {}, positionals: [] };
+  for (let at = 0; at < argv.length; at++) {
+    const word = argv[at] as string;
+    const field = word === '--json' ? JSON_FIELD : spec.fields.find(({ key }) => flagOf(key) === word);
+    if (!word.startsWith('-')) split.positionals.push(word);
+    else if (!field || field.type === 'list' || (field.type === 'boolean' && 'default' in field)) return undefined;
+    else if (field.type === 'boolean') split.options[field.key] = true;
+    else if (argv[at + 1]?.startsWith('-') === false) split.options[field.key] = argv[++at];
+    else return undefined;
+  }
+  return split;
+}
+
 export async function parseArguments(spec: CommandSpec, argv: string[], surroundings: Surroundings): Promise<Parsed> {
-  // Loading the option parser takes a tenth of a short command's time, and many command lines have no use for it.
-  const { options, positionals }: Split = argv.some((word) => word.startsWith('-') && word !== '--json')
-    ? (await import('./options.ts')).splitOptions(spec, argv)
-    : { options: { json: argv.includes('--json') }, positionals: argv.filter((word) => word !== '--json') };
+  const { options, positionals } = splitPlain(spec, argv) ?? (await import('./options.ts')).splitOptions(spec, argv);
   const { json = false, help = false, ...input } = options;
   if (help) return { spec, input, json, help };
   await placePositionals(spec, positionals, input, surroundings);

@@ -1,9 +1,9 @@
 import { shellQuote } from '../../native-host/declare/layout.ts';
 import { tablePage } from '../site/table.js';
-import { compare, must, race, timed } from './measure.js';
+import { compare, must, race } from './measure.js';
 import { installPeer, PEERS } from './peers.js';
 
-const ROUNDS = 5;
+const ROUNDS = 7;
 
 function tabwire(tab) {
   const words = ([verb, a, b]) =>
@@ -19,23 +19,41 @@ function tabwire(tab) {
   };
 }
 
-async function measure(tool, table, task) {
+async function inTurn(tool, steps) {
+  let all = '';
+  for (const step of steps) all += await tool.step(step);
+  return all;
+}
+
+/** The two take turns at each piece of work, so that the machine's moods hit them alike. */
+async function duel(own, peer, [name, { native }], table, task) {
+  const both = async (work, rounds = ROUNDS) => {
+    const { ours, theirs } = await race({ ours: () => work(own), theirs: () => work(peer) }, rounds, 1);
+    return [ours, [name, theirs]];
+  };
   const checked = (output) =>
     must(/Hello, Ada/.test(output) && /clicked 1/.test(output), `the task printed ${output.slice(-300)}`);
-  await tool.step(['goto', table]);
-  const output = await tool.step(['snapshot']);
-  must(output.includes('Edit 500'), 'the snapshot is cut');
-  const { snapshot } = await race({ snapshot: () => tool.step(['snapshot']) }, 7, 1);
-  const inTurn = async (steps) => {
-    let all = '';
-    for (const step of steps) all += await tool.step(step);
-    return all;
+  const kilobytes = async (tool) => {
+    const output = await inTurn(tool, [['goto', table]]).then(() => tool.step(['snapshot']));
+    must(output.includes('Edit 500'), 'the snapshot is cut');
+    return Buffer.byteLength(output) / 1000;
   };
-  const { separate } = await race({ separate: () => inTurn(task).then(checked) }, ROUNDS, 1);
+  const sizes = [await kilobytes(own), [name, await kilobytes(peer)]];
+  compare('`snapshot --full`, 500 rows', ...(await both((tool) => tool.step(['snapshot']), 15)), 0.4);
+  compare('Its size', ...sizes, native ? 0.4 : 0.55, 'KB');
+  compare(
+    'Ten steps, as separate commands',
+    ...(await both((tool) => inTurn(tool, task).then(checked))),
+    native ? undefined : 1 / 3,
+  );
+  compare('Ten steps, in the fastest mode', ...(await both((tool) => tool.fastest(task).then(checked))), 1);
+  if (!native) return;
+  const navigations = task.filter(([verb]) => verb === 'goto');
+  const [partly, [, whole]] = await both((tool) => tool.fastest(tool === own ? navigations : task));
+  compare('Only their two `goto`s, through `batch`', partly, [`all ten by ${name}`, whole]);
   const evals = Array(100).fill(['eval', '1+1']);
-  const hundred = tool.countsEvals && (await timed(() => tool.countsEvals(evals, inTurn)));
-  const { fastest } = await race({ fastest: () => tool.fastest(task).then(checked) }, ROUNDS, 1);
-  return { snapshot, bytes: Buffer.byteLength(output), output, separate, fastest, hundred };
+  const [batched, [, called]] = await both((tool) => (tool === own ? own.fastest(evals) : inTurn(tool, evals)), 3);
+  compare('100 evals through `batch`', batched, [`100 calls of ${name}`, called], 0.5);
 }
 
 export async function besidePeers(rig) {
@@ -60,35 +78,25 @@ export async function besidePeers(rig) {
   ];
 
   const own = tabwire(tab);
-  const ours = await measure({ ...own, countsEvals: own.fastest }, table, task);
-  must(
-    ours.output.match(/(link "Order|button "Edit) \d+" e\d+/g).length === 1000 &&
-      ours.output.match(/\$\d+\.50/g).length === 500,
-    'a cell or a ref is missing',
-  );
-  const { navigations } = await race(
-    { navigations: () => own.fastest(task.filter(([verb]) => verb === 'goto')) },
-    9,
-    1,
-  );
-  await tab.show(tablePage(5000));
-  const { large } = await race({ large: () => own.step(['snapshot']) }, ROUNDS, 1);
-  await tab.show('');
-  compare('`snapshot --full`, 5,000 rows', large, ['500 rows', ours.snapshot], 12);
+  const snapshotMs = async (rows) => {
+    await tab.show(tablePage(rows));
+    const output = await own.step(['snapshot']);
+    must(
+      output.match(/(link "Order|button "Edit) \d+" e\d+/g).length === 2 * rows &&
+        output.match(/\$\d+\.50/g).length === rows,
+      'a cell or a ref is missing',
+    );
+    return (await race({ snapshot: () => own.step(['snapshot']) }, ROUNDS, 1)).snapshot;
+  };
+  compare('`snapshot --full`, 5,000 rows', await snapshotMs(5000), ['500 rows', await snapshotMs(500)], 12);
 
-  for (const [name, { native, connect }] of Object.entries(PEERS)) {
+  for (const entry of Object.entries(PEERS)) {
+    const [name, { connect }] = entry;
     let peer;
     try {
       await installPeer(name);
       peer = await connect((await cli.json('chrome', 'start', '--headless', '--detach', '--port', 0)).port);
-      const theirs = await measure({ ...peer, countsEvals: native && ((evals, inTurn) => inTurn(evals)) }, table, task);
-      compare('`snapshot --full`, 500 rows', ours.snapshot, [name, theirs.snapshot], 0.4);
-      compare('Its size', ours.bytes / 1000, [name, theirs.bytes / 1000], native ? 0.4 : 0.55, 'KB');
-      compare('Ten steps, as separate commands', ours.separate, [name, theirs.separate], native ? undefined : 1 / 3);
-      compare('Ten steps, in the fastest mode', ours.fastest, [name, theirs.fastest], 1);
-      if (native)
-        compare('Only their two `goto`s, through `batch`', navigations, [`all ten by ${name}`, theirs.fastest]);
-      if (native) compare('100 evals through `batch`', ours.hundred, [`100 calls of ${name}`, theirs.hundred], 0.5);
+      await duel(tabwire(await rig.attached()), peer, entry, table, task);
     } catch (error) {
       console.error(`skipped ${name}: ${error.message}`);
     } finally {

@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { referencePage } from '../../.tooling/reference.ts';
-import { parseArguments } from '../../cli/terminal/parse.ts';
+import { splitOptions } from '../../cli/terminal/options.ts';
+import { parseArguments, splitPlain } from '../../cli/terminal/parse.ts';
+import { flagOf } from '../../native-host/wire/catalogue.ts';
 import { makeCli, ROOT, scratch } from '../support/cli.js';
 
 const cli = makeCli({ TABWIRE_HOME: scratch() });
@@ -50,4 +53,28 @@ test('the first word is an id only where it must be, or names a watcher', async 
 
 test('the reference page is current; `npm run docs` makes it', () => {
   expect(readFileSync(join(ROOT, 'docs/commands.md'), 'utf8')).toBe(referencePage(specs));
+});
+
+test('the quick way of reading flags agrees with the full parser, on every command', () => {
+  let agreed = 0;
+  for (const spec of JSON.parse(readFileSync(`${ROOT}/dist/catalogue/index.json`, 'utf8'))) {
+    const defaults = Object.fromEntries(spec.fields.map((field) => [field.key, field.default]));
+    const withDefaults = ({ options, positionals }) => [{ ...defaults, ...options }, positionals];
+    const word = fc.constantFrom(
+      ...spec.fields.map(({ key }) => flagOf(key)),
+      '--json',
+      '--',
+      '-',
+      '-1',
+      'a',
+      'b c',
+      '',
+    );
+    for (const argv of fc.sample(fc.array(word, { maxLength: 4 }), { numRuns: 40, seed: 1 })) {
+      const quick = splitPlain(spec, argv);
+      if (quick) expect(withDefaults(quick), `${spec.name} ${argv}`).toEqual(withDefaults(splitOptions(spec, argv)));
+      if (quick && Object.keys(quick.options).length > 0) agreed++;
+    }
+  }
+  expect(agreed).toBeGreaterThan(500);
 });

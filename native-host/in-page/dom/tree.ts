@@ -44,7 +44,11 @@ export function descendants(
 ): Element[] {
   const found: Element[] = [];
   const visit = (scope: ParentNode | null | undefined): void => {
-    for (const element of scope?.querySelectorAll('*') ?? []) {
+    if (!scope) return;
+    const elements = scope.querySelectorAll('*');
+    // A NodeList's iterator takes several times as long.
+    for (let at = 0, { length } = elements; at < length; at++) {
+      const element = elements[at] as Element;
       found.push(element);
       visit(rootOf(element));
     }
