@@ -2,6 +2,7 @@ import { VERSION } from '../../native-host/wire/identity.ts';
 import { commandsUnder, matchCommand, spelledOut } from '../client/catalogue.ts';
 import { Dispatcher } from '../client/dispatcher.ts';
 import { parseArguments, splitLeadingOptions } from './parse.ts';
+import { isTerminal, STDOUT } from './streams.ts';
 import { EXIT, Terminal } from './terminal.ts';
 
 export interface Setting {
@@ -54,5 +55,7 @@ export function runCommandLine(argv: string[]): Promise<number> {
   const terminal = new Terminal({ json: beforeDashes.includes('--json') });
   // A closed pipe is no error, and no reason to go on.
   terminal.onReaderGone = () => terminal.manner.streams && process.exit(EXIT.done);
+  // Finding out how to print takes a millisecond, which is free while the host works.
+  setImmediate(isTerminal, STDOUT);
   return runWords(argv, { dispatcher: new Dispatcher(), terminal, defaultId: process.env.TABWIRE_ID || undefined });
 }
