@@ -19,7 +19,8 @@ export function isSecretName(name: string): boolean {
 }
 
 /** A bracket or an apostrophe at the end of a value belongs to the text around it. */
-const URL_FIELD = /([?&#;])([\w.%$:[\]-]{1,200})=([^&#;\s"'<>\\)]*(?:[)']+(?=[\w%*!~(.-]*[\w%])[^&#;\s"'<>\\)]*)*)/g;
+const URL_FIELD =
+  /([?&#;])([\w.%$:[\]-]{1,200})=([^&#;\s"'<>\\)]*(?:[)']+(?=[\w%*!~(.-]*[\w%])[^&#;\s"'<>\\)]*){0,100})/g;
 const URL_PASSWORD = /(:\/\/[^\s/:@]{0,256}:)[^\s/@]{1,256}@/g;
 const BEARER = /\b(Bearer )[\w.~+/=-]{8,}/g;
 const JWT = /\beyJ[\w-]{8,2048}\.eyJ[\w-]{8,16384}\.[\w-]*/g;
@@ -121,6 +122,16 @@ const ASSIGNMENT = /(\s([\w.-]{1,64})=)[^\s&"'<>]+/g;
 
 /** Masks the token-like fields of a JSON, form, multipart or XML body, whole or cut short, or of a message. */
 export function maskBody(body: string, isHtml = false): string {
+  try {
+    return maskFields(body, isHtml);
+  } catch (error) {
+    // One string with millions of escapes is more than the regular expression engine can take.
+    if (error instanceof RangeError) return MASK;
+    throw error;
+  }
+}
+
+function maskFields(body: string, isHtml: boolean): string {
   const maskNamed = (whole: string, start: string, name: string): string => (isSecretName(name) ? start + MASK : whole);
   const masked = maskJson(body).replace(FORM_PART, maskNamed);
   if (isHtml) return masked.replace(JWT, MASK);
