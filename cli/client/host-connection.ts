@@ -54,7 +54,8 @@ export class HostConnection {
       const socket = connect(entry.socket, () => resolve(new HostConnection(socket, entry)));
       socket.once('error', (error) => {
         const code = codeOf(error);
-        if (code === 'ENOENT' || code === 'ECONNREFUSED') resolve(undefined);
+        // A reset comes from a host that died with this connection in its queue.
+        if (code === 'ENOENT' || code === 'ECONNREFUSED' || code === 'ECONNRESET') resolve(undefined);
         else reject(cannotConnect(entry, code));
       });
     });

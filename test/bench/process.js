@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { tablePage } from '../site/table.js';
 import { installedPackage } from '../support/installed-package.js';
-import { bareNode, bound, compare, cpuTicks, must, pause, race, residentMb } from './measure.js';
+import { bareNode, bound, compare, cpuTicks, median, must, pause, race, residentMb } from './measure.js';
 
 export async function wholeProcess(rig) {
   const tab = await rig.attached();
@@ -34,11 +34,14 @@ export async function memory(rig) {
     bound(`Host memory, ${tabs} idle tab${tabs > 1 ? 's, one process' : ''}`, residentMb([...pids][0]), atMost, 'MB');
   }
   const [{ pid }] = await rig.watchers();
-  // V8 tidies its heap once after work stops.
-  await pause(15_000);
-  const before = cpuTicks(pid);
-  await pause(10_000);
-  bound('Host CPU over 10 idle seconds', (cpuTicks(pid) - before) * 10, 0, 'ms');
+  // A single late tidy-up of the heap is no idle work. Anything that recurs shows in most of the spans.
+  const spans = [];
+  while (spans.length < 5) {
+    const before = cpuTicks(pid);
+    await pause(10_000);
+    spans.push((cpuTicks(pid) - before) * 10);
+  }
+  bound(`Host CPU over 10 idle seconds (median of ${spans.join(', ')})`, median(spans), 0, 'ms');
 }
 
 export async function installedSize() {
