@@ -243,7 +243,9 @@ describe('nothing goes astray, or counts as done when it is not', () => {
 
   test('typing goes on through a change of address, and stops at a new page', async () => {
     const next = site.page('<input autofocus>');
-    await tab.show(`<form action="${next}"><input oninput="history.pushState(0, '', '?q=' + value)"></form>`);
+    await tab.show(
+      `<form action="${next}"><input oninput="history.pushState(0, '', '?q=' + value); location.hash = value"></form>`,
+    );
     await tab.out('type', '--selector', 'input', 'abcdef', '--delay', '40ms');
     expect((await tab.error('type', '--selector', 'input', `\n${'x'.repeat(100)}`, '--delay', '40ms')).message).toMatch(
       /left after \d+ of 101 keys/,

@@ -304,6 +304,7 @@ describe('mocks', () => {
 
 test('the report puts the app first, and page text stays text', async () => {
   const began = Date.now();
+  await tab.out('net', 'clear');
   const hostile = '<img src=x onerror=window.pwned=1>';
   await tab.show(
     `<h1>Checkout</h1><img src="${site.url('/pixel', 'ads')}"><button onclick="fetch('/boom').then((r) => r.text()).then(() => { throw new Error(document.title) })">Pay</button>`,
@@ -312,7 +313,7 @@ test('the report puts the app first, and page text stays text', async () => {
   await tab.out('click', '--text', 'Pay');
   await tab.out('eval', 'for (let n = 0; n < 250; n++) console.warn("noise", n)');
   const viewer = await rig.open(
-    `file://${await tab.out('report', '--since', `${Date.now() - began}ms`, '--out', 'bug.html')}`,
+    `file://${await tab.out('report', '--since', `${Date.now() - began + 10_000}ms`, '--out', 'bug.html')}`,
   );
   expect(
     await viewer.evaluate(

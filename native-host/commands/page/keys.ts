@@ -11,6 +11,7 @@ import {
   perform,
 } from '../../page/input/action.ts';
 import { deliver } from '../../page/input/deliver.ts';
+import type { Effects } from '../../page/input/effects.ts';
 import { keysOf, parseChord, press, typeKeys } from '../../page/input/keyboard.ts';
 import type { Frame } from '../../watcher/frames.ts';
 import { isPageChange } from '../../watcher/session.ts';
@@ -23,11 +24,11 @@ function sendKeys(
   call: TabCall,
   input: ActionInput,
   caret: 'end' | 'keep',
-  send: (frame: Frame) => Promise<void>,
+  send: (frame: Frame, effects: Effects) => Promise<void>,
 ): Promise<ActionResult> {
   if (namesElement(input))
     return onElements(call, input, (attempt) =>
-      deliver(attempt, { guard: 'keys', caret }, () => send(attempt.found.frame)),
+      deliver(attempt, { guard: 'keys', caret }, () => send(attempt.found.frame, attempt.effects)),
     );
   return perform(call, input, async (effects) => {
     const frame = await (input.iframe === undefined ? call.topFrame() : chooseFrame(call, input.iframe));
@@ -36,7 +37,7 @@ function sendKeys(
       throw new TabwireError('not_focusable', 'the focus is not in that frame', 'name an element in it');
     const description = caret === 'end' ? await page.requireFocusedField() : 'the page';
     await effects
-      .cause(() => send(frame).then(() => page.nextTask()))
+      .cause(() => send(frame, effects).then(() => page.nextTask()))
       .catch((error) => isPageChange(error) || Promise.reject(error));
     return [{ description }];
   });
@@ -55,11 +56,15 @@ export const type = defineCommand({
       throw badInput('there is nothing to type', 'to empty a field, use `tabwire fill` with an empty value');
     const keys = keysOf(input.value);
     let left = 0;
-    const result = await sendKeys(call, input, 'end', (frame) => {
+    const result = await sendKeys(call, input, 'end', (frame, effects) => {
       const { document } = frame;
       left = keys.length;
-      // The rest would go to whatever has the focus on the next page.
-      return typeKeys(call, keys, () => frame.document === document && left-- > 0, input.delay);
+      const mayGoOn = async (): Promise<boolean> => {
+        // A key that is sent during a navigation may reach whatever has the focus on the next page.
+        await call.waitFor(() => !effects.isLeaving(frame));
+        return frame.document === document && left-- > 0;
+      };
+      return typeKeys(call, keys, mayGoOn, input.delay);
     });
     if (left === 0) return result;
     const cause = result.dialog ? 'a dialog opened' : result.paused ? 'the page paused' : 'the page was left';

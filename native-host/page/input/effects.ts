@@ -113,6 +113,11 @@ export class Effects {
     return this.leavingFor.has(this.call.watcher.frames.top?.id ?? '');
   }
 
+  /** Whether this frame's document, or the whole page, is about to be replaced. */
+  isLeaving(frame: Frame): boolean {
+    return this.leaving || this.leavingFor.has(frame.id);
+  }
+
   /**
    * Runs the part of an action that touches the page. Answers with undefined if that opened a dialog or began to leave
    * the page, since Chrome then holds back its answers.

@@ -134,9 +134,14 @@ export async function press(call: TabCall, { key: given, held }: Chord): Promise
 }
 
 /** `onKey` is asked before each one, and answers with whether to go on. */
-export async function typeKeys(call: TabCall, keys: string[], onKey: () => boolean, delayMs = 0): Promise<void> {
+export async function typeKeys(
+  call: TabCall,
+  keys: string[],
+  onKey: () => Promise<boolean>,
+  delayMs = 0,
+): Promise<void> {
   for (const key of keys) {
-    if (!onKey()) return;
+    if (!(await onKey())) return;
     if (key.length === 1) await press(call, { key: keyNamed(key), held: [] });
     else await call.send('Input.insertText', { text: key });
     if (delayMs > 0) await call.untimed(call.sleep(delayMs));
