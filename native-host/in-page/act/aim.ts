@@ -132,6 +132,8 @@ export async function aim(target: Element, aiming: Aiming): Promise<Point> {
 
   const before = JSON.stringify(boxOf(element));
   await nextFrame();
+  // Between frames, Chrome may already lay an animation out as of the next one, so one frame need not show it move.
+  if (closest(element, (it) => it.getAnimations().some(({ playState }) => playState === 'running'))) await nextFrame();
   if (!target.isConnected)
     throw new PageError('element_gone', `${what} was removed from the page`, 'run the command again');
   const animated = closest(element, (it) => it.getAnimations().some((animation) => animation.pending));
