@@ -17,7 +17,6 @@ type Entry = { key: Node; value: Node };
 
 const CONTROLS = ['when', 'repeat', 'runFlow', 'sleep'];
 const MODIFIERS = ['as', 'timeout'];
-const PATH_KEYS = new Set(['file', 'valueFile', 'bodyFile', 'dir', 'in', 'baseline', 'inject']);
 
 function stepCommands(): Map<string, CommandSpec> {
   return new Map(
@@ -147,9 +146,9 @@ class FlowReader {
   }
 
   private value(field: FieldSpec, node: Node): string | string[] {
-    const { key, type, choices, placeholder } = field;
+    const { key, type, choices, placeholder, reads } = field;
     const located = (path: string): string =>
-      PATH_KEYS.has(key) && !isAbsolute(path) && !path.startsWith('$') ? join(dirname(this.file), path) : path;
+      reads && path !== '' && !isAbsolute(path) && !path.startsWith('$') ? join(dirname(this.file), path) : path;
     if (type === 'list' && isSeq(node)) return node.items.map((item) => located(this.text(key, item as Node)));
     if (placeholder === 'key=value' && isMap(node))
       return [...this.entries(node)].map(([name, { value }]) => `${name}=${this.text(name, value)}`);
@@ -277,7 +276,10 @@ class FlowReader {
       ? new Map([['file', { key, value: node as Node }]])
       : this.entries(node, ['file', 'env']);
     if (!entries.has('file')) throw this.fault(node, '"runFlow" needs "file"', 'name the flow to run');
-    const file = this.value({ key: 'file', type: 'string' } as FieldSpec, entries.get('file')?.value as Node) as string;
+    const file = this.value(
+      { key: 'file', type: 'string', reads: true } as FieldSpec,
+      entries.get('file')?.value as Node,
+    ) as string;
     const inner = this.variables.inner();
     const env = this.env(entries.get('env')?.value, inner);
     const including = [...this.including, realpathSync(this.file)];

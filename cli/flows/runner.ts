@@ -37,7 +37,7 @@ class Stopped extends Error {}
 
 function wordsOf(name: string, input: Values): string {
   const hidden = (key: string): boolean =>
-    key === 'value' && /^(fill|type|locate|auth|storage)/.test(name) && !/^\$\{[\w.]+\}$/.test(String(input[key]));
+    key === 'value' && name !== 'select' && !/^\$\{[\w.]+\}$/.test(String(input[key]));
   const pairs = Object.entries(input).map(
     ([key, value]) => `${key}=${hidden(key) ? '…' : JSON.stringify(shorten(maskText(String(value)), 60))}`,
   );

@@ -20,9 +20,9 @@ const BROWSER_TARGET = {
   attached: true,
   canAccessOpener: false,
 };
-/** These would change the user's browser as a whole. Clients send them unasked, so they are accepted and not done. */
 /** A tab that fails in one of these ways has no login to show. After any other failure, an empty list would be a lie. */
 const NO_LOGIN = /^(no_site|read_only|suspended|tab_closed|watcher_ended)$/;
+/** These would change the user's browser as a whole. Clients send them unasked, so they are accepted and not done. */
 const IGNORED = /^(Browser\.(setDownloadBehavior|resetPermissions)|Runtime\.runIfWaitingForDebugger|Security\.)/;
 
 function infoOf({ targetId, title, url, openerId }: HostedTab, type: 'page' | 'tab' = 'page'): object {

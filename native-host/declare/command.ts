@@ -30,6 +30,8 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   terminalOnly?: boolean;
   /** It emits items until it is stopped, so programs get an iterator, and it is no step of a flow. */
   endless?: boolean;
+  /** A check or a wait: a recording keeps it, though it changes nothing. */
+  isCheck?: boolean;
   /** Works from what the host holds, so it answers even when the page cannot. */
   needsNoPage?: boolean;
   /** The default of `--timeout`. */

@@ -29,6 +29,7 @@ export function describe(command: Command, section: string): CommandSpec {
       default: absent.data,
       unless: property.unless,
       group: property.group,
+      reads: property.reads,
     };
   });
   const { name, aliases = [], summary, details, examples, scope, args, changesPage, timeoutMs } = command;

@@ -10,6 +10,8 @@ interface Presentation {
   /** For a positional argument: the flags that stand in for it. */
   unless?: string[];
   group?: string;
+  /** A path that is read, which a flow gives relative to itself. */
+  reads?: boolean;
 }
 
 const asBoolean = (value: unknown): unknown => (value === 'true' ? true : value === 'false' ? false : value);
@@ -87,6 +89,10 @@ export function pairs(description: string, allowBare = false) {
 
 export function pattern(description: string) {
   return text('regex', description).transform((given) => new Pattern(given));
+}
+
+export function inFile(description: string, more?: Presentation) {
+  return text('file', description, { ...more, reads: true });
 }
 
 export function outFile(description: string) {

@@ -1,4 +1,4 @@
-import { integer, list, text, toggle } from './fields.ts';
+import { inFile, integer, list, text, toggle } from './fields.ts';
 
 /** What `watcher config` sets. The commands that start a watcher, and the config file, take the same keys. */
 export const settingFields = {
@@ -7,5 +7,5 @@ export const settingFields = {
   stripPrefix: list('text', 'Take this off the start of file names').optional(),
   bufferSize: integer('n', 'How many log entries to keep', 1, 1_000_000).optional(),
   pageIndicator: toggle('Show a small mark in the page; --no-page-indicator removes it').optional(),
-  inject: text('file', 'Run this script at the start of every document; empty stops that').optional(),
+  inject: inFile('Run this script at the start of every document; empty stops that').optional(),
 };

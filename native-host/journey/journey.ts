@@ -18,7 +18,6 @@ import type { RecordedStep } from '../wire/journey.ts';
 const WORLD = 'tabwire-recorder';
 const BINDING = 'tabwireRecorded';
 const KEY = 'journey';
-const CHECKS = /^(assert|eval-until|exists|visible|net wait)$/;
 /** These concern the watcher or other tabs, or hold a login. */
 const LEFT_OUT = /^(watcher|auth|cdp|debug|page (open|close|activate)|dialog)/;
 
@@ -117,11 +116,11 @@ export class Journey {
 
   /** Runs a command, and writes it down if it succeeds. The input that it sends is not the person's. */
   async around<T extends object>(call: TabCall, run: () => Promise<T>): Promise<T> {
-    const { name, failure } = call.command;
-    if (!call.changesPage && !CHECKS.test(name)) return run();
+    const { name, failure, isCheck } = call.command;
+    if (!call.changesPage && !isCheck) return run();
     const before = await this.stepOf(call).catch(ignore);
     // A wait runs beside the person, who may be doing the very thing that it waits for.
-    const mutes = Number(!CHECKS.test(name));
+    const mutes = Number(!isCheck);
     this.commandsRunning += mutes;
     const result = await run().finally(() => {
       this.commandsRunning -= mutes;

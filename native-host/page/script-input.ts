@@ -1,12 +1,12 @@
 import type { Call } from '../declare/call.ts';
-import { flag, pairs, text } from '../declare/fields.ts';
+import { flag, inFile, pairs, text } from '../declare/fields.ts';
 import { badInput } from '../wire/errors.ts';
 
 /** The ways to give a script. `unless` names further flags that stand in for one. */
 export function scriptFields(unless: string[] = []) {
   return {
     js: text('js', 'The script; - is stdin', { unless: ['file', 'stdin', ...unless] }).optional(),
-    file: text('file', 'Read the script from a file', { short: 'f' }).optional(),
+    file: inFile('Read the script from a file', { short: 'f' }).optional(),
     stdin: flag('Read the script from stdin'),
     arg: pairs('Give the script a string as args.key').optional(),
   };

@@ -14,6 +14,8 @@ export interface FieldSpec {
   unless?: string[];
   /** The heading under which help shows flags that many commands share. */
   group?: string;
+  /** A path that is read, which a flow gives relative to itself. */
+  reads?: boolean;
 }
 
 /** `watcher`: acts on one tab. `host`: asks a host about itself. `local`: runs in the client. */

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { elementFields } from '../../../native-host/declare/element-fields.ts';
-import { flag, text } from '../../../native-host/declare/fields.ts';
+import { flag, inFile, text } from '../../../native-host/declare/fields.ts';
 import { stampedName } from '../../../native-host/declare/layout.ts';
 import { pictureFields } from '../../../native-host/declare/picture-fields.ts';
 import { badInput, ignore, TabwireError } from '../../../native-host/wire/errors.ts';
@@ -88,7 +88,7 @@ export const screenshot = defineLocal({
   ],
   args: ['id'],
   input: {
-    baseline: text('file', 'The PNG to compare with'),
+    baseline: inFile('The PNG to compare with'),
     update: flag('Write the baseline instead'),
     ...picture,
     ...judging,

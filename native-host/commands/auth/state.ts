@@ -1,7 +1,7 @@
 import { captureState, summarise } from '../../auth/export.ts';
 import { loadState as load } from '../../auth/load.ts';
 import { parseState } from '../../auth/parse-state.ts';
-import { list, outFile, text, toggle, yesField } from '../../declare/fields.ts';
+import { inFile, list, outFile, text, toggle, yesField } from '../../declare/fields.ts';
 import { lines, plural } from '../../declare/layout.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { defineCommand } from '../define.ts';
@@ -41,7 +41,7 @@ export const loadState = defineCommand({
     "Reads Tabwire's, Argus's and Playwright's state files, a Netscape cookies.txt, and the JSON of cookie editors.",
   examples: ['auth load-state --in state.json', 'auth load-state --in cookies.txt --url https://example.com'],
   input: {
-    in: text('file', 'The file to read; - is stdin'),
+    in: inFile('The file to read; - is stdin'),
     url: text('url', 'Open this in place of the exported address').optional(),
     ...yesField,
   },

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { lookup } from 'mrmime';
 import { sharedController } from '../../declare/call.ts';
-import { duration, flag, integer, list, text } from '../../declare/fields.ts';
+import { duration, flag, inFile, integer, list, text } from '../../declare/fields.ts';
 import { columns, plural } from '../../declare/layout.ts';
 import { Pattern } from '../../declare/pattern.ts';
 import { type Mock, Mocks } from '../../observe/network/mocks.ts';
@@ -51,8 +51,8 @@ export const add = defineCommand({
     method: text('method', 'Only this method').optional(),
     status: integer('code', 'Answer with this status', 200, 599).optional(),
     body: text('text', 'Answer with this body').optional(),
-    bodyFile: text('file', "Answer with this file's content").optional(),
-    dir: text('dir', 'Answer with the file in this folder that ends as the path does').optional(),
+    bodyFile: inFile("Answer with this file's content").optional(),
+    dir: text('dir', 'Answer with the file in this folder that ends as the path does', { reads: true }).optional(),
     header: list('name: value', 'A header of the answer').optional(),
     setHeader: list('name: value', 'Send the request on with this header').optional(),
     rewriteHost: text('host', 'Send the request on to this host or origin').optional(),

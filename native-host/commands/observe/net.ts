@@ -186,6 +186,7 @@ export const wait = defineCommand({
     ...filterFields,
   },
   changesPage: false,
+  isCheck: true,
   needsNoPage: true,
   async run(input, call) {
     const { network, history } = call.watcher;

@@ -72,6 +72,7 @@ function presence<Key extends 'exists' | 'visible'>(name: Key, summary: string) 
     examples: [`${name} --text 'Order saved'`],
     input: elementFields,
     changesPage: false,
+    isCheck: true,
     async run(input, call) {
       const found = (await findIfThere(call, input)).filter(({ visible }) => visible || name === 'exists');
       return { [name]: found.length > 0, count: found.length } as Record<Key, boolean> & { count: number };
@@ -109,6 +110,7 @@ export const assert = defineCommand({
     ...conditionFields,
   },
   changesPage: hasScript,
+  isCheck: true,
   async run(input, call): Promise<{ passed: boolean; result?: unknown; reason?: string }> {
     if (hasCondition(input)) {
       if (hasScript(input) || input.expected !== undefined)
@@ -162,6 +164,7 @@ export const wait = defineCommand({
     ...conditionFields,
   },
   changesPage: hasScript,
+  isCheck: true,
   async run(input, call) {
     const { load, idle, stable, interval } = input;
     const script =

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { lookup } from 'mrmime';
-import { flag, list, text } from '../../declare/fields.ts';
+import { flag, inFile, list, text } from '../../declare/fields.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { actionFields, actionText, onElements } from '../../page/input/action.ts';
 import * as gestures from '../../page/input/gestures.ts';
@@ -21,7 +21,7 @@ export const fill = defineCommand({
   input: {
     value: text('value', 'The new value', { unless: ['valueStdin', 'valueFile'] }).optional(),
     valueStdin: flag('Read the value from stdin, less its last line break; keeps a secret out of the process list'),
-    valueFile: text('file', 'Read the value from a file, less its last line break').optional(),
+    valueFile: inFile('Read the value from a file, less its last line break').optional(),
     ...actionFields,
   },
   changesPage: true,
@@ -88,7 +88,7 @@ export const setFile = defineCommand({
   summary: 'Give files to a file input',
   details: 'The files travel through Tabwire, so the browser needs no access to them.',
   examples: [`dom set-file --selector 'input[type=file]' --file photo.png`],
-  input: { file: list('file', 'A file to give; repeatable'), ...actionFields },
+  input: { file: list('file', 'A file to give; repeatable', { reads: true }), ...actionFields },
   changesPage: true,
   async run(input, call) {
     const contents = await call.untimed(Promise.all(input.file.map((path) => call.caller.readFile(path))));
