@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { chromium } from 'playwright-core';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { EXTENSION_ID, POPUP_PATH } from '../../native-host/wire/identity.ts';
 import { ROOT } from '../support/cli.js';
+import { connectMcp, startServe } from '../support/programs.js';
 import { startRig } from '../support/rig.js';
 
 let rig = await startRig();
@@ -97,6 +99,29 @@ test('Read-only refuses what can change the page or reveal a credential, and not
       .map(({ name }) => name)
       .sort(),
   ).toEqual(['extension remove', 'net clear']);
+});
+
+test('Read-only holds for MCP, HTTP and the CDP endpoint too', async () => {
+  const [mcp, { http, cdp, token, stop }] = await Promise.all([connectMcp(cli), startServe(cli)]);
+  onTestFinished(() => Promise.all([mcp.close(), stop()]));
+  const js = 'document.title = "changed"';
+  const viaMcp = async (name, input) => (await mcp.callTool({ name, arguments: input })).content[0].text;
+  const viaHttp = async (path, input) => {
+    const asking = { method: 'POST', headers: { authorization: `Bearer ${token}` }, body: JSON.stringify(input) };
+    return (await fetch(`${http}/v1/${path}`, asking)).json();
+  };
+  expect(await viaMcp('eval', { js })).toContain('error read_only');
+  expect(await viaMcp('run', { command: 'auth export-state' })).toContain('error read_only');
+  expect(await viaMcp('snapshot')).toContain('button "Go"');
+  expect((await viaHttp('eval', { js })).error.code).toBe('read_only');
+  expect((await viaHttp('auth/cookies', { showValues: true })).error.code).toBe('read_only');
+  expect((await viaHttp('title', {})).title).toBe('Fixture');
+  const browser = await chromium.connectOverCDP(cdp);
+  const [context] = browser.contexts();
+  expect([context.pages(), await context.cookies()]).toEqual([[], []]);
+  await expect(context.addCookies([{ name: 'own', value: '2', url }])).rejects.toThrow();
+  await browser.close();
+  expect(await tab.page('[document.title, document.cookie]')).toEqual(['Fixture', 'own=1']);
 });
 
 test('with the switch the terminal lists and attaches tabs, but lifts no limit', async () => {

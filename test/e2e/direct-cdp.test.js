@@ -2,7 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
+import { createServer as createTlsServer } from 'node:tls';
 import { afterAll, describe, expect, test } from 'vitest';
 import { isAlive, makeCli, scratch } from '../support/cli.js';
 import { coreSuite } from '../support/core-suite.js';
@@ -13,6 +16,14 @@ const newCli = (env) =>
   makeCli({ TABWIRE_HOME: scratch(), TMPDIR: scratch(), TABWIRE_CHROME_ARGS: JSON.stringify([OFFLINE]), ...env });
 const browsersOf = async (cli) => (await cli.json('chrome', 'ls')).browsers;
 const leftovers = (cli) => readdirSync(cli.env.TMPDIR).filter((name) => name.startsWith('tabwire-'));
+
+/** A key and a certificate for 127.0.0.1, also left in the CLI's folder as key.pem and cert.pem. */
+function selfSigned(cli) {
+  const [key, cert] = [cli.path('key.pem'), cli.path('cert.pem')];
+  const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=x -addext subjectAltName=IP:127.0.0.1'.split(' ');
+  execFileSync('openssl', [...request, '-keyout', key, '-out', cert], { stdio: 'ignore' });
+  return { key: readFileSync(key), cert: readFileSync(cert) };
+}
 
 describe('over a pipe', async () => {
   const tab = withPages(newCli({ TABWIRE_ID: 'app' }), site);
@@ -111,6 +122,40 @@ test('a watcher on a debugging port returns with its browser, and default-lite c
   }
 });
 
+test("a watcher reaches a browser over wss, checks its certificate, and does not repeat the address's key", async () => {
+  const cli = newCli();
+  const url = site.page('', { title: 'Remote' });
+  const { port } = await cli.json('chrome', 'start', '--headless', '--detach', '--url', url, '--port', 0);
+  const gateway = createTlsServer(selfSigned(cli), (outer) =>
+    pipeline(outer, connect(port, '127.0.0.1'), outer, () => {}),
+  );
+  await once(gateway.listen(0, '127.0.0.1'), 'listening');
+  const { pathname } = new URL((await cli.json('chrome', 'status')).cdp);
+  const start = [
+    'watcher',
+    'start',
+    '--id',
+    'far',
+    '--cdp',
+    `wss://127.0.0.1:${gateway.address().port}${pathname}`,
+    '--url',
+    url,
+    '--detach',
+  ];
+  try {
+    const refusal = await cli.error(...start);
+    expect(refusal.message).toMatch(/certificate/);
+    expect(JSON.stringify(refusal)).not.toContain(pathname);
+    await cli.out(...start, { env: { NODE_EXTRA_CA_CERTS: cli.path('cert.pem') } });
+    expect(await cli.out('title', 'far')).toBe('Remote');
+    expect((await cli.out('watcher', 'status', '--json')) + (await cli.out('list', '--json'))).not.toContain(pathname);
+  } finally {
+    await cli.run('watcher', 'stop');
+    await cli.run('chrome', 'stop', '--all');
+    gateway.close();
+  }
+});
+
 test('the config file gives defaults, relative to itself, and flags win', async () => {
   const cli = newCli();
   await cli.out('config', 'init');
@@ -167,15 +212,7 @@ test('the config file gives defaults, relative to itself, and flags win', async 
 
 test('a named config file sends the browser through a proxy, and lets it take a bad certificate', async () => {
   const cli = newCli();
-  const [key, cert] = [cli.path('key.pem'), cli.path('cert.pem')];
-  execFileSync(
-    'openssl',
-    ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-subj', '/CN=x', '-keyout', key, '-out', cert],
-    { stdio: 'ignore' },
-  );
-  const secure = createServer({ key: readFileSync(key), cert: readFileSync(cert) }, (_, response) =>
-    response.end('over TLS'),
-  );
+  const secure = createServer(selfSigned(cli), (_, response) => response.end('over TLS'));
   await once(secure.listen(0, '127.0.0.1'), 'listening');
   const start = {
     headless: true,

@@ -154,6 +154,17 @@ describe('a recorded journey', () => {
 });
 
 describe('run', () => {
+  test('a download that breaks off leaves nothing behind, and does not spoil the next', async () => {
+    site.route('/cut', (_, response) => {
+      response.writeHead(200, { 'content-length': 9e6 }).write(Buffer.alloc(5e6), () => response.destroy());
+    });
+    const steps = ['/cut', '/shop/done'].map((url) => `  - fetch: { url: ${url}, out: kept/page.html, include: true }`);
+    const flow = write('kept/flow.yaml', `url: ${site.url('/shop/done')}\nsteps:\n${steps.join('\n')}`);
+    expect((await tab.run('run', flow, '--on-error', 'continue')).code).toBe(1);
+    expect(readFileSync(tab.path('kept/page.html'), 'utf8')).toMatch(/^HTTP[^\0]*<h1>Thank you<\/h1>$/);
+    expect(readdirSync(tab.path('kept')).sort()).toEqual(['flow.yaml', 'page.html']);
+  });
+
   const form = new URL(
     site.page('<input><button onclick="(window.all ??= []).push(this.previousSibling.value)">Add</button>'),
   ).pathname;
@@ -191,11 +202,16 @@ steps:
 
   test('takes else, repeats while a condition holds, and finds files beside the flow', async () => {
     write('nested/words/de.txt', 'Hallo');
+    write('nested/start.js', 'window.started = true');
+    write('nested/started.js', 'started');
     const flow = `url: ${site.url(form)}
 env: { TONGUE: de }
 steps:
   - when: { text: Missing, steps: [{ eval: window.wrong = true }], else: [{ fill: { selector: input, valueFile: "words/\${TONGUE}.txt" } }] }
   - repeat: { while: { js: "(window.all ?? []).length < 3" }, steps: [{ click: Add }] }
+  - watcher config: { inject: start.js }
+  - assert: { file: started.js }
+  - watcher config: { inject: '' }
 `;
     await tab.out('run', write('nested/loop.yaml', flow));
     expect(await tab.page('[window.wrong, all]')).toEqual([null, ['Hallo', 'Hallo', 'Hallo']]);

@@ -1,17 +1,12 @@
-import { Client } from '@modelcontextprotocol/sdk/client/index.js';
-import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import { PNG } from 'pngjs';
 import { afterAll, expect, test } from 'vitest';
-import { CLI, cleanEnv } from '../support/cli.js';
+import { connectMcp } from '../support/programs.js';
 import { logIn } from '../support/rig.js';
 import { sharedRig } from '../support/shared-rig.js';
 import { refIn } from '../support/snapshots.js';
 
 const rig = await sharedRig();
-const client = new Client({ name: 'test', version: '1' });
-await client.connect(
-  new StdioClientTransport({ command: process.execPath, args: [CLI, 'mcp'], env: cleanEnv(rig.cli.env) }),
-);
+const client = await connectMcp(rig.cli);
 afterAll(() => client.close());
 const call = (name, input = {}) => client.callTool({ name, arguments: input });
 const said = async (name, input) => (await call(name, input)).content[0].text;

@@ -1,8 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { chromium } from 'playwright-core';
 import { afterAll, describe, expect, test } from 'vitest';
 import { EXTENSION_ID } from '../../native-host/wire/identity.ts';
 import { ROOT, scratch } from '../support/cli.js';
+import { startServe } from '../support/programs.js';
 import { startRig } from '../support/rig.js';
 import { refIn } from '../support/snapshots.js';
 
@@ -140,7 +142,7 @@ describe('a tab in trouble gives an error that names its state, leaves others al
 });
 
 test('two profiles work at once under distinct ids, and list tells them apart', async () => {
-  const second = await startRig({ home: rig.home });
+  const [second, server] = await Promise.all([startRig({ home: rig.home }), startServe(cli)]);
   try {
     const there = await second.attached(site.page('', { title: 'Second profile' }));
     expect([there.id, await there.out('title'), await bystander.out('title')]).toEqual([
@@ -149,7 +151,12 @@ test('two profiles work at once under distinct ids, and list tells them apart', 
       'Bystander',
     ]);
     expect(new Set((await cli.out('list')).match(/host \d+/g)).size).toBe(2);
+    const browser = await chromium.connectOverCDP(server.cdp);
+    const setting = browser.contexts()[0].addCookies([{ name: 'whose', value: '1', url: site.url('/') }]);
+    await expect(setting).rejects.toThrow(/several browser profiles/);
+    await browser.close();
   } finally {
+    server.stop();
     await second.close();
   }
 });

@@ -7,7 +7,8 @@ import WebSocket from 'ws';
 import { SESSION } from '../site/login.js';
 import { makeCli, scratch } from '../support/cli.js';
 import { readPng } from '../support/core-suite.js';
-import { logIn, until } from '../support/rig.js';
+import { startServe } from '../support/programs.js';
+import { logIn } from '../support/rig.js';
 import { sharedRig } from '../support/shared-rig.js';
 
 const rig = await sharedRig();
@@ -15,9 +16,8 @@ const { site } = rig;
 const tab = await rig.attached();
 await logIn(tab.surface, site);
 await rig.open(site.page('<script>document.cookie = "bank=1"</script>', { host: 'bank' }));
-const server = rig.cli.start('serve', '--json');
-const { http, cdp, token } = await until('the server', async () => JSON.parse(server.stdout));
-afterAll(() => server.child.kill());
+const { http, cdp, token, stop } = await startServe(rig.cli);
+afterAll(stop);
 
 function post(path, body, headers) {
   const asking = request(`${http}${path}`, {

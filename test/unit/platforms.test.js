@@ -1,7 +1,10 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { programPaths, registrationsOf, registryCall } from '../../cli/install/browsers.ts';
 import { windowsLauncher } from '../../cli/install/launcher.ts';
-import { blockingRule } from '../../cli/install/machine.ts';
+import { blockingRule, policyError } from '../../cli/install/machine.ts';
+import { scratch } from '../support/cli.js';
 
 const FILE = 'NativeMessagingHosts/com.tabwire.host.json';
 const linux = { platform: 'linux', userHome: '/home/u', env: {} };
@@ -72,4 +75,16 @@ test('policies that block the host', () => {
   ).toBeUndefined();
   expect(blockingRule({ NativeMessagingUserLevelHosts: false })).toBe('NativeMessagingUserLevelHosts');
   expect(blockingRule({ DeveloperToolsAvailability: 2 })).toBe('DeveloperToolsAvailability');
+});
+
+test('policy files are merged in order, and one that cannot be read is passed over', () => {
+  const root = scratch();
+  const write = (name, text) => writeFileSync(join(root, 'policies/managed', name), text);
+  expect(policyError('Chromium', root)).toBeUndefined();
+  mkdirSync(join(root, 'policies/managed'), { recursive: true });
+  write('a.json', '{"NativeMessagingBlocklist": ["*"]}');
+  write('b.json', '{');
+  expect(policyError('Chromium', root).message).toContain('NativeMessagingBlocklist');
+  write('c.json', '{"NativeMessagingAllowlist": ["com.tabwire.host"]}');
+  expect(policyError('Chromium', root)).toBeUndefined();
 });
