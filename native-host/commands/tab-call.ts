@@ -26,6 +26,7 @@ export class TabCall extends HostCall {
   private unanswered = 0;
   private awake?: Promise<void>;
   private whilePaused = false;
+  private ownScripts = 0;
 
   constructor(
     invocation: Invocation,
@@ -156,6 +157,16 @@ export class TabCall extends HostCall {
     }
   }
 
+  /** For a long script of ours, in a page that has just answered. The silence meanwhile is not that of a stuck page. */
+  async occupying<T>(work: Promise<T>): Promise<T> {
+    this.ownScripts++;
+    try {
+      return await work;
+    } finally {
+      this.ownScripts--;
+    }
+  }
+
   /** Gives events that the page has already raised the time to arrive. A busy or blocked page is not waited for. */
   async caughtUp(): Promise<void> {
     await this.within(CATCH_UP_MS, this.send('Runtime.getIsolateId').catch(ignore));
@@ -226,7 +237,7 @@ export class TabCall extends HostCall {
   /** Without a `--timeout` of the caller's choosing, a page that is stuck is not waited for until the default one. */
   private watchForStuckPage(): void {
     const timer = setInterval(() => {
-      if (this.unanswered === 0) return;
+      if (this.unanswered === 0 || this.ownScripts > 0) return;
       const responsiveness = this.watcher.part(Responsiveness);
       void responsiveness.ask();
       if (responsiveness.silentMs() >= STUCK_MS && this.input.timeout === undefined) this.abort(responsiveness.error());

@@ -25,7 +25,9 @@ function isNew({ document }: Frame): boolean {
 /** The tree of a frame, or of one element in it, with the trees of the frames inside. */
 export async function snapshotOf(call: TabCall, frame: Frame, options: SnapshotOptions): Promise<string> {
   await Promise.all([findListeners(call, frame), isNew(frame) && discoverClosedRoots(call, frame)]);
-  const marked = await withClosedRoots(call, frame, (known) => pageIn(call, frame).snapshot(options, known));
+  const marked = await withClosedRoots(call, frame, (known) =>
+    call.occupying(pageIn(call, frame).snapshot(options, known)),
+  );
   const own = call.watcher.part(Refs).publish(frame, marked);
   if (!own.includes(FRAME_MARK)) return own;
   const inner = new Map<number, string>();

@@ -6,7 +6,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createServer as createTlsServer } from 'node:tls';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { isAlive, makeCli, scratch } from '../support/cli.js';
 import { coreSuite } from '../support/core-suite.js';
 import { OFFLINE, sharedSite, withPages } from '../support/rig.js';
@@ -25,9 +25,9 @@ function selfSigned(cli) {
   return { key: readFileSync(key), cert: readFileSync(cert) };
 }
 
-describe('over a pipe', async () => {
+describe('over a pipe', () => {
   const tab = withPages(newCli({ TABWIRE_ID: 'app' }), site);
-  await tab.out('start', '--id', 'app', '--headless', '--detach');
+  beforeAll(() => tab.out('start', '--id', 'app', '--headless', '--detach'));
   afterAll(() => tab.run('chrome', 'stop', '--all'));
 
   coreSuite(tab, site);

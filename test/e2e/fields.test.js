@@ -153,3 +153,17 @@ test('check, uncheck, select and submit', async () => {
     site.url('/account?c=on&r=1&s=1&s=3&q=tea&via=button'),
   );
 });
+
+test('a label is followed within its own tree, and as it is now', async () => {
+  await tab.show(`<label for="a">Town</label><input id="a"><input id="b"><p></p>
+    <script>document.querySelector('p').attachShadow({ mode: 'open' }).innerHTML = '<label for="a">Street</label><input id="a">'</script>`);
+  await tab.out('fill', '--label', 'Street', 'High');
+  await tab.out('fill', '--label', 'Town', 'Bath');
+  await tab.page('document.querySelector("label").htmlFor = "b"');
+  await tab.out('fill', '--label', 'Town', 'York');
+  expect(await tab.page('[a.value, b.value, document.querySelector("p").shadowRoot.lastChild.value]')).toEqual([
+    'Bath',
+    'York',
+    'High',
+  ]);
+});
