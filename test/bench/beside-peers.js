@@ -1,6 +1,6 @@
 import { shellQuote } from '../../native-host/declare/layout.ts';
 import { tablePage } from '../site/table.js';
-import { compare, must, race } from './measure.js';
+import { compare, must, pause, race } from './measure.js';
 import { installPeer, PEERS } from './peers.js';
 
 const ROUNDS = 7;
@@ -25,10 +25,19 @@ async function inTurn(tool, steps) {
   return all;
 }
 
+/** Tools differ in how much of a page's first drawing their `goto` waits for, so all of it is let pass. */
+async function loaded(tool, url) {
+  await tool.step(['goto', url]);
+  await pause(300);
+  await tool.step(['eval', 'document.body.offsetHeight']);
+}
+
 /** The two take turns at each piece of work, so that the machine's moods hit them alike. */
 async function duel(own, peer, [name, { native }], table, task) {
-  const both = async (work, rounds = ROUNDS) => {
-    const { ours, theirs } = await race({ ours: () => work(own), theirs: () => work(peer) }, rounds, 1);
+  const both = async (work, rounds = ROUNDS, before = () => {}) => {
+    const tools = { ours: own, theirs: peer };
+    const works = { ours: () => work(own), theirs: () => work(peer) };
+    const { ours, theirs } = await race(works, rounds, 1, (side) => before(tools[side]));
     return [ours, [name, theirs]];
   };
   const checked = (output) =>
@@ -39,7 +48,9 @@ async function duel(own, peer, [name, { native }], table, task) {
     return Buffer.byteLength(output) / 1000;
   };
   const sizes = [await kilobytes(own), [name, await kilobytes(peer)]];
-  compare('`snapshot --full`, 500 rows', ...(await both((tool) => tool.step(['snapshot']), 15)), 0.4);
+  const snapshot = (tool) => tool.step(['snapshot']);
+  compare('`snapshot --full`, 500 rows', ...(await both(snapshot, 15)), 0.4);
+  compare('The first of a new page', ...(await both(snapshot, 15, (tool) => loaded(tool, table))), 0.4);
   compare('Its size', ...sizes, native ? 0.4 : 0.55, 'KB');
   compare(
     'Ten steps, as separate commands',
@@ -79,16 +90,16 @@ export async function besidePeers(rig) {
 
   const own = tabwire(tab);
   const snapshotMs = async (rows) => {
-    await tab.show(tablePage(rows));
+    const url = await tab.show(tablePage(rows));
     const output = await own.step(['snapshot']);
     must(
       output.match(/(link "Order|button "Edit) \d+" e\d+/g).length === 2 * rows &&
         output.match(/\$\d+\.50/g).length === rows,
       'a cell or a ref is missing',
     );
-    return (await race({ snapshot: () => own.step(['snapshot']) }, ROUNDS, 1)).snapshot;
+    return (await race({ snapshot: () => own.step(['snapshot']) }, ROUNDS, 1, () => loaded(own, url))).snapshot;
   };
-  compare('`snapshot --full`, 5,000 rows', await snapshotMs(5000), ['500 rows', await snapshotMs(500)], 12);
+  compare('The first `snapshot --full` of 5,000 rows', await snapshotMs(5000), ['500 rows', await snapshotMs(500)], 12);
 
   for (const entry of Object.entries(PEERS)) {
     const [name, { connect }] = entry;

@@ -9,11 +9,12 @@ export async function timed(work) {
   return performance.now() - start;
 }
 
-/** Median ms of each piece of work. They take turns, so that the machine's moods hit them alike. */
-export async function race(works, rounds, warmUps = 2) {
+/** Median ms of each piece of work. They take turns, so that the machine's moods hit them alike. `before` is not timed. */
+export async function race(works, rounds, warmUps = 2, before = () => {}) {
   const times = Object.fromEntries(Object.keys(works).map((name) => [name, []]));
   for (let round = -warmUps; round < rounds; round++) {
     for (const [name, work] of Object.entries(works)) {
+      await before(name);
       const ms = await timed(work);
       if (round >= 0) times[name].push(ms);
     }
