@@ -5,6 +5,7 @@ import { lines } from '../declare/layout.ts';
 import { isPageChange } from '../watcher/session.ts';
 import { TabwireError } from '../wire/errors.ts';
 import { readTitle } from './document-facts.ts';
+import { pageScript } from './elements/page-api.ts';
 
 const STAGES = { commit: undefined, domcontentloaded: 'DOMContentLoaded', load: 'load' } as const;
 export type Stage = keyof typeof STAGES;
@@ -95,6 +96,8 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
     call.warn(`the server answered ${request.status} ${request.statusText ?? ''}`.trim());
   // The page may be moving on already.
   const title = await readTitle(call, top).catch((error) => (isPageChange(error) ? '' : Promise.reject(error)));
+  // The next command will want it, and its process takes longer to start than this does.
+  pageScript.preload(top);
   return { url: top.url, title, status: request?.status };
 }
 

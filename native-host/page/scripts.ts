@@ -3,7 +3,7 @@ import type { Protocol } from 'devtools-protocol';
 import { withoutStack } from '../capture/console-format.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import { type Frame, WORLD_NAME } from '../watcher/frames.ts';
-import { fromWireError, TabwireError } from '../wire/errors.ts';
+import { fromWireError, ignore, TabwireError } from '../wire/errors.ts';
 
 /** A reference to an object in the page. As an argument it stands for that object. */
 export class Handle {
@@ -75,6 +75,11 @@ export class PageScript<Api> {
       if (error) throw fromWireError(error);
       return value;
     });
+  }
+
+  /** Starts to put the script into `frame`, for a later call to find it there. */
+  preload(frame: Frame): void {
+    this.install(frame).catch(ignore);
   }
 
   /** What an export answers with, as the debugger sees it: nodes come with their closed shadow roots. */

@@ -24,9 +24,10 @@ function isNew({ document }: Frame): boolean {
 
 /** The tree of a frame, or of one element in it, with the trees of the frames inside. */
 export async function snapshotOf(call: TabCall, frame: Frame, options: SnapshotOptions): Promise<string> {
-  await Promise.all([findListeners(call, frame), isNew(frame) && discoverClosedRoots(call, frame)]);
+  const isFirst = isNew(frame);
+  await Promise.all([findListeners(call, frame), isFirst && discoverClosedRoots(call, frame)]);
   const marked = await withClosedRoots(call, frame, (known) =>
-    call.occupying(pageIn(call, frame).snapshot(options, known)),
+    call.occupying(pageIn(call, frame).snapshot(options, known || isFirst)),
   );
   const own = call.watcher.part(Refs).publish(frame, marked);
   if (!own.includes(FRAME_MARK)) return own;

@@ -20,6 +20,13 @@ export interface Item {
 }
 export type Content = Item | string;
 
+/** Reading a computed property is slow, so those that are needed twice are kept. */
+interface Look {
+  style: CSSStyleDeclaration;
+  shown: boolean;
+  pointer: boolean;
+}
+
 const WRAPPER_ROLES = /^(generic|none|paragraph|rowgroup|document|code|term|definition|caption|separator)$/;
 export const CELL_ROLES = /^(cell|gridcell|columnheader|rowheader)$/;
 const CHILDLESS = /^(input|textarea|select|iframe|frame|svg|img|canvas|video|audio|object|progress|meter)$/;
@@ -95,10 +102,10 @@ function tidy(raw: Content[], parentName: string): Content[] {
 const NAMED_BY_ITS_TEXT = /^(button|link|heading|clickable)$/;
 
 export function outline(root: Element, showValues: boolean): Content[] {
-  const inside = (element: Element, style: CSSStyleDeclaration, into: Content[], inControl: boolean): void => {
+  const inside = (element: Element, { style, shown, pointer }: Look, into: Content[], inControl: boolean): void => {
     if (CHILDLESS.test(element.localName) || isEditingHost(element) || style.contentVisibility === 'hidden') return;
     const shut = element instanceof HTMLDetailsElement && !element.open;
-    const [showsText, pointer] = [style.visibility === 'visible' && !shut, style.cursor === 'pointer'];
+    const showsText = shown && !shut;
     for (const child of childrenOf(element)) {
       if (child instanceof Text && showsText) into.push(child.data);
       else if (child instanceof Element && (!shut || child.localName === 'summary'))
@@ -116,21 +123,15 @@ export function outline(root: Element, showValues: boolean): Content[] {
     const style = getComputedStyle(element);
     const { display } = style;
     if (display === 'none') return;
-    let role = style.visibility === 'visible' ? roleOf(element) : 'none';
+    const look = { style, shown: style.visibility === 'visible', pointer: style.cursor === 'pointer' };
+    let role = look.shown ? roleOf(element) : 'none';
     const isControl = INTERACTIVE_ROLES.has(role);
     const isLabel =
       element instanceof HTMLLabelElement && element.control?.checkVisibility({ visibilityProperty: true });
-    const mayClick =
-      !isControl &&
-      !inControl &&
-      !isLabel &&
-      style.visibility === 'visible' &&
-      !/^(html|body)$/.test(element.localName);
+    const mayClick = !isControl && !inControl && !isLabel && look.shown && !/^(html|body)$/.test(element.localName);
     const looksClickable =
       mayClick &&
-      ((style.cursor === 'pointer' && !inPointer) ||
-        element.hasAttribute('onclick') ||
-        element.getAttribute('draggable') === 'true');
+      ((look.pointer && !inPointer) || element.hasAttribute('onclick') || element.getAttribute('draggable') === 'true');
     const mayListen =
       mayClick &&
       (listening.has(element) || (element.hasAttribute('tabindex') && (element as HTMLElement).tabIndex >= 0));
@@ -139,13 +140,13 @@ export function outline(root: Element, showValues: boolean): Content[] {
     const isWrapper = WRAPPER_ROLES.test(role);
     if (isWrapper && !looksClickable && !mayListen) {
       into.push(gap);
-      inside(element, style, into, inControl);
+      inside(element, look, into, inControl);
       into.push(gap);
       return;
     }
 
     const raw: Content[] = [];
-    inside(element, style, raw, inControl || (isControl && NAMED_BY_CONTENT.has(role)));
+    inside(element, look, raw, inControl || (isControl && NAMED_BY_CONTENT.has(role)));
     const holdsRef = raw.some((part) => typeof part !== 'string' && part.leadsToRef);
     // A listener on something that holds controls is there for them.
     const hasRef = isControl || role === 'iframe' || looksClickable || (mayListen && !holdsRef);
