@@ -3,7 +3,7 @@ import type { TabCall } from '../../commands/tab-call.ts';
 import type { Point } from '../../in-page/act/aim.ts';
 import type { Prepared, Preparing } from '../../in-page/page-api.ts';
 import type { Frame } from '../../watcher/frames.ts';
-import { isPageChange } from '../../watcher/session.ts';
+import { isPageChange, pageChanged } from '../../watcher/session.ts';
 import { ignore, TabwireError } from '../../wire/errors.ts';
 import { inViewport } from '../elements/geometry.ts';
 import type { Found } from '../elements/locate.ts';
@@ -64,9 +64,8 @@ export async function deliver(attempt: Attempt, needs: Needs, send: (point: Poin
   const verdicts = await effects
     .cause(async () => {
       await send(point);
-      return frame.document === document
-        ? Promise.all([frame, ...around].map((it) => pageIn(call, it).verdict()))
-        : undefined;
+      if (frame.document !== document) throw pageChanged();
+      return Promise.all([frame, ...around].map((it) => pageIn(call, it).verdict()));
     })
     .catch((error) => (isPageChange(error) ? undefined : Promise.reject(error)));
   armed = verdicts === undefined && frame.document === document && !effects.leaving;

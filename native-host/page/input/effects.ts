@@ -1,10 +1,12 @@
 /** Watches what an action sets off. */
+
 import { shownText } from '../../capture/log-view.ts';
 import { hasFailed, type RequestRecord } from '../../capture/request-record.ts';
 import type { TabCall } from '../../commands/tab-call.ts';
 import { lines, plural, shorten } from '../../declare/layout.ts';
 import { type Dialog, describeDialog } from '../../watcher/blockers.ts';
-import type { Frame } from '../../watcher/frames.ts';
+import type { Frame, FrameDocument } from '../../watcher/frames.ts';
+import { isPageChange } from '../../watcher/session.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
 import { codeOf, ignore, messageOf, TabwireError } from '../../wire/errors.ts';
 import { pageIn, refOfNode } from '../elements/page-api.ts';
@@ -47,6 +49,8 @@ export class Effects {
   private readonly arrived = new Set<Frame>();
   private readonly opened: Watcher[] = [];
   private readonly openedUrls: string[] = [];
+  /** Whether the page itself has asked for a navigation since input went out. */
+  private pageAsked = false;
   private chooser?: Promise<string | undefined>;
   private marks?: { log: number; request: number };
 
@@ -60,12 +64,17 @@ export class Effects {
       'Page.frameRequestedNavigation',
       ifActed(({ frameId, url, disposition }) => {
         if (disposition !== 'currentTab') return disposition === 'download' || this.openedUrls.push(url);
+        this.pageAsked = true;
         return /^(https?|file|blob|about):/.test(url) && this.leavingFor.set(frameId, url);
       }),
     );
     call.on(
       'Page.frameStartedNavigating',
-      ifActed(({ frameId, url }) => frameId === frames.top?.id && this.leavingFor.set(frameId, url)),
+      ifActed(({ frameId, url, navigationType }) => {
+        // Chrome reports no request for a script's move through the history.
+        this.pageAsked ||= navigationType.startsWith('history');
+        if (frameId === frames.top?.id) this.leavingFor.set(frameId, url);
+      }),
     );
     call.on('Page.frameStoppedLoading', ({ frameId }) => this.leavingFor.delete(frameId));
     call.on('Page.frameDetached', ({ frameId }) => this.leavingFor.delete(frameId));
@@ -123,7 +132,8 @@ export class Effects {
    * the page, since Chrome then holds back its answers.
    */
   async cause<T>(work: () => Promise<T>): Promise<T | undefined> {
-    const { logs, network } = this.call.watcher;
+    const { logs, network, frames } = this.call.watcher;
+    const before = frames.top?.document;
     this.marks ??= { log: logs.lastId, request: network.lastId };
     const hadActed = this.acted;
     this.acted = true;
@@ -132,10 +142,11 @@ export class Effects {
     const left = this.call
       .waitFor(() => over || this.leaving)
       .then(() => this.call.sleep(over ? 0 : 100))
-      .then(ignore, ignore);
+      .then(() => void (over || this.requireOwnNavigation(before)), ignore);
     try {
       return await Promise.race([work(), left]);
     } catch (error) {
+      if (isPageChange(error)) this.requireOwnNavigation(before);
       if (codeOf(error) === 'dialog_open' || codeOf(error) === 'paused') return undefined;
       if (codeOf(error) !== 'element_gone') throw error;
       // The page's code looks its element up before it does anything. A first step can be tried again; a later one cannot.
@@ -150,6 +161,17 @@ export class Effects {
     } finally {
       over = true;
     }
+  }
+
+  /** A navigation that the page asked for is a sign that input arrived. One from elsewhere may have swallowed it. */
+  private requireOwnNavigation(before: FrameDocument | undefined): void {
+    const { top } = this.call.watcher.frames;
+    if (this.pageAsked || !top || !(this.leaving || top.loading || top.document !== before)) return;
+    throw new TabwireError(
+      'not_delivered',
+      'the tab was sent to another page while the input was on its way, so it may not have arrived',
+      'check whether the action took effect before you run it again',
+    );
   }
 
   /** With `quietMs`, also waits until nothing has happened for that long. */
