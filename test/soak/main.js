@@ -98,14 +98,19 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
         await injecting;
       }
       const [tab, started] = [pick(tabs), Date.now()];
-      const run = (command, input) =>
-        client.call(command, { ...input, timeout }, { id: tab.name, signal: AbortSignal.timeout(HANG_MS) });
+      let last;
+      const run = (command, input) => {
+        last = command;
+        return client.call(command, { ...input, timeout }, { id: tab.name, signal: AbortSignal.timeout(HANG_MS) });
+      };
       await pick(WORK)(run, tab, n).then(
         (name) => /^tab\d+$/.test(name) && name !== tab.name && found.wrongTab.push(`${tab.name} answered as ${name}`),
         ({ name, code, message }) => {
           errors[code] = (errors[code] ?? 0) + 1;
+          tab.overtaken ||= last === 'fill' && /^(not_delivered|timeout)$/.test(code);
           if (name === 'TimeoutError') found.hangs.push(`command ${n}`);
-          else if (!withFaults || !EXPECTED.test(code)) found.unexpected.push(`${code}: ${message}`);
+          else if (!withFaults || !EXPECTED.test(code))
+            found.unexpected.push(`${tab.name}, ${last}: ${code}: ${message}`);
         },
       );
       slowestMs = Math.max(slowestMs, Date.now() - started);
@@ -115,6 +120,8 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
   async function phase(share, withFaults) {
     await Promise.all(clients.map((client) => drive(client, commands * share, withFaults)));
     const pid = await hostPid();
+    // Text that meets a navigation can leave Chrome deaf to input in that page. This is what the error says to do.
+    for (const { name, overtaken } of withFaults ? tabs : []) if (overtaken) await admin.reload({}, { id: name });
     await Promise.all(tabs.map(({ name }) => admin.evalUntil({ selector: 'input' }, { id: name })));
     return { mb: Math.round(residentMb(pid)), handles: readdirSync(`/proc/${pid}/fd`).length };
   }

@@ -60,6 +60,7 @@ export async function deliver(attempt: Attempt, needs: Needs, send: (point: Poin
     throw error;
   });
   if (kind) await Promise.all(around.map((outer) => pageIn(call, outer).guardAgainst(kind)));
+  effects.requireFreshLook();
   const { document } = frame;
   const verdicts = await effects
     .cause(async () => {

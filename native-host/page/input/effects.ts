@@ -6,7 +6,7 @@ import type { TabCall } from '../../commands/tab-call.ts';
 import { lines, plural, shorten } from '../../declare/layout.ts';
 import { type Dialog, describeDialog } from '../../watcher/blockers.ts';
 import type { Frame, FrameDocument } from '../../watcher/frames.ts';
-import { isPageChange } from '../../watcher/session.ts';
+import { isPageChange, pageChanged } from '../../watcher/session.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
 import { codeOf, ignore, messageOf, TabwireError } from '../../wire/errors.ts';
 import { pageIn, refOfNode } from '../elements/page-api.ts';
@@ -51,6 +51,8 @@ export class Effects {
   private readonly openedUrls: string[] = [];
   /** Whether the page itself has asked for a navigation since input went out. */
   private pageAsked = false;
+  /** Whether a navigation has begun, before any input, since the page was last looked at. */
+  private lookIsStale = false;
   private chooser?: Promise<string | undefined>;
   private marks?: { log: number; request: number };
 
@@ -76,6 +78,9 @@ export class Effects {
         if (frameId === frames.top?.id) this.leavingFor.set(frameId, url);
       }),
     );
+    call.on('Page.frameStartedNavigating', ({ frameId, navigationType }) => {
+      this.lookIsStale ||= !this.marks && frameId === frames.top?.id && !/sameDocument/i.test(navigationType);
+    });
     call.on('Page.frameStoppedLoading', ({ frameId }) => this.leavingFor.delete(frameId));
     call.on('Page.frameDetached', ({ frameId }) => this.leavingFor.delete(frameId));
     call.on(
@@ -120,6 +125,16 @@ export class Effects {
 
   get leaving(): boolean {
     return this.leavingFor.has(this.call.watcher.frames.top?.id ?? '');
+  }
+
+  /**
+   * Has the action start again if the page that it looked at is being left. Text that meets the change of documents is
+   * never answered by Chrome, nor is any later input for the new document.
+   */
+  requireFreshLook(): void {
+    if (!this.lookIsStale) return;
+    this.lookIsStale = false;
+    throw pageChanged();
   }
 
   /** Whether this frame's document, or the whole page, is about to be replaced. */
@@ -170,7 +185,7 @@ export class Effects {
     throw new TabwireError(
       'not_delivered',
       'the tab was sent to another page while the input was on its way, so it may not have arrived',
-      'check whether the action took effect before you run it again',
+      'check whether the action took effect before you run it again; if the new page takes no input, `tabwire reload` mends that',
     );
   }
 
