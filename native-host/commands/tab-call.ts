@@ -16,6 +16,7 @@ const INTERRUPTION_GRACE_MS = 3000;
 /** How long Chrome's news of a closed tab or a detach may trail the failure that it causes. */
 const CAUSE_GRACE_MS = 500;
 const STUCK_MS = 6000;
+const UNTAKEN_INPUT_MS = 1000;
 const CATCH_UP_MS = 150;
 const TIDY_UP_MS = 5000;
 
@@ -24,6 +25,8 @@ export class TabCall extends HostCall {
   /** A call fails when its watcher ends, unless it may have caused that itself. */
   survivesClosing?: () => boolean;
   private unanswered = 0;
+  /** Since when input has been waiting for Chrome's answer. */
+  private inputSent?: number;
   private awake?: Promise<void>;
   private whilePaused = false;
   private ownScripts = 0;
@@ -71,10 +74,13 @@ export class TabCall extends HostCall {
   ): Promise<Result<M>> {
     this.signal.throwIfAborted();
     if (!session) throw this.interruption();
+    const isInput = method.startsWith('Input.');
+    if (isInput) this.inputSent = Date.now();
     this.unanswered++;
     try {
       return await session.send(method, params, this.signal);
     } finally {
+      if (isInput) this.inputSent = undefined;
       this.unanswered--;
     }
   }
@@ -248,6 +254,12 @@ export class TabCall extends HostCall {
   protected override timeoutError(): TabwireError {
     const responsiveness = this.watcher.part(Responsiveness);
     if (responsiveness.silentMs() >= 400) this.waitingFor = toWireError(responsiveness.error());
+    if (this.inputSent && Date.now() - this.inputSent >= UNTAKEN_INPUT_MS && !responsiveness.isNavigating) {
+      this.waitingFor ??= {
+        message: 'the page runs, but Chrome passes no input to it',
+        hint: `run \`tabwire reload ${this.watcher.id}\`; text that was on its way as the page loaded can cause this`,
+      };
+    }
     if (this.unanswered > 0) {
       this.waitingFor ??= {
         message: 'the page does not answer: a script may be stuck, or it is still loading',

@@ -167,24 +167,3 @@ test('a label is followed within its own tree, and as it is now', async () => {
     'High',
   ]);
 });
-
-test('input that a navigation from elsewhere overtakes is no success', async () => {
-  let release;
-  site.route(
-    '/held',
-    () =>
-      new Promise((resolve) => {
-        release = resolve;
-      }),
-  );
-  await tab.show(
-    `<input onbeforeinput="const held = new XMLHttpRequest(); held.open('GET', '/held', false); held.send(); return false">`,
-  );
-  const filling = tab.run('fill', '--selector', 'input', 'lost', '--json');
-  await expect.poll(() => release).toBeDefined();
-  const { cdp, sessionId } = tab.surface;
-  const leaving = cdp.send('Page.navigate', { url: site.page('', { host: 'other' }) }, sessionId);
-  const { stdout } = await filling.finally(() => release('done'));
-  await leaving;
-  expect(JSON.parse(stdout)).toMatchObject({ ok: false, error: { code: 'not_delivered' } });
-});

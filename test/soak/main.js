@@ -42,7 +42,7 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
   const [admin, ...clients] = await Promise.all(
     Array.from({ length: clientCount + 1 }, () => builtLibrary().connect({ home: rig.home })),
   );
-  let [names, next, slowestMs, injecting] = [0, 0, 0, Promise.resolve()];
+  let [names, next, slowestMs, deafPages, injecting] = [0, 0, 0, 0, Promise.resolve()];
   rig.site.recording = false;
 
   async function openTab() {
@@ -107,7 +107,6 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
         (name) => /^tab\d+$/.test(name) && name !== tab.name && found.wrongTab.push(`${tab.name} answered as ${name}`),
         ({ name, code, message }) => {
           errors[code] = (errors[code] ?? 0) + 1;
-          tab.overtaken ||= last === 'fill' && /^(not_delivered|timeout)$/.test(code);
           if (name === 'TimeoutError') found.hangs.push(`command ${n}`);
           else if (!withFaults || !EXPECTED.test(code))
             found.unexpected.push(`${tab.name}, ${last}: ${code}: ${message}`);
@@ -117,12 +116,20 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
     }
   }
 
+  /** Text that meets a navigation can make Chrome pass no input to the new page. The error must say so. */
+  async function reloadIfDeaf({ name }) {
+    await admin.hover({ text: 'Go', timeout }, { id: name }).catch(async (error) => {
+      if (!error.message.includes('Chrome passes no input')) throw error;
+      deafPages++;
+      await admin.reload({}, { id: name });
+    });
+  }
+
   async function phase(share, withFaults) {
     await Promise.all(clients.map((client) => drive(client, commands * share, withFaults)));
     const pid = await hostPid();
-    // Text that meets a navigation can leave Chrome deaf to input in that page. This is what the error says to do.
-    for (const { name, overtaken } of withFaults ? tabs : []) if (overtaken) await admin.reload({}, { id: name });
     await Promise.all(tabs.map(({ name }) => admin.evalUntil({ selector: 'input' }, { id: name })));
+    if (withFaults) for (const tab of tabs) await reloadIfDeaf(tab);
     return { mb: Math.round(residentMb(pid)), handles: readdirSync(`/proc/${pid}/fd`).length };
   }
 
@@ -138,6 +145,7 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
       seconds: Math.round((Date.now() - began) / 1000),
       faults,
       errors,
+      deafPages,
       slowestMs,
       before,
       after,

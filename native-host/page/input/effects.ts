@@ -70,16 +70,13 @@ export class Effects {
         return /^(https?|file|blob|about):/.test(url) && this.leavingFor.set(frameId, url);
       }),
     );
-    call.on(
-      'Page.frameStartedNavigating',
-      ifActed(({ frameId, url, navigationType }) => {
+    call.on('Page.frameStartedNavigating', ({ frameId, url, navigationType }) => {
+      const isTop = frameId === frames.top?.id;
+      if (this.marks) {
         // Chrome reports no request for a script's move through the history.
         this.pageAsked ||= navigationType.startsWith('history');
-        if (frameId === frames.top?.id) this.leavingFor.set(frameId, url);
-      }),
-    );
-    call.on('Page.frameStartedNavigating', ({ frameId, navigationType }) => {
-      this.lookIsStale ||= !this.marks && frameId === frames.top?.id && !/sameDocument/i.test(navigationType);
+        if (isTop) this.leavingFor.set(frameId, url);
+      } else this.lookIsStale ||= isTop && !/sameDocument/i.test(navigationType);
     });
     call.on('Page.frameStoppedLoading', ({ frameId }) => this.leavingFor.delete(frameId));
     call.on('Page.frameDetached', ({ frameId }) => this.leavingFor.delete(frameId));
