@@ -3,7 +3,7 @@ import { tablePage } from '../site/table.js';
 import { compare, must, pause, race } from './measure.js';
 import { installPeer, PEERS } from './peers.js';
 
-const ROUNDS = 7;
+const ROUNDS = 11;
 
 function tabwire(tab) {
   const words = ([verb, a, b]) =>

@@ -13,7 +13,7 @@ export async function programs(rig) {
   );
   compare('`eval` through the client', direct.eval, ['`cdp Runtime.evaluate`', direct.cdp], 1.5);
   const batch = (line) => () => tab.out('batch', { input: `${line}\n`.repeat(200) });
-  const batched = await race({ eval: batch('eval 1+1'), cdp: batch(`cdp Runtime.evaluate '${params}'`) }, 3, 0);
+  const batched = await race({ eval: batch('eval 1+1'), cdp: batch(`cdp Runtime.evaluate '${params}'`) }, 11, 1);
   compare('200 evals through `batch`', batched.eval, ['`cdp Runtime.evaluate`', batched.cdp], 1.5);
 
   const five = [
