@@ -3,10 +3,19 @@ import type { Consent } from '../../native-host/wire/consent.ts';
 import { ignore, messageOf } from '../../native-host/wire/errors.ts';
 import type { EndReason, Obstacle, TabInfo, WatcherDetails, WatcherMemo } from '../../native-host/wire/relay.ts';
 import { isOnSite } from '../../native-host/wire/sites.ts';
+import { ERROR_PAGE_URL, ErrorPageEvents } from './blank-page.ts';
 import { EventLimiter } from './consent-filter.ts';
+import { sendCommand } from './debugger.ts';
 import { clearForeignFrames, foreignExtensionOf } from './foreign-frames.ts';
 import type { Host } from './host-link.ts';
-import { foreignFrameObstacle, obstacleAt, obstacleOfRefusal, obstacleOfTab } from './obstacles.ts';
+import {
+  foreignFrameObstacle,
+  obstacleAt,
+  obstacleOfBlankPage,
+  obstacleOfRefusal,
+  obstacleOfTab,
+} from './obstacles.ts';
+import { Sessions } from './sessions.ts';
 
 /** What outlives the service worker, until the browser closes. */
 export interface AttachmentRecord {
@@ -26,7 +35,15 @@ export interface AttachmentOwner {
 const RETRY_MS = 400;
 
 export function infoOf(tab: browser.Tabs.Tab): TabInfo {
-  return { title: tab.title ?? '', url: tab.url || tab.pendingUrl || '' };
+  const url = tab.url || tab.pendingUrl || '';
+  return url === ERROR_PAGE_URL ? { title: '', url: 'about:blank' } : { title: tab.title ?? '', url };
+}
+
+/** A script could take the tab back to the popup's page, and the debugger might not leave in time. */
+async function forgetOwnPages(tabId: number): Promise<void> {
+  const { entries } = await sendCommand({ tabId }, 'Page.getNavigationHistory');
+  if (entries.some(({ url }) => url.startsWith(browser.runtime.getURL(''))))
+    await sendCommand({ tabId }, 'Page.resetNavigationHistory');
 }
 
 /** One tab that the user has attached. Keeps the debugger on it for as long as that consent stands. */
@@ -42,6 +59,8 @@ export class Attachment {
   /** The last other extension whose frame was seen to load. */
   foreignExtension?: string;
   readonly events = new EventLimiter();
+  readonly errorPage = new ErrorPageEvents();
+  sessions = new Sessions(0);
   private over = false;
   private notBefore = 0;
   private reportedTo?: Host;
@@ -65,15 +84,16 @@ export class Attachment {
     await this.detachDebugger();
     try {
       await chrome.debugger.attach({ tabId }, '1.3');
-      const { targetInfo } = (await chrome.debugger.sendCommand({ tabId }, 'Target.getTargetInfo')) as {
-        targetInfo: { targetId: string; url: string };
-      };
+      this.sessions = new Sessions(tabId);
+      await forgetOwnPages(tabId);
+      const { targetInfo } = await sendCommand({ tabId }, 'Target.getTargetInfo');
       this.mainFrameId = targetInfo.targetId;
-      const moved = obstacleAt(targetInfo.url, consent);
+      const moved = obstacleAt(targetInfo.url, consent) ?? (await obstacleOfBlankPage(tabId, targetInfo.url, consent));
       if (moved) await this.detachDebugger();
       this.live = !moved;
       return moved;
     } catch (error) {
+      await this.detachDebugger();
       if (!messageOf(error).includes('chrome-extension://'))
         return obstacleOfRefusal(infoOf(tab).url, messageOf(error));
       if (!mayClear || !(await clearForeignFrames(tabId)))

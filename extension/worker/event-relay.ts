@@ -1,6 +1,9 @@
+import type { Protocol } from 'devtools-protocol';
+import { ignore } from '../../native-host/wire/errors.ts';
 import { LIMITS } from '../../native-host/wire/limits.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
+import { sendCommand } from './debugger.ts';
 import { BULK, type DataReceived, progressSampler, rushMeter } from './event-pace.ts';
 import { foreignExtensionIn } from './foreign-frames.ts';
 
@@ -31,6 +34,13 @@ function followNavigation(attachment: Attachment, method: string, params: object
     attachment.headingFor(frame?.unreachableUrl ?? url);
 }
 
+/** An empty page has the origin of whoever led the tab there, which its address does not show. */
+function followOrigin(attachment: Attachment, params: unknown): void {
+  const { origin, auxData } = (params as Protocol.Runtime.ExecutionContextCreatedEvent).context;
+  if (auxData?.isDefault && auxData.frameId === attachment.mainFrameId && /^[\w-]+:\/\/./.test(origin))
+    attachment.headingFor(origin);
+}
+
 export function relayEvents(attachments: Attachments): void {
   const shed = new WeakMap<Attachment, number>();
   const [rush, isNews] = [rushMeter(), progressSampler()];
@@ -39,7 +49,14 @@ export function relayEvents(attachments: Attachments): void {
     const host = attachment?.host;
     if (!host || (method === 'Network.dataReceived' && !isNews(params as DataReceived))) return;
     followNavigation(attachment, method, params);
-    if (!attachment.live) return;
+    if (method === 'Runtime.executionContextCreated') followOrigin(attachment, params);
+    if (!attachment.live || !attachment.sessions.observe({ method, params, sessionId })) return;
+    if (attachment.errorPage.includes(params ?? {})) {
+      const { requestId } = params as { requestId: string };
+      if (method === 'Fetch.requestPaused')
+        sendCommand({ tabId, sessionId }, 'Fetch.continueRequest', { requestId }).catch(ignore);
+      return;
+    }
     const { lane, consent } = attachment.record;
     if (method === 'Page.downloadWillBegin')
       attachment.downloadUrls = [...attachment.downloadUrls.slice(-9), (params as { url: string }).url];

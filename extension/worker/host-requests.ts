@@ -5,7 +5,10 @@ import type { Handlers } from '../../native-host/wire/peer.ts';
 import type { CdpRequest, ExtensionApi } from '../../native-host/wire/relay.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
+import { inheritsOrigin, navigateFrameItself, navigateToBlank } from './blank-page.ts';
 import { checkConsent, limitResult } from './consent-filter.ts';
+import { guardStoredScript } from './script-guard.ts';
+import { withUniqueContext } from './sessions.ts';
 import { attachForTerminal, listTabs } from './standing-consent.ts';
 import { controlTab, downloadedFile, openTab } from './tab-control.ts';
 
@@ -31,16 +34,31 @@ async function sendCdp(attachment: Attachment, request: CdpRequest): Promise<unk
   if (!live) throw new TabwireError('detached', 'the debugger is off the tab', 'try again');
   checkCdp(request);
   checkConsent(record.consent, request);
-  const { method, params, sessionId } = request;
+  const { method, sessionId } = request;
+  const params = withUniqueContext(method, guardStoredScript(request), attachment.sessions.contextOf(request));
   try {
+    if (inheritsOrigin(request)) return await navigateWithoutOrigin(attachment, request);
     return limitResult(
       record.consent,
       await chrome.debugger.sendCommand({ tabId: record.tabId, sessionId }, method, { ...params }),
     );
   } catch (error) {
+    if (error instanceof TabwireError) throw error;
     if (attachment.live && messageOf(error).includes('chrome-extension:// URL')) attachment.debuggerLost();
     throw cdpError(messageOf(error));
   }
+}
+
+function navigateWithoutOrigin(attachment: Attachment, { params, sessionId }: CdpRequest): Promise<unknown> {
+  const { record, sessions, mainFrameId } = attachment;
+  const { url, frameId = sessions.get(sessionId).target?.targetId } = params as { url: string; frameId?: string };
+  if (frameId && frameId !== mainFrameId) return navigateFrameItself({ tabId: record.tabId, sessionId }, frameId, url);
+  if (/^about:/i.test(url)) return navigateToBlank(record.tabId, url);
+  throw new TabwireError(
+    'refused',
+    'Chrome lets no extension take a tab to a data: address',
+    'serve the page, or save it and open its file: address',
+  );
 }
 
 /** Chrome passes on a protocol error as JSON text, and its own errors as prose. */

@@ -1,19 +1,38 @@
 import type browser from 'webextension-polyfill';
 import type { Consent } from '../../native-host/wire/consent.ts';
+import { ignore } from '../../native-host/wire/errors.ts';
 import type { Obstacle } from '../../native-host/wire/relay.ts';
 import { isOnSite } from '../../native-host/wire/sites.ts';
 import { restrictionOf } from '../restrictions.ts';
+import { ERROR_PAGE_URL } from './blank-page.ts';
+import { sendCommand } from './debugger.ts';
 
 /** Why the debugger must not be on a tab that shows, or is going to, this address. */
 export function obstacleAt(url: string, { site }: Consent): Obstacle | undefined {
   const restriction = restrictionOf(url);
   if (restriction) return { cause: restriction, hint: 'go to an ordinary page in that tab' };
-  if (isOnSite(site, url)) return undefined;
+  if (isOnSite(site, url) || url === ERROR_PAGE_URL) return undefined;
   return {
     kind: 'off_site',
     cause: `The tab has left ${site}, and is set to stay on that site`,
     hint: 'the watcher resumes when the tab is back there',
   };
+}
+
+const BLANK_ANSWER_MS = 1000;
+
+/** The address of an empty page says nothing of its origin, which is that of whoever made it. */
+export async function obstacleOfBlankPage(tabId: number, url: string, consent: Consent): Promise<Obstacle | undefined> {
+  if (!/^(about:|$)/.test(url)) return undefined;
+  const readOrigin = async (): Promise<string> => {
+    const frameId = (await sendCommand({ tabId }, 'Target.getTargetInfo')).targetInfo.targetId;
+    const contextId = (await sendCommand({ tabId }, 'Page.createIsolatedWorld', { frameId })).executionContextId;
+    return (await sendCommand({ tabId }, 'Runtime.evaluate', { expression: 'origin', contextId })).result.value;
+  };
+  // A new tab answers only once its first document has come, which is then checked by its address.
+  const late = new Promise<undefined>((resolve) => setTimeout(resolve, url ? BLANK_ANSWER_MS : 0));
+  const origin = await Promise.race([readOrigin().catch(ignore), late]);
+  return origin && origin !== 'null' ? obstacleAt(origin, consent) : undefined;
 }
 
 export function obstacleOfTab(

@@ -4,7 +4,9 @@ import { TabwireError } from '../../native-host/wire/errors.ts';
 import type { DownloadKey, TabControl } from '../../native-host/wire/relay.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
+import { ERROR_PAGE_URL, leaveErrorPage } from './blank-page.ts';
 import { checkConsent } from './consent-filter.ts';
+import { sendCommand } from './debugger.ts';
 
 export async function controlTab(
   { record: { tabId, consent }, obstacle }: Attachment,
@@ -22,9 +24,17 @@ export async function controlTab(
 export async function openTab(attachments: Attachments, opener: Attachment, url: string): Promise<number> {
   checkConsent(opener.record.consent, { method: 'Page.navigate', params: { url } });
   const { windowId, index } = await browser.tabs.get(opener.record.tabId);
-  const tabId = (await browser.tabs.create({ url: 'about:blank', active: false, windowId, index: index + 1 }))
+  const tabId = (await browser.tabs.create({ url: ERROR_PAGE_URL, active: false, windowId, index: index + 1 }))
     .id as number;
-  await attachments.attach(tabId, { opener });
+  try {
+    await chrome.debugger.attach({ tabId }, '1.3');
+    await leaveErrorPage(tabId, 'about:blank');
+    await sendCommand({ tabId }, 'Page.resetNavigationHistory');
+    await attachments.attach(tabId, { opener });
+  } catch (error) {
+    await browser.tabs.remove(tabId);
+    throw error;
+  }
   return tabId;
 }
 

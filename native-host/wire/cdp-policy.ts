@@ -3,7 +3,7 @@ import { messageOf, TabwireError } from './errors.ts';
 import type { CdpRequest } from './relay.ts';
 
 const OWN_TARGET_METHODS = new Set(['Target.setAutoAttach', 'Target.detachFromTarget', 'Target.getTargetInfo']);
-const WEB_ADDRESS = /^(https?:|file:|data:|blob:(https?|null)|about:blank)/i;
+const WEB_ADDRESS = /^(https?:|file:|data:|blob:(https?|null)|about:blank([?#]|$))/i;
 
 export function checkCdp({ method, params = {} }: CdpRequest): void {
   const { targetId, origin, storageKey, url } = params as Record<string, unknown>;
