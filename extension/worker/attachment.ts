@@ -4,7 +4,6 @@ import { ignore, messageOf } from '../../native-host/wire/errors.ts';
 import type { EndReason, Obstacle, TabInfo, WatcherDetails, WatcherMemo } from '../../native-host/wire/relay.ts';
 import { isOnSite } from '../../native-host/wire/sites.ts';
 import { ERROR_PAGE_URL, ErrorPageEvents } from './blank-page.ts';
-import { EventLimiter } from './consent-filter.ts';
 import { sendCommand } from './debugger.ts';
 import { clearForeignFrames, foreignExtensionOf } from './foreign-frames.ts';
 import type { Host } from './host-link.ts';
@@ -16,6 +15,7 @@ import {
   obstacleOfTab,
 } from './obstacles.ts';
 import { Sessions } from './sessions.ts';
+import { SiteLimit } from './site-limit.ts';
 
 /** What outlives the service worker, until the browser closes. */
 export interface AttachmentRecord {
@@ -58,9 +58,10 @@ export class Attachment {
   mainFrameId?: string;
   /** The last other extension whose frame was seen to load. */
   foreignExtension?: string;
-  readonly events = new EventLimiter();
   readonly errorPage = new ErrorPageEvents();
   sessions = new Sessions(0);
+  /** Set while the tab must stay on its site. */
+  siteLimit?: SiteLimit;
   private over = false;
   private notBefore = 0;
   private reportedTo?: Host;
@@ -85,6 +86,7 @@ export class Attachment {
     try {
       await chrome.debugger.attach({ tabId }, '1.3');
       this.sessions = new Sessions(tabId);
+      this.siteLimit = consent.site ? new SiteLimit(tabId, consent.site, this.sessions) : undefined;
       await forgetOwnPages(tabId);
       const { targetInfo } = await sendCommand({ tabId }, 'Target.getTargetInfo');
       this.mainFrameId = targetInfo.targetId;
@@ -150,7 +152,8 @@ export class Attachment {
   recover(): Promise<void> {
     return this.inTurn(async () => {
       clearTimeout(this.retryTimer);
-      if (this.live || !this.host) return;
+      // A new session leaves behind the scripts, breakpoints and handles of the time before a limit changed.
+      if ((this.live && this.siteLimit?.site === this.record.consent.site) || !this.host) return;
       if (Date.now() < this.notBefore) return this.retrySoon();
       const obstacle = await this.attachDebugger();
       this.report(obstacle);
@@ -188,6 +191,7 @@ export class Attachment {
 
   private async detachDebugger(): Promise<void> {
     this.live = false;
+    this.siteLimit?.frames.close();
     await chrome.debugger.detach({ tabId: this.record.tabId }).catch(ignore);
   }
 

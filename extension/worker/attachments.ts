@@ -72,6 +72,8 @@ export class Attachments implements AttachmentOwner {
     const { record } = attachment;
     const { url } = infoOf(await browser.tabs.get(record.tabId));
     record.consent = { readOnly: readOnly || undefined, site: stay ? (record.consent.site ?? siteOf(url)) : undefined };
+    // First, so that the limit holds for every frame by the time that the host shows it.
+    await attachment.recover();
     await attachment.host?.call(record.lane, 'consented', record.consent);
     const origin = originOf(url);
     if (origin && isOnSite(record.consent.site, url)) {
@@ -80,7 +82,6 @@ export class Attachments implements AttachmentOwner {
       );
     }
     this.changed();
-    await attachment.recover();
   }
 
   async end(attachment: Attachment | undefined, reason: EndReason): Promise<void> {
@@ -138,13 +139,19 @@ export class Attachments implements AttachmentOwner {
       }),
     );
     browser.tabs.onReplaced.addListener((addedId, removedId) =>
-      whenAttached(removedId, (attachment) => {
-        this.byTab.delete(removedId);
-        this.byTab.set(addedId, attachment);
-        attachment.record.tabId = addedId;
-        this.changed();
-      }),
+      this.loaded.then(() => this.replaced(addedId, removedId)),
     );
+  }
+
+  /** Chrome gives a tab a new id when it discards it or swaps in a prerendered page. Its limits go with it. */
+  private replaced(addedId: number, removedId: number): void {
+    const [attachment, limits] = [this.byTab.get(removedId), this.former.get(removedId)];
+    if (limits) this.former.set(addedId, limits).delete(removedId);
+    if (attachment) {
+      this.byTab.set(addedId, attachment).delete(removedId);
+      attachment.record.tabId = addedId;
+    }
+    if (limits || attachment) this.changed();
   }
 
   async endAll(reason: EndReason): Promise<void> {

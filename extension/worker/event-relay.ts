@@ -57,7 +57,10 @@ export function relayEvents(attachments: Attachments): void {
         sendCommand({ tabId, sessionId }, 'Fetch.continueRequest', { requestId }).catch(ignore);
       return;
     }
-    const { lane, consent } = attachment.record;
+    const { siteLimit, record } = attachment;
+    const { lane } = record;
+    const allowed = siteLimit ? siteLimit.filter({ method, params, sessionId }) : params;
+    if (siteLimit && !allowed) return;
     if (method === 'Page.downloadWillBegin')
       attachment.downloadUrls = [...attachment.downloadUrls.slice(-9), (params as { url: string }).url];
     const logs = shed.get(attachment) ?? 0;
@@ -70,7 +73,6 @@ export function relayEvents(attachments: Attachments): void {
       }, 500);
       return;
     }
-    const allowed = consent.site ? attachment.events.limit(consent.site, method, { ...params }) : params;
     host.notify(lane, 'event', { method, sessionId, params: allowed }, BULK.test(method) ? rush() : 0);
   });
 }

@@ -30,18 +30,19 @@ export function hostRequestHandlers(attachments: Attachments): Handlers<Extensio
 }
 
 async function sendCdp(attachment: Attachment, request: CdpRequest): Promise<unknown> {
-  const { record, live } = attachment;
+  const { record, live, sessions, siteLimit } = attachment;
   if (!live) throw new TabwireError('detached', 'the debugger is off the tab', 'try again');
   checkCdp(request);
   checkConsent(record.consent, request);
   const { method, sessionId } = request;
-  const params = withUniqueContext(method, guardStoredScript(request), attachment.sessions.contextOf(request));
+  const guarded = guardStoredScript(request, record.consent.site);
+  const params = withUniqueContext(method, guarded, sessions.contextOf(request));
+  const send = (overrides?: object): Promise<unknown> =>
+    inheritsOrigin(request)
+      ? navigateWithoutOrigin(attachment, request)
+      : chrome.debugger.sendCommand({ tabId: record.tabId, sessionId }, method, { ...params, ...overrides });
   try {
-    if (inheritsOrigin(request)) return await navigateWithoutOrigin(attachment, request);
-    return limitResult(
-      record.consent,
-      await chrome.debugger.sendCommand({ tabId: record.tabId, sessionId }, method, { ...params }),
-    );
+    return limitResult(record.consent, await (siteLimit ? siteLimit.send(request, send) : send()));
   } catch (error) {
     if (error instanceof TabwireError) throw error;
     if (attachment.live && messageOf(error).includes('chrome-extension:// URL')) attachment.debuggerLost();

@@ -20,11 +20,19 @@ const OUT_OF_BOUNDS = [
   'globalThis.chrome?.runtime?.id',
 ];
 
-export function guardStoredScript({ method, params = {} }: CdpRequest): object {
+/** A sandboxed frame has no origin, and an empty one no address, so both are looked at. */
+function offSiteChecks(site: string): string[] {
+  const host = `${site.includes('.') ? '([^/]*\\.)?' : ''}${site.replace(/\W/g, '\\$&')}`;
+  const elsewhere = new RegExp(`^(blob:)?https?://(?!${host}(:\\d+)?(/|$))`);
+  return ['globalThis.origin', 'globalThis.location?.href'].map((place) => `${elsewhere}.test(${place})`);
+}
+
+export function guardStoredScript({ method, params = {} }: CdpRequest, site: string | undefined): object {
   const key = STORED_SCRIPTS.get(method);
   const source = key && (params as Record<string, unknown>)[key];
   if (!key || typeof source !== 'string' || !source) return params;
   // On the first line, so that line numbers hold, and behind "use strict", which must come first.
   const strict = /^\s*(["'])use strict\1/.test(source) ? '"use strict";' : '';
-  return { ...params, [key]: `${strict}if(${OUT_OF_BOUNDS.join('||')})throw 0;${source}` };
+  const checks = [...OUT_OF_BOUNDS, ...(site ? offSiteChecks(site) : [])];
+  return { ...params, [key]: `${strict}if(${checks.join('||')})throw 0;${source}` };
 }

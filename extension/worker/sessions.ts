@@ -27,6 +27,9 @@ interface ContextParams {
   callFrameId?: string;
 }
 
+/** The isolated world of the extension's own checks. The host never learns its name or its contexts. */
+export const PRIVATE_WORLD = crypto.randomUUID();
+
 /** In Chrome's own words, which clients know as the sign of a page that has changed. */
 const unknown = (message: string): TabwireError => new TabwireError('cdp_error', message, 'try again');
 
@@ -34,6 +37,10 @@ export class Sessions {
   private readonly byId = new Map<string | undefined, Session>([[undefined, { contexts: new Map() }]]);
 
   constructor(private readonly tabId: number) {}
+
+  all(): Iterable<Session> {
+    return this.byId.values();
+  }
 
   get(sessionId: string | undefined): Session {
     const session = this.byId.get(sessionId);
@@ -52,7 +59,7 @@ export class Sessions {
         return this.remove(this.byId.get((params as Protocol.Target.DetachedFromTargetEvent).sessionId));
       case 'Runtime.executionContextCreated': {
         const { context } = params as Protocol.Runtime.ExecutionContextCreatedEvent;
-        if (isExtensionUrl(context.origin)) session.contexts.delete(context.id);
+        if (isExtensionUrl(context.origin) || context.name === PRIVATE_WORLD) session.contexts.delete(context.id);
         else session.contexts.set(context.id, context);
         return session.contexts.has(context.id);
       }

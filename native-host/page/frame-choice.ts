@@ -1,3 +1,4 @@
+import { requireOnSite } from '../commands/consent.ts';
 import type { TabCall } from '../commands/tab-call.ts';
 import { indent, shorten } from '../declare/layout.ts';
 import type { Frame } from '../watcher/frames.ts';
@@ -28,7 +29,10 @@ export async function currentFrame(call: TabCall, iframe: string | undefined): P
   const found = await framesNamed(call, wanted);
   const [only] = found;
   // A new frame holds an empty stand-in until its document arrives.
-  if (only && found.length === 1 && (only.url || !only.loading)) return only;
+  if (only && found.length === 1 && (only.url || !only.loading)) {
+    if (only.url.startsWith('http')) requireOnSite(call.watcher.consent, only.url);
+    return only;
+  }
   const urls = (frames: Frame[]): string =>
     frames
       .slice(0, 10)

@@ -3,11 +3,13 @@ import { indent } from '../declare/layout.ts';
 import { FRAME_MARK } from '../in-page/marks.ts';
 import type { SnapshotOptions } from '../in-page/read/snapshot.ts';
 import type { Frame, FrameDocument } from '../watcher/frames.ts';
+import { isOnSite } from '../wire/sites.ts';
 import { findListeners } from './elements/listeners.ts';
 import { discoverClosedRoots, ifFrameAnswers, ownerOf, pageIn, withClosedRoots } from './elements/page-api.ts';
 import { Refs } from './elements/refs.ts';
 
 const FRAME_LINE = new RegExp(`\\n( *)${FRAME_MARK}(\\d+)`, 'g');
+const OFF_SITE = '(not shown: the frame is of another site, and the tab is set to stay on this one)';
 const LONGEST_DIFF_EDITS = 2000;
 
 /** The last snapshot of each kind, for `--diff`. */
@@ -34,8 +36,9 @@ export async function snapshotOf(call: TabCall, frame: Frame, options: SnapshotO
   const inner = new Map<number, string>();
   const addChild = async (child: Frame): Promise<void> => {
     const { ref } = await ownerOf(call, child);
-    if (own.includes(`${FRAME_MARK}${ref}`))
-      inner.set(ref, await snapshotOf(call, child, { ...options, root: undefined }));
+    if (!own.includes(`${FRAME_MARK}${ref}`)) return;
+    const isOffSite = child.url.startsWith('http') && !isOnSite(call.watcher.consent.site, child.url);
+    inner.set(ref, isOffSite ? OFF_SITE : await snapshotOf(call, child, { ...options, root: undefined }));
   };
   await Promise.all(call.watcher.frames.childrenOf(frame).map((child) => ifFrameAnswers(call, addChild(child))));
   return own.replace(FRAME_LINE, (_, spaces, ref) => {

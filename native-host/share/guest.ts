@@ -8,9 +8,9 @@ import { Wakefulness } from '../watcher/wakefulness.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { cdpErrorOf, checkCdp } from '../wire/cdp-policy.ts';
 import type { Method } from '../wire/cdp-types.ts';
-import { ignore, TabwireError } from '../wire/errors.ts';
+import { codeOf, ignore, TabwireError } from '../wire/errors.ts';
 import type { CdpRequest } from '../wire/relay.ts';
-import { isKeptByWatcher, undoOf } from './ownership.ts';
+import { isKeptByWatcher, isSetting, undoOf } from './ownership.ts';
 
 export type GuestMessage = CdpRequest | { id: number; result?: unknown; error?: { code: number; message: string } };
 
@@ -121,7 +121,10 @@ export class Guest implements Interceptor {
       this.stayAwake();
     if (method === 'Emulation.setFocusEmulationEnabled') return this.awake;
     const drawing = method === 'Page.captureScreenshot' ? this.watcher.part(Screencast).hold() : undefined;
-    const result = await send().finally(drawing);
+    const result = await send()
+      .finally(drawing)
+      // A client sends each of its settings to every frame. It holds for those that the tab's limit leaves open.
+      .catch((error) => (session.id && codeOf(error) === 'off_site' && isSetting(method) ? {} : Promise.reject(error)));
     const undo = undoOf(method, params, result);
     if (undo) view.undo.set(undo.name, undo);
     return result;

@@ -36,6 +36,10 @@ export function isKeptByWatcher({ desired }: Watcher, method: string): boolean {
   return desired.has(SETTINGS[method]?.key ?? '');
 }
 
+export function isSetting(method: string): boolean {
+  return method in SETTINGS || /^(Emulation\.|Page\.(add|remove)Script|Runtime\.(add|remove)Binding)/.test(method);
+}
+
 /** What takes a guest's command back when it leaves. Two guests that made the same setting get the same `name`. */
 export function undoOf(
   method: string,

@@ -36,7 +36,7 @@ async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => vo
   const shown = (bytes: Buffer, mime: string | undefined): ReturnType<typeof bodyFields> =>
     bodyFields(showValues ? bytes : maskedBody(bytes, mime));
   const missing = (error: unknown): string => {
-    if (!(error instanceof TabwireError && /^(no_body|body_evicted)$/.test(error.code))) throw error;
+    if (!(error instanceof TabwireError && /^(no_body|body_evicted|off_site)$/.test(error.code))) throw error;
     const isUnfinished = record.duration === undefined && !isEndless(record);
     if (error.code === 'body_evicted' || isUnfinished) onMissing();
     return messageOf(error);

@@ -59,10 +59,10 @@ export async function withClosedRoots<T>(
   }
 }
 
-/** For a frame that is not the one asked about: undefined if it goes away or does not answer. */
+/** For a frame that is not the one asked about: undefined if it goes away, does not answer or is off the site. */
 export function ifFrameAnswers<T>(call: TabCall, work: Promise<T>): Promise<T | undefined> {
   const answer = work.catch((error) =>
-    isPageChange(error) || codeOf(error) === 'element_gone' ? undefined : Promise.reject(error),
+    isPageChange(error) || /^(element_gone|off_site)$/.test(codeOf(error) ?? '') ? undefined : Promise.reject(error),
   );
   return call.within(FRAME_ANSWER_MS, answer);
 }
