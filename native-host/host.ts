@@ -45,6 +45,7 @@ export class Host {
     this.browser = identity.browser;
     this.door = await Door.open(this);
     this.announcement = new Announcement(this.home, { ...identity, ...this.door.address, source: this.kind });
+    await this.announcement.survey();
     this.log.write(`host ${VERSION} started for ${identity.browser}, on Node ${process.versions.node}`);
   }
 
@@ -59,7 +60,7 @@ export class Host {
 
   /** False once a successor has taken over. */
   isAnnounced(): boolean {
-    return readRegistry(this.home).some(({ pid }) => pid === process.pid);
+    return readRegistry(this.home).some(({ key }) => key === this.door?.address.key);
   }
 
   close(): void {

@@ -102,7 +102,9 @@ export class Installation {
   private copyHost(): void {
     const chunks = join(makePrivateFolder(this.home, 'host'), 'chunks');
     // A running host still loads its own chunks, which are named by their content.
-    if (!readRegistry(this.home).some(({ pid }) => isRunning(pid))) rmSync(chunks, { recursive: true, force: true });
+    // A sandbox may hide a host's process, but not its socket.
+    if (!readRegistry(this.home).some(({ pid, socket }) => isRunning(pid) || existsSync(socket)))
+      rmSync(chunks, { recursive: true, force: true });
     mkdirSync(chunks, { recursive: true });
     for (const name of readdirSync(packageFile('chunks'))) {
       writeAtomically(join(chunks, name), readFileSync(packageFile('chunks', name)));

@@ -1,3 +1,5 @@
+import { connect } from 'node:net';
+import { codeOf, ignore } from '../wire/errors.ts';
 import { VERSION } from '../wire/identity.ts';
 import { type HostEntry, isRunning, readRegistry, removeEntry, writeEntry } from '../wire/registry.ts';
 import type { EndReason } from '../wire/relay.ts';
@@ -8,10 +10,27 @@ const REMEMBERED_ENDINGS = 50;
 /** How long a dead host's ids are kept for the successor that its extension starts. */
 const RESERVED_MS = 10_000;
 
+/** Only a socket that refuses, or is not there, shows that a host is gone: a sandbox may hide its process. */
+function isGone({ socket: path }: HostEntry): Promise<boolean> {
+  return new Promise((resolve) => {
+    const socket = connect(path, () => {
+      socket.destroy();
+      resolve(false);
+    });
+    socket.on('error', (error) => resolve(/^(ECONNREFUSED|ENOENT)$/.test(codeOf(error) ?? '')));
+    socket.setTimeout(1000, () => {
+      socket.destroy();
+      resolve(false);
+    });
+  });
+}
+
 /** A host's entry in the registry, and through it the watcher ids that are its own. */
 export class Announcement {
   private readonly entry: HostEntry;
   private readonly foundDeadAt = new Map<string, number>();
+  /** Hosts whose process this one has seen, so that its absence means their end. */
+  private readonly visible = new Set<string>();
   /** Ids taken over from the profile's previous host, whose tabs are about to return. */
   private readonly inherited = new Set<string>();
 
@@ -28,6 +47,11 @@ export class Announcement {
     this.save();
     for (const predecessor of predecessors) removeEntry(home, predecessor);
     setTimeout(() => this.forgetInherited(), RESERVED_MS).unref();
+  }
+
+  /** Finds out which of the other hosts are gone, so that their ids are free. */
+  async survey(): Promise<void> {
+    await Promise.all(readRegistry(this.home).map((other) => this.isSeenRunning(other) || this.ask(other)));
   }
 
   /** Writes first and looks second, so that of two hosts that want one id at once, never both get it. */
@@ -78,13 +102,30 @@ export class Announcement {
     return new Set(others.flatMap(({ watchers, returning = [] }) => [...watchers, ...returning]));
   }
 
+  private isSeenRunning({ key, pid }: HostEntry): boolean {
+    if (!isRunning(pid)) return false;
+    this.visible.add(key);
+    return true;
+  }
+
+  private async ask(other: HostEntry): Promise<void> {
+    if ((await isGone(other)) && !this.foundDeadAt.has(other.key)) this.foundDeadAt.set(other.key, Date.now());
+  }
+
   private stillCounts(other: HostEntry): boolean {
-    if (isRunning(other.pid)) return true;
+    if (this.isSeenRunning(other)) return true;
+    if (!this.visible.has(other.key) && !this.foundDeadAt.has(other.key)) {
+      void this.ask(other);
+      return true;
+    }
     const since = this.foundDeadAt.get(other.key) ?? Date.now();
     this.foundDeadAt.set(other.key, since);
     const browserLives = other.browserPid !== undefined && isRunning(other.browserPid);
     if (other.source === 'extension' && browserLives && Date.now() - since < RESERVED_MS) return true;
-    removeEntry(this.home, other);
+    // Even a process that was seen may have been another with the same number, in a sandbox.
+    void isGone(other)
+      .then((gone) => gone && removeEntry(this.home, other))
+      .catch(ignore);
     return false;
   }
 
