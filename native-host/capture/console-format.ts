@@ -1,6 +1,6 @@
 /** Puts console arguments into words as DevTools does, from the previews that come with the event. */
 import type { Protocol } from 'devtools-protocol';
-import { isSecretName, MASK } from '../declare/masking.ts';
+import { holdsSecret, MASK } from '../declare/masking.ts';
 
 type Remote = Protocol.Runtime.RemoteObject;
 type Preview = Protocol.Runtime.ObjectPreview;
@@ -44,7 +44,7 @@ export class ConsoleFormat {
     const isList = subtype === 'array' || subtype === 'typedarray';
     const parts = entries
       ? entries.map(({ key, value }) => {
-          const hidden = this.hides(key?.description ?? '', value.type);
+          const hidden = this.hides(key?.description ?? '', value.type, value.description ?? '');
           return `${key ? `${this.preview(key)} => ` : ''}${hidden ? quote(MASK) : this.preview(value)}`;
         })
       : properties
@@ -60,15 +60,14 @@ export class ConsoleFormat {
 
   private property({ name, type, value = '', valuePreview }: Protocol.Runtime.PropertyPreview): string {
     if (valuePreview) return this.preview(valuePreview);
-    if (type === 'string') return quote(this.hides(name, type) ? MASK : value);
+    if (type === 'string') return quote(this.hides(name, type, value) ? MASK : value);
     if (type === 'function') return 'ƒ';
     if (type === 'accessor') return '(…)';
     return value === 'Object' ? '{…}' : withoutStack(value);
   }
 
-  /** In a logged object, `code` and `key` are nearly always an error's code and a list's key. */
-  private hides(name: string, type: string): boolean {
-    return this.masked && type === 'string' && name !== 'code' && name !== 'key' && isSecretName(name);
+  private hides(name: string, type: string, value: string): boolean {
+    return this.masked && type === 'string' && holdsSecret(name, value);
   }
 }
 

@@ -1,62 +1,10 @@
-export const MASK = '***';
+import { maskJson } from './mask-json.ts';
+import { maskAssignments, maskSource } from './mask-source.ts';
+import { decoded, maskText } from './mask-text.ts';
+import { holdsSecret, MASK, suspicionOf } from './secret-fields.ts';
 
-const SECRET_WORDS = new Set(
-  `auth authorization bearer code cookie credential credentials csrf cvc cvv jwt key nonce otp pass passcode
-   passphrase pin pwd saml session sid sig signature ticket totp verifier xsrf assertion`.split(/\s+/),
-);
-const SECRET_PARTS = /token|secret|passw|apikey|sessid|sessionid|csrf|accesskey|privatekey/i;
-/** Names that hold one of the words above and no secret. */
-const HARMLESS =
-  /^(status|error|country|zip|postal|post|lang|language|currency|product|sort|row|cache)[-_ ]?(code|key)$/i;
-
-/** Whether a query, body or header field of this name is likely to hold a credential. */
-export function isSecretName(name: string): boolean {
-  if (SECRET_PARTS.test(name)) return true;
-  if (HARMLESS.test(name)) return false;
-  return name
-    .split(/[^A-Za-z]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/)
-    .some((word) => SECRET_WORDS.has(word.toLowerCase()));
-}
-
-/** A bracket or an apostrophe at the end of a value belongs to the text around it. */
-const URL_FIELD =
-  /([?&#;])([\w.%$:[\]-]{1,200})=([^&#;\s"'<>\\)]*(?:[)']+(?=[\w%*!~(.-]*[\w%])[^&#;\s"'<>\\)]*){0,100})/g;
-const URL_PASSWORD = /(:\/\/[^\s/:@]{0,256}:)[^\s/@]{1,256}@/g;
-const BEARER = /\b(Bearer )[\w.~+/=-]{8,}/g;
-const JWT = /\beyJ[\w-]{8,2048}\.eyJ[\w-]{8,16384}\.[\w-]*/g;
-
-/** Masks the secrets that can be recognised anywhere in text: token-like URL fields, bearer tokens and JWTs. */
-export function maskText(text: string): string {
-  let masked = text;
-  if (masked.includes('=')) masked = masked.replace(URL_FIELD, maskField);
-  if (masked.includes('@')) masked = masked.replace(URL_PASSWORD, `$1${MASK}@`);
-  if (masked.includes('Bearer ')) masked = masked.replace(BEARER, `$1${MASK}`);
-  if (masked.includes('eyJ')) masked = masked.replace(JWT, MASK);
-  return masked;
-}
-
-function decoded(text: string): string {
-  try {
-    return text.includes('%') ? decodeURIComponent(text) : text;
-  } catch {
-    return text;
-  }
-}
-
-function maskField(whole: string, separator: string, name: string, value: string): string {
-  if (!value) return whole;
-  if (isSecretName(decoded(name))) return `${separator}${name}=${MASK}`;
-  // GraphQL's variables, for one, travel as JSON inside a field.
-  const json = value.includes('%22') ? decoded(value.replaceAll('+', ' ')) : '';
-  if (maskJson(json) !== json) return `${separator}${name}=${encodeURIComponent(maskJson(json))}`;
-  // A return address often carries a query of its own, plain or percent-encoded.
-  const nested = value
-    .replace(/\?.*/, maskText)
-    .replace(/(%3F|%26|%23)([\w.-]{1,64})%3D(?:(?!%26|%23).)+/gi, (field, start, inner) =>
-      isSecretName(inner) ? `${start}${inner}%3D${MASK}` : field,
-    );
-  return nested === value ? whole : `${separator}${name}=${nested}`;
-}
+export { holdsSecret, isSecretName, MASK } from './secret-fields.ts';
+export { maskSource, maskText };
 
 /** `maskText` on every string in a result, so that no command can forget it. */
 export function maskDeep<T>(value: T): T {
@@ -66,59 +14,66 @@ export function maskDeep<T>(value: T): T {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, maskDeep(item)])) as T;
 }
 
-const JSON_KEY = /"((?:[^"\\]|\\.){1,80})"\s*:\s*/g;
-const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"?(\s*:)?|[[\]{}]|-?\d[\d.]*(?:[eE][+-]?\d+)?|[^"[\]{}\d-]+|-/y;
-const ESCAPED_STRING = /"[^"\\]*(?:\\.[^"\\]*)+"?/g;
+/** Headers whose names have a telling word, and hold no secret. */
+const PUBLIC_HEADERS = /^(access-control-|sec-|www-authenticate|proxy-authenticate|:authority|x-ratelimit-)/;
 
-/** The JSON value that starts at `from`, with its shape kept and its contents masked, and where it ends. */
-function maskValueAt(text: string, from: number, name: string): [masked: string, end: number] {
-  // A short number is a status or a count, unless it is from a card.
-  const fewestDigits = /cv[cv]|pin/i.test(name) ? 3 : 4;
-  let [masked, at, depth] = ['', from, 0];
-  do {
-    JSON_TOKEN.lastIndex = at;
-    const [token, isKey] = JSON_TOKEN.exec(text) ?? [];
-    if (!token) break;
-    if (/^[[\]{}]/.test(token)) depth += /[[{]/.test(token) ? 1 : -1;
-    const isSecret = token[0] === '"' ? !(isKey && depth > 0) : /^-?\d/.test(token) && token.length >= fewestDigits;
-    masked += isSecret ? `"${MASK}"${isKey ?? ''}` : token;
-    at += token.length;
-  } while (depth > 0);
-  return [masked, at];
+/** `name` is in lower case. */
+export function maskHeader(name: string, value: string): string {
+  if (name === 'cookie') return value.replace(/(^|; *)([^=;]*=)?[^;]+/g, `$1$2${MASK}`);
+  if (name === 'set-cookie') return value.replace(/^([^=;\n]*=)?[^;\n]*/gm, `$1${MASK}`);
+  if (name.endsWith('authorization')) return `${/^[A-Za-z]{1,12} /.exec(value)?.[0] ?? ''}${MASK}`;
+  if (name === 'sec-websocket-protocol') return MASK;
+  if (PUBLIC_HEADERS.test(name)) return maskText(value);
+  // Unlike a field of a body, a header with such a name is hardly ever anything else.
+  const suspicion = suspicionOf(name.replace(/-\d+$/, ''));
+  return suspicion && (suspicion !== 'by-shape' || name.endsWith('key') || holdsSecret(name, value))
+    ? MASK
+    : maskText(value);
 }
 
-/** Works on the text and not on a parsed value, so that it takes JSON that is cut short or stands inside prose. */
-function maskJson(text: string): string {
-  if (!text.includes('"')) return text;
+const FORM_PART =
+  /(; name="([^"]{1,80})"[^\r\n]{0,300}(?:\r?\n[\w-]{1,40}:[^\r\n]{0,300}){0,5}\r?\n\r?\n)([\s\S]*?)(?=\r?\n--(?!---(?:END|BEGIN))|$)/g;
+const XML_ELEMENT =
+  /(<(?:[\w-]{1,20}:)?([\w.-]{1,80})(?: [^<>]{0,300})?>\s{0,80}(?:<!\[CDATA\[)?)([^<\s][^<\]]*(?:\](?!\]>)[^<\]]*)*)/g;
+const XML_SETTING = /(\b(?:name|key)=["']([^"']{1,80})["']\s{1,80}value=["'])([^"']*)/gi;
+const OPTION = /((?<!\S)--([\w-]{1,40})(?:=| {1,8})["']?)([^\s"'<[-][^\s"']*)/g;
+const USER_OPTION = /((?<!\S)(?:-u|--user) ["']?[^\s:]{1,80}:)(?!\/\/|\d+\s)[^\s"']+/g;
+const HEADER_LINE = /\b((?:proxy-)?authorization|(?:set-)?cookies?)( ?[:=] ?)(?![\s"'{[*])([^\r\n"']+)/gi;
+const LABEL = /(?<![\w.?&#;%[\]-])([\w.-]{1,64})( ?= ?|: {0,8})(?=[^\s"'`<>{[(=&])/g;
+const LABELLED_VALUE = /[^\s&"'<>]+/y;
+/** What a message says about a secret, where it might have given one. */
+const REMARK =
+  /^(\W+|(undefined|null|true|false|required|missing|invalid|expired|incorrect|wrong|empty|must|should|is|was|not|no|too|the|a|please|failed|ok|valid|present|set|string|denied|granted|\*\*\*)\W*)$/i;
+
+function maskHeaderLine(whole: string, name: string, joint: string, value: string): string {
+  const isCookie = /cookie/i.test(name);
+  if (isCookie ? !value.includes('=') : REMARK.test(value.split(' ', 1)[0] ?? '')) return whole;
+  // In a form, the next field follows an ampersand.
+  const [own = '', ...rest] = joint === '=' ? value.split('&') : [value];
+  return [name + joint + maskHeader(name.toLowerCase().replace(/s$/, ''), own), ...rest].join('&');
+}
+
+/** `password: x` and `api_token=x` in a message. */
+function maskLabelled(text: string): string {
   let [masked, done] = ['', 0];
-  for (const { 0: key, 1: name = '', index } of text.matchAll(JSON_KEY)) {
-    const from = index + key.length;
-    if (from <= done || !isSecretName(name)) continue;
-    const [value, end] = maskValueAt(text, from, name);
-    masked += text.slice(done, from) + value;
-    done = end;
+  for (const { 0: label, 1: name = '', 2: joint = '', index } of text.matchAll(LABEL)) {
+    const from = index + label.length;
+    if (index < done || !suspicionOf(name) || /^(authorization|(set-)?cookies?)$/i.test(name)) continue;
+    const before = text.slice(Math.max(0, index - 12), index);
+    if (/unexpected $/i.test(before) || (joint === ':' && /[/<:]$/.test(before))) continue;
+    LABELLED_VALUE.lastIndex = from;
+    const [value = ''] = LABELLED_VALUE.exec(text) ?? [];
+    const bare = value.replace(/[,;)}\]]{1,9}$/, '');
+    // A token is never a plain word that starts a sentence, though a password can be.
+    const isProse = /token$/i.test(name) && /^[a-z]{2,12} \w/.test(text.slice(from, from + 14));
+    const isSecret =
+      !(joint !== '=' && (isProse || REMARK.test(value))) &&
+      holdsSecret(name.split('.').slice(-2).join('.'), decoded(bare));
+    masked += text.slice(done, from) + (isSecret ? MASK : value);
+    done = from + value.length;
   }
-  masked += text.slice(done);
-  return masked.includes('\\":') ? masked.replace(ESCAPED_STRING, maskQuotedJson) : masked;
+  return masked + text.slice(done);
 }
-
-function maskQuotedJson(literal: string): string {
-  for (const whole of [literal, `${literal}"`]) {
-    try {
-      const inner: string = JSON.parse(whole);
-      const masked = maskJson(inner);
-      return masked === inner ? literal : JSON.stringify(masked);
-    } catch {
-      // It may only lack its closing quote.
-    }
-  }
-  return literal;
-}
-
-const FORM_PART = /(name="([^"]{1,80})"\r\n\r\n)[^\r]*/g;
-/** `<code>` and `<key>` are far likelier to be markup than credentials. */
-const XML_ELEMENT = /(<(?:[\w-]{1,20}:)?(?!(?:code|key)\b)([\w.-]{1,80})(?: [^<>]{0,300})?>)[^<\s][^<]*/g;
-const ASSIGNMENT = /(\s([\w.-]{1,64})=)[^\s&"'<>]+/g;
 
 /** Masks the token-like fields of a JSON, form, multipart or XML body, whole or cut short, or of a message. */
 export function maskBody(body: string, isHtml = false): string {
@@ -132,11 +87,16 @@ export function maskBody(body: string, isHtml = false): string {
 }
 
 function maskFields(body: string, isHtml: boolean): string {
-  const maskNamed = (whole: string, start: string, name: string): string => (isSecretName(name) ? start + MASK : whole);
-  const masked = maskJson(body).replace(FORM_PART, maskNamed);
-  if (isHtml) return masked.replace(JWT, MASK);
-  const plain = masked
-    .replace(XML_ELEMENT, maskNamed)
-    .replace(ASSIGNMENT, (whole, start, name) => (SECRET_PARTS.test(name) ? start + MASK : whole));
-  return maskText(`?${plain}`).slice(1);
+  const maskNamed = (whole: string, start: string, name: string, value: string): string =>
+    holdsSecret(name, value) ? start + MASK : whole;
+  if (isHtml) return maskSource(maskJson(body));
+  const masked = maskAssignments(maskJson(body.replace(FORM_PART, maskNamed)))
+    .replace(XML_ELEMENT, (whole, start, name, value) =>
+      name === 'code' ? whole : maskNamed(whole, start, name, value),
+    )
+    .replace(XML_SETTING, maskNamed)
+    .replace(OPTION, (whole, start, name, value) => (REMARK.test(value) ? whole : maskNamed(whole, start, name, value)))
+    .replace(USER_OPTION, `$1${MASK}`)
+    .replace(HEADER_LINE, maskHeaderLine);
+  return maskLabelled(maskText(`?${masked}`).slice(1));
 }

@@ -1,7 +1,7 @@
 /** Requests as commands show them. */
 import type { Headers, RequestRecord } from '../../capture/request-record.ts';
 import { columns, shorten } from '../../declare/layout.ts';
-import { isSecretName, MASK, maskText } from '../../declare/masking.ts';
+import { maskHeader } from '../../declare/masking.ts';
 import { formatDuration } from '../../wire/duration.ts';
 import { formatBytes } from '../../wire/limits.ts';
 
@@ -71,18 +71,6 @@ export function requestRow({
 
 export function requestTable(requests: RequestSummary[]): string {
   return columns(requests.map(requestRow));
-}
-
-/** Headers whose names have a telling word, and hold no secret. */
-const PUBLIC_HEADERS = /^(access-control-|sec-|www-authenticate|proxy-authenticate|:authority)/;
-
-function maskHeader(name: string, value: string): string {
-  if (name === 'cookie') return value.replace(/(^|; *)([^=;]*=)?[^;]+/g, `$1$2${MASK}`);
-  if (name === 'set-cookie') return value.replace(/^([^=;]*=)?[^;\n]*/gm, `$1${MASK}`);
-  if (name.endsWith('authorization')) return `${/^[A-Za-z]{1,12} /.exec(value)?.[0] ?? ''}${MASK}`;
-  return name === 'sec-websocket-protocol' || (isSecretName(name) && !PUBLIC_HEADERS.test(name))
-    ? MASK
-    : maskText(value);
 }
 
 export function shownHeaders(headers: Headers | undefined, showValues: boolean): Headers {
