@@ -1,4 +1,5 @@
 import { checkShape, parseJson } from '../declare/json-file.ts';
+import { refuseMaskedValue } from '../declare/refuse-mask.ts';
 import { decodeValue } from '../in-page/storage/value-codec.ts';
 import { TabwireError } from '../wire/errors.ts';
 import { parseNetscape } from './netscape.ts';
@@ -52,6 +53,8 @@ export async function parseState(text: string, file: string): Promise<AuthState>
     'bad_state',
     AGAIN,
   );
+  // What `auth cookies --json` prints has the shape of a state, and would overwrite a login with masks.
+  for (const { name, value } of state.cookies) refuseMaskedValue(name, value);
   await checkEncodings(state, file);
   if (state.cookies.length + state.origins.length === 0)
     throw new TabwireError(

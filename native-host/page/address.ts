@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { parse } from 'tldts';
+import { refuseMaskedAddress } from '../declare/refuse-mask.ts';
 import { badInput } from '../wire/errors.ts';
 
 const LOCAL_ENDINGS = /(^|\.)(localhost|test|local|internal|lan|home\.arpa)$/;
@@ -20,6 +21,7 @@ function withScheme(given: string): string | undefined {
 
 /** Makes a URL of a URL, a bare host or a path on the page at `base`. */
 export function resolveAddress(given: string, base: string): string {
+  refuseMaskedAddress(given);
   const absolute = withScheme(given.trim());
   if (!given.trim()) throw badInput('the address is empty', 'give a URL, a host or a path');
   if (!absolute && !/^(https?|file):/.test(base)) {

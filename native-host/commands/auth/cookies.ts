@@ -17,6 +17,7 @@ import { choice, flag, list, outFile, text, yesField } from '../../declare/field
 import { checkShape } from '../../declare/json-file.ts';
 import { columns, lines, plural, shorten } from '../../declare/layout.ts';
 import { MASK } from '../../declare/masking.ts';
+import { refuseMaskedValue } from '../../declare/refuse-mask.ts';
 import { parseDuration } from '../../wire/duration.ts';
 import { badInput, TabwireError } from '../../wire/errors.ts';
 import { siteNamed, siteOf, siteOfHost } from '../../wire/sites.ts';
@@ -137,6 +138,7 @@ export const set = defineCommand({
   },
   changesPage: true,
   async run(input, call) {
+    refuseMaskedValue(input.name, input.value);
     if (input.domain === undefined) requireSite(call.watcher.url);
     const cookie = checkShape(
       cookieSchema,

@@ -1,5 +1,6 @@
 import { iframeField } from '../../declare/element-fields.ts';
 import { flag, list, outFile, text } from '../../declare/fields.ts';
+import { refuseMaskedFields, refuseMaskedValue } from '../../declare/refuse-mask.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { bodyFields, collect, fetchInPage, parseHeader } from '../../page/page-fetch.ts';
@@ -48,6 +49,8 @@ export const fetchAsUser = defineCommand({
         : data.startsWith('@')
           ? await call.untimed(call.caller.readFile(data.slice(1)))
           : Buffer.from(data);
+    for (const [name, value] of headers) refuseMaskedValue(name, value);
+    if (body?.includes('***')) refuseMaskedFields(body.toString());
     if (body && !headers.some(([name]) => /^content-type$/i.test(name)))
       headers.push(['Content-Type', 'application/x-www-form-urlencoded']);
     const request = {

@@ -4,6 +4,7 @@ import { iframeField } from '../../declare/element-fields.ts';
 import { outFile, text, yesField } from '../../declare/fields.ts';
 import { columns, lines, plural, shorten } from '../../declare/layout.ts';
 import { isSecretName, MASK, maskBody } from '../../declare/masking.ts';
+import { refuseMaskedFields, refuseMaskedValue } from '../../declare/refuse-mask.ts';
 import type { StorageArea } from '../../in-page/storage/web-storage.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { type StoragePage, storageScript } from '../../page/storage-script.ts';
@@ -103,6 +104,8 @@ function setter(name: string, area: StorageArea) {
     changesPage: true,
     run: (input, call) =>
       inOrigin(call, input, area, async (page) => {
+        if (input.value === MASK || isSecretName(input.key)) refuseMaskedValue(input.key, input.value);
+        refuseMaskedFields(input.value);
         const replaced = (await page.readItems(area)).filter(
           (item) => item.name === input.key && item.value !== input.value && isSecretName(item.name),
         );

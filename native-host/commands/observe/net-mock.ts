@@ -4,6 +4,7 @@ import { sharedController } from '../../declare/call.ts';
 import { duration, flag, inFile, integer, list, text } from '../../declare/fields.ts';
 import { columns, plural } from '../../declare/layout.ts';
 import { Pattern } from '../../declare/pattern.ts';
+import { refuseMaskedFields, refuseMaskedValue } from '../../declare/refuse-mask.ts';
 import { type Mock, Mocks } from '../../observe/network/mocks.ts';
 import { parseHeader } from '../../page/page-fetch.ts';
 import { badInput, ignore, TabwireError } from '../../wire/errors.ts';
@@ -97,6 +98,8 @@ export const add = defineCommand({
       headers: header.map(parseHeader),
       setHeaders: setHeader.map(parseHeader),
     };
+    for (const [name, value] of [...rule.headers, ...rule.setHeaders]) refuseMaskedValue(name, value);
+    if (body.includes('***')) refuseMaskedFields(body.toString());
     const mock: Mock = {
       ...rule,
       id: ++mocks.lastId,

@@ -5,7 +5,7 @@ import { indent, lines, shorten } from '../../declare/layout.ts';
 import { Pattern } from '../../declare/pattern.ts';
 import { SourceMaps } from '../../observe/code/source-maps.ts';
 import { maskedBody, RELOAD_HINT, requestBody, requestNumbered, responseBody } from '../../observe/network/bodies.ts';
-import { curlCommand } from '../../observe/network/curl.ts';
+import { curlCommand, stoppedIfMasked } from '../../observe/network/curl.ts';
 import { filterFields, filterRequests } from '../../observe/network/filters.ts';
 import { headerPairs, requestTable, shownHeaders, summaryOf } from '../../observe/network/view.ts';
 import { reloadPage } from '../../page/navigation.ts';
@@ -90,7 +90,8 @@ export const show = defineCommand({
     const body = await requestBody(call, record);
     if (!call.showValues) call.note('secrets are masked; with --show-values the command runs as it is');
     const shown = body && !call.showValues ? maskedBody(body, headerOf(record.requestHeaders, 'content-type')) : body;
-    return { request, curl: curlCommand(record.method, call.mask(record.url), request.requestHeaders, shown) };
+    const command = curlCommand(record.method, call.mask(record.url), request.requestHeaders, shown);
+    return { request, curl: call.showValues ? command : stoppedIfMasked(command) };
   },
   text: (result) => result.curl ?? detailsText(result),
 });

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Headers } from '../../capture/request-record.ts';
 import { shellQuote } from '../../declare/layout.ts';
+import { MASK } from '../../declare/masking.ts';
 
 /** Those that curl works out itself. */
 const OWN_HEADERS = /^(:|(host|content-length|connection|accept-encoding)$)/i;
@@ -32,4 +33,10 @@ export function curlCommand(method: string, url: string, headers: Headers, body:
     body && (piped ? '--data-binary @-' : `--data-raw ${shellQuote(body.toString())}`),
   ];
   return parts.filter(Boolean).join(' \\\n  ');
+}
+
+/** Adds a last word at which a shell stops with a message, so that curl does not send a mask. */
+export function stoppedIfMasked(command: string): string {
+  if (!command.includes(MASK)) return command;
+  return `${command} \\\n  "\${MASKED:?fill in each ${MASK} and delete this line, or use --show-values}"`;
 }

@@ -116,8 +116,15 @@ async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => vo
 export async function* harParts(call: TabCall, records: RequestRecord[]): AsyncGenerator<Buffer> {
   let missing = 0;
   const [name, version = ''] = call.host.browser.split(/ (?=\d+$)/);
+  const comment = call.showValues ? undefined : 'Secrets are masked as ***. To replay, export with --show-values.';
   const head = JSON.stringify({
-    log: { version: '1.2', creator: { name: 'Tabwire', version: VERSION }, browser: { name, version }, entries: [] },
+    log: {
+      version: '1.2',
+      creator: { name: 'Tabwire', version: VERSION },
+      browser: { name, version },
+      comment,
+      entries: [],
+    },
   });
   yield Buffer.from(head.slice(0, -']}}'.length));
   for (let at = 0; at < records.length; at += AT_ONCE) {
