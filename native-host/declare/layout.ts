@@ -63,6 +63,23 @@ export function fenced(language: string, text: string): string {
   return `${fence}${language}\n${text}\n${fence}`;
 }
 
+/** Markdown code within a line, whatever backticks the text has. */
+export function codeSpan(text: string): string {
+  const ticks = '`'.repeat((text.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 0) + 1);
+  const pad = /^`|`$/.test(text) ? ' ' : '';
+  return `${ticks}${pad}${text.replace(/[\r\n]+/g, ' ')}${pad}${ticks}`;
+}
+
+/** Makes text mean itself in Markdown. An underscore inside a word and an ampersand that starts no entity already do. */
+export function escapeMarkdown(text: string): string {
+  return text
+    .replace(/[\\`*[\]<~|]|(?<![\p{L}\d])_|_(?![\p{L}\d])|&(?=#?\w{1,32};|#?\w{0,32}$)|(?<!\S)#(?=#*\s*$)|!$/gu, '\\$&')
+    .replace(/^([^\S\n]*)([#>+=-]|:(?=-))/gm, '$1\\$2')
+    .replace(/^([^\S\n]*\d*)([.)])(?=\s|$)/gm, (whole, start, mark) =>
+      /\d/.test(start) ? `${start}\\${mark}` : whole,
+    );
+}
+
 /** For HTML and XML, in text and in attributes. */
 export function escapeMarkup(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -1,5 +1,6 @@
 import { choice, flag, integer, outFile, pattern, text } from '../../declare/fields.ts';
 import { capped, columns, lines, plural, shorten } from '../../declare/layout.ts';
+import { maskSource } from '../../declare/masking.ts';
 import { analyse } from '../../observe/code/analysis.ts';
 import { findSource, listSources, type SourceFile } from '../../observe/code/sources.ts';
 import { ignore, TabwireError } from '../../wire/errors.ts';
@@ -20,6 +21,8 @@ const reads = { changesPage: false, revealsSecrets: false, needsNoPage: true } a
 const AROUND_CHARS = 80;
 
 const rest = (omitted: number): string | 0 => omitted && `… ${omitted} more not shown; --limit 0 shows all`;
+
+const shown = (call: TabCall, source: string): string => (call.showValues ? source : maskSource(source));
 
 async function textsOf(call: TabCall, files: SourceFile[]): Promise<{ url: string; text: string }[]> {
   const texts = await Promise.all(files.map(({ read }) => read().catch(ignore)));
@@ -150,7 +153,8 @@ export const grep = defineCommand({
       ),
     );
     if (all.length === 0) call.note(`nothing matches in ${plural(sources.length, 'file')}`);
-    return { matches: all.slice(0, count || undefined), omitted: count && Math.max(0, all.length - count) };
+    const matches = all.slice(0, count || undefined).map((match) => ({ ...match, text: shown(call, match.text) }));
+    return { matches, omitted: count && Math.max(0, all.length - count) };
   },
   text: ({ matches, omitted }) =>
     lines(
@@ -187,7 +191,11 @@ export const strings = defineCommand({
       call,
       (await listSources(call)).filter((file) => file.kind === 'script' && file.url.includes(part)),
     );
-    const parsed = await analyse(call, 'literals', files);
+    const parsed = await analyse(
+      call,
+      'literals',
+      files.map(({ url, text: source }) => ({ url, text: shown(call, source) })),
+    );
     warnOfSkipped(call, files, parsed, 'cannot be parsed');
     const literals = parsed.flatMap((found, at) =>
       (found ?? []).map((literal) => ({ ...literal, url: files[at]?.url as string })),

@@ -2,7 +2,7 @@ import { ConsoleFormat } from '../../capture/console-format.ts';
 import { placeOf } from '../../capture/log-view.ts';
 import { integer, text } from '../../declare/fields.ts';
 import { indent, plural, shorten } from '../../declare/layout.ts';
-import { isSecretName, MASK } from '../../declare/masking.ts';
+import { holdsSecret, MASK, maskSource } from '../../declare/masking.ts';
 import { Breakpoints } from '../../observe/code/breakpoints.ts';
 import { Debugging } from '../../observe/code/debugging.ts';
 import {
@@ -161,7 +161,7 @@ export const vars = defineCommand({
           const words =
             value.type !== 'string'
               ? format.value(value)
-              : JSON.stringify(!call.showValues && isSecretName(name) ? MASK : value.value);
+              : JSON.stringify(!call.showValues && holdsSecret(name, String(value.value)) ? MASK : value.value);
           return { name, value: shorten(words, 300) };
         });
         return { type, variables, omitted: result.length - variables.length };
@@ -189,9 +189,10 @@ export const source = defineCommand({
     const files = (await listSources(call)).filter(
       ({ url }) => call.watcher.part(Settings).shortName(url) === location.file,
     );
-    const content =
+    const source =
       (await (files.find(({ kind }) => kind === 'original') ?? files[0])?.read()) ??
       (await call.send('Debugger.getScriptSource', frame.location, session)).scriptSource;
+    const content = call.showValues ? source : maskSource(source);
     const first = Math.max(1, location.line - context);
     const near = (line: string, isPaused: boolean): string =>
       shorten(isPaused && line.length > 200 ? line.slice(Math.max(0, location.column - 60)) : line, 200);

@@ -1,5 +1,5 @@
 import { choice, flag } from '../../declare/fields.ts';
-import { fenced, lines } from '../../declare/layout.ts';
+import { codeSpan, escapeMarkdown, fenced, lines } from '../../declare/layout.ts';
 import { pageIn, refOfNode } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
 import { SHARED } from '../../watcher/desired-state.ts';
@@ -83,10 +83,10 @@ export const pick = defineCommand({
     elements
       .map(({ tag, role, name, selector, ref, frame, box, html, styles }) => {
         return lines(
-          `## ${role === 'generic' ? `\`<${tag}>\`` : role}${name && ` ${JSON.stringify(name)}`}\n`,
-          `- Page: ${url}`,
-          frame && `- Frame: ${frame}`,
-          `- Selector: \`${selector}\``,
+          `## ${role === 'generic' ? codeSpan(`<${tag}>`) : escapeMarkdown(role)}${name && ` ${escapeMarkdown(JSON.stringify(name))}`}\n`,
+          `- Page: ${escapeMarkdown(url)}`,
+          frame && `- Frame: ${escapeMarkdown(frame)}`,
+          `- Selector: ${codeSpan(selector)}`,
           `- Ref: \`${ref}\``,
           `- Box: ${Math.round(box.width)}×${Math.round(box.height)} at ${Math.round(box.x)},${Math.round(box.y)}`,
           `\n${fenced('html', html)}\n`,

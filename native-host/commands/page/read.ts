@@ -20,8 +20,10 @@ export const readText = defineCommand({
   input: { markdown: flag('As Markdown; for the page, its main content without navigation'), full, ...elementFields },
   changesPage: false,
   async run(input, call) {
-    const texts = await withEachOrPage(call, input, (page, ref) => page.textOf(ref, input.markdown ?? false));
-    const shown = capped(texts.join('\n'), input.full);
+    const texts = await withEachOrPage(call, input, (page, ref) =>
+      page.textOf(ref, input.markdown ?? false, call.showValues),
+    );
+    const shown = capped(call.mask(texts.join(input.markdown ? '\n\n' : '\n')), input.full);
     return { ...shown, texts: input.all && !shown.truncated ? texts : undefined };
   },
   text: (result) => result.text,

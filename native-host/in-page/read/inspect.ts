@@ -1,5 +1,6 @@
 /** What there is to know about one element. */
 import { shorten } from '../../declare/layout.ts';
+import { maskSource, maskText } from '../../declare/masking.ts';
 import { describe } from '../dom/describe.ts';
 import { nameOf } from '../dom/names.ts';
 import { elementOf, refMark } from '../dom/refs.ts';
@@ -13,20 +14,35 @@ import { readableText } from './markdown.ts';
 
 const orPage = (ref: number | undefined): Element => (ref === undefined ? document.documentElement : elementOf(ref));
 
-export function textOf(ref: number | undefined, markdown: boolean): string {
+export function textOf(ref: number | undefined, markdown: boolean, showValues = false): string {
   const main = ref === undefined && markdown ? document.querySelector('main,[role=main]') : undefined;
-  return readableText(main ?? orPage(ref), markdown);
+  return readableText(main ?? orPage(ref), markdown, showValues);
+}
+
+/** An attribute may hold a handler's code or a page's state as JSON. */
+function shownAttribute(element: Element, name: string, showValues: boolean): string | null {
+  const value = attributeValue(element, name, showValues);
+  return value && !showValues ? maskText(maskSource(value)) : value;
+}
+
+function maskTree(root: Element | DocumentFragment): void {
+  for (const element of [...(root instanceof Element ? [root] : []), ...root.querySelectorAll('*')]) {
+    for (const attribute of element.attributes) {
+      const shown = shownAttribute(element, attribute.name, false);
+      if (shown !== attribute.value) attribute.value = shown ?? '';
+    }
+    if (element instanceof HTMLTemplateElement) maskTree(element.content);
+    if (element.localName !== 'script') continue;
+    // Through the text node, which Trusted Types do not guard.
+    element.normalize();
+    if (element.firstChild instanceof Text) element.firstChild.data = maskSource(element.firstChild.data);
+  }
 }
 
 export function htmlOf(ref: number | undefined, showValues: boolean): string {
   // A copy in a document without a window loads nothing and runs nothing.
   const copy = document.implementation.createHTMLDocument().importNode(orPage(ref), true);
-  for (const element of showValues ? [] : [copy, ...copy.querySelectorAll('*')]) {
-    for (const { name, value } of element.attributes) {
-      const shown = attributeValue(element, name, false);
-      if (shown !== value) element.setAttribute(name, shown ?? '');
-    }
-  }
+  if (!showValues) maskTree(copy);
   return copy.outerHTML;
 }
 
@@ -38,7 +54,7 @@ export function currentValue(ref: number, showValues: boolean): string {
 }
 
 export function attributeOf(ref: number, name: string, showValues: boolean): string | null {
-  return attributeValue(elementOf(ref), name, showValues);
+  return shownAttribute(elementOf(ref), name, showValues);
 }
 
 export function tableOf(ref: number): TableData {
@@ -47,7 +63,7 @@ export function tableOf(ref: number): TableData {
 
 function attributesOf(element: Element, showValues: boolean): Record<string, string> {
   return Object.fromEntries(
-    element.getAttributeNames().map((name) => [name, shorten(attributeValue(element, name, showValues) ?? '', 300)]),
+    element.getAttributeNames().map((name) => [name, shorten(shownAttribute(element, name, showValues) ?? '', 300)]),
   );
 }
 
@@ -94,7 +110,7 @@ export function domTree(
       node instanceof Element
         ? `<${node.localName}${attributes.join('')}>`
         : text
-          ? JSON.stringify(shorten(text, 100))
+          ? JSON.stringify(shorten(showValues ? text : maskText(text), 100))
           : '#shadow-root';
     const hidden = depth >= maxDepth || (node instanceof Element && node.matches('script,style'));
     const children = [...(node instanceof Element ? [shadowOf(node) ?? []].flat() : []), ...node.childNodes];

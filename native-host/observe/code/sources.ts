@@ -3,6 +3,7 @@ import { sourceContentFor, type TraceMap } from '@jridgewell/trace-mapping';
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../../commands/tab-call.ts';
 import { indent } from '../../declare/layout.ts';
+import { maskSource } from '../../declare/masking.ts';
 import type { Session } from '../../watcher/session.ts';
 import { ignore, TabwireError } from '../../wire/errors.ts';
 import { Debugging, type Script } from './debugging.ts';
@@ -108,7 +109,11 @@ export async function listSources(call: TabCall): Promise<SourceFile[]> {
     Promise.all(sessions.map((session) => stylesheets(call, session))),
     originals(call, scripts),
   ]);
-  return [...scriptFiles(call, scripts), ...styles.flat(), ...sources];
+  const files = [...scriptFiles(call, scripts), ...styles.flat(), ...sources];
+  // Before anything searches or cuts the text, so that no pattern can spell a secret out.
+  return call.watcher.consent.readOnly
+    ? files.map((file) => ({ ...file, read: async () => maskSource(await file.read()) }))
+    : files;
 }
 
 /** By whole URL, else by the end of its path, else by any part. A dev server gives an original its script's address; `prefer` decides then. */
