@@ -8,7 +8,6 @@ const DESCRIPTIVE_KEY = /^"(name|label|symbol|decimals|type|status|scopes?|domai
 
 /** The JSON value that starts at `from`, with its shape kept and its contents masked, and where it ends. */
 function maskValueAt(text: string, from: number, name: string, signingIn: boolean): [masked: string, end: number] {
-  if (/[[{]/.test(text[from] ?? '') && suspicionOf(name) !== 'always') return ['', from];
   let [masked, at, depth, describes] = ['', from, 0, false];
   do {
     JSON_TOKEN.lastIndex = at;
@@ -19,29 +18,47 @@ function maskValueAt(text: string, from: number, name: string, signingIn: boolea
     const isSecret =
       token[0] === '"'
         ? !(isKey && depth > 0) && holdsSecret(name, token.replace(/^"|"$/g, ''), signingIn)
-        : /^-?\d/.test(token) && suspicionOf(name) === 'always' && holdsSecret(name, token);
+        : /^-?\d/.test(token) &&
+          (depth === 0 || token.length > 3) &&
+          suspicionOf(name) === 'always' &&
+          holdsSecret(name, token);
     masked += isSecret && !describes ? `"${MASK}"${isKey ?? ''}` : token;
     at += token.length;
   } while (depth > 0);
   return [masked, at];
 }
 
-/** Works on the text and not on a parsed value, so that it takes JSON that is cut short or stands inside prose. */
-export function maskJson(text: string): string {
-  if (!text.includes('"')) return text;
+/** `judgeAs` sees how a value starts, and gives the name by which to judge it, or false to leave it. */
+function maskFields(text: string, judgeAs: (name: string, start: string) => string | false): string {
   const signingIn = /"(grant_type|code_verifier|redirect_uri)"/.test(text);
   let [masked, done] = ['', 0];
   for (const { 0: key, 1: name = '', index } of text.matchAll(JSON_KEY)) {
     const from = index + key.length;
-    const field = /^value$/i.test(name) ? nameBeside(text, index, from) : name;
-    if (from <= done || !suspicionOf(field)) continue;
     // `shown ? "password" : "text"` is no field.
-    if (text.endsWith('? ', index)) continue;
+    if (from <= done || text.endsWith('? ', index)) continue;
+    const field = judgeAs(/^value$/i.test(name) ? nameBeside(text, index, from) : name, text.slice(from, from + 2));
+    if (!field) continue;
     const [value, end] = maskValueAt(text, from, field, signingIn);
     masked += text.slice(done, from) + value;
     done = end;
   }
-  masked += text.slice(done);
+  return masked + text.slice(done);
+}
+
+/** Works on the text and not on a parsed value, so that it takes JSON that is cut short or stands inside prose. */
+export function maskJson(text: string): string {
+  if (!text.includes('"')) return text;
+  let hasDoubtful = false;
+  let masked = maskFields(text, (name, start) => {
+    const isNested = /^[[{]/.test(start);
+    const suspicion = suspicionOf(name);
+    if (suspicion === 'unless-a-word' && start === '["') return name;
+    hasDoubtful ||= isNested && suspicion === 'unless-a-word';
+    return (isNested ? suspicion === 'always' : suspicion !== undefined) && name;
+  });
+  // A `session` or `auth` object loses what looks generated, as a `key` does.
+  if (hasDoubtful)
+    masked = maskFields(masked, (name, start) => /^[[{]/.test(start) && suspicionOf(name) === 'unless-a-word' && 'key');
   return masked.includes('\\":') ? masked.replace(ESCAPED_STRING, maskQuotedJson) : masked;
 }
 

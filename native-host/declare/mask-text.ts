@@ -8,6 +8,8 @@ const URL_FIELD =
 const URL_PASSWORD = /(:\/\/[^\s/:@]{0,256}:)[^\s/@]{1,256}@/g;
 const BEARER = /\b(Bearer )(?![a-z]{1,14}(?![\w~+/=-]|\.\w))[\w.~+/=-]{8,}/g;
 const BASIC = /\b(Basic )([A-Za-z\d+/]{6,2000}={0,2})/g;
+/** Some CDNs pack several fields into one. */
+const PACKED_SIGNATURE = /(~hmac=)\w+/g;
 const SIGNING_IN =
   /grant_type=|client_id=|[?&#;]state=[^&\s]{3}|(callback|\bcb|oauth2?|signin-\w{1,20}|verify|confirm)\/?(\?|%3F)/i;
 const DEEPEST_NESTING = 4;
@@ -81,7 +83,7 @@ export function decoded(text: string): string {
 
 /** A field's value may be a return address with a query of its own, or JSON, as GraphQL's variables are. */
 function maskInside(value: string, depth: number): string {
-  if (!/[?%]/.test(value)) return value;
+  if (!/[?%]/.test(value)) return value.includes('~') ? value.replace(PACKED_SIGNATURE, `$1${MASK}`) : value;
   if (depth === DEEPEST_NESTING) return /=|%(25)*3D/i.test(value) ? MASK : value;
   if (value.includes('?')) return maskNested(value, depth + 1);
   const plain = decoded(value.replaceAll('+', ' '));

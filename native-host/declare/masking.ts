@@ -39,7 +39,7 @@ const XML_SETTING = /(\b(?:name|key)=["']([^"']{1,80})["']\s{1,80}value=["'])([^
 const OPTION = /((?<!\S)--([\w-]{1,40})(?:=| {1,8})["']?)([^\s"'<[-][^\s"']*)/g;
 const USER_OPTION = /((?<!\S)(?:-u|--user) ["']?[^\s:]{1,80}:)(?!\/\/|\d+\s)[^\s"']+/g;
 const HEADER_LINE = /\b((?:proxy-)?authorization|(?:set-)?cookies?)( ?[:=] ?)(?![\s"'{[*])([^\r\n"']+)/gi;
-const LABEL = /(?<![\w.?&#;%[\]-])([\w.-]{1,64})( ?= ?|: {0,8})(?=[^\s"'`<>{[(=&])/g;
+const LABEL = /(?<![\w.?&#;%[\]-])([\w.-]{1,64})( ?=>? ?|: {0,8})(?=[^\s"'`<>{[(=&])/g;
 const LABELLED_VALUE = /[^\s&"'<>]+/y;
 /** What a message says about a secret, where it might have given one. */
 const REMARK =

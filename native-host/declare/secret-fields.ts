@@ -25,14 +25,14 @@ export function isSecretName(name: string): boolean {
 
 // These match a name's words, in lower case and joined by spaces.
 const HINT =
-  /token|secret|pass|pw|key|sess|sid|[cx]srf|auth|bearer|code|cookie|cred|cv[cv]|jwt|nonce|otp|pin|saml|sig|ticket|verifier|assertion|card|cc|hmac|mnemonic|phrase/i;
+  /token|secret|pass|pw|key|sess|sid|[cx]srf|auth|bearer|code|cookie|cred|cv[cv]|jwt|nonce|otp|pin|saml|sig|ticket|verifier|assertion|card|cc|hmac|mnemonic|phrase|answer/i;
 const SESSION_ID = /(sess ?id|session ?id|\bsid|secret id)$/;
 const ABOUT_A_SECRET =
   /^(has|is|show|use|max|min|num|total) | (type|types|count|url|uri|endpoint|path|length|size|limit|usage|used|details|expires|expiry|expiration|at|in|on|ttl|ids?|names?|label|hint|placeholder|methods?|mode|status|state|error|message|policy|strength|required|enabled|supported|provider|version|alg|algorithm|format|symbol|address|scopes?|consent|domain|remaining|check|param|field|last|time|date|banner|notice|settings|preferences|rules|scanning)$/;
 const PUBLIC =
-  /\b(page|next|prev|previous|continuation|pagination|sync|cursor|skip|delta) ?token$|^(skip|delta)token$|\b(public|publishable|site|idempotency|partition|row|sort|cache|object|issue|project|routing|primary|foreign) key$|\b(status|error|country|zip|postal|post|lang|language|currency|product|promo|coupon|discount|tracking|response|reason|colou?r|flight|airport|area|item|tax|bank|branch|region|course|exit) code$|^code challenge$/;
+  /\b(page|next|prev|previous|continuation|pagination|sync|cursor|skip|delta) ?token$|^(skip|delta)token$|\b(public|publishable|site|idempotency|partition|row|sort|cache|object|issue|project|routing|primary|foreign|surrogate) key$|\b(status|error|country|zip|postal|post|lang|language|currency|product|promo|coupon|discount|tracking|response|reason|colou?r|flight|airport|area|item|tax|bank|branch|region|course|exit|order) code$|^code challenge$/;
 const ALWAYS =
-  /token(?!iz)|secret(?!ar)|passw|pass ?(code|phrase)|[cx]srf|(api|access|private|signing|encryption|master|subscription|account|license|auth|session|app|application|functions) ?keys?\b|\b(authorization|bearer|cookies?|credentials?|cv[cv]|jwt|t?otp|pin|pwd?|verifier|saml ?response|sam ?lart|mnemonic|(seed|recovery) phrase|client assertion)\b|\b(auth|verification|security|recovery|backup|mfa|fa|sms|device|access|reset|oob|time) codes?$|\b(card|cc) ?(number|num|no)$|(^|(user|db|smtp|new|old|admin) )pass$/;
+  /token(?!iz)|secret(?!ar)|passw|pass ?(code|phrase)|[cx]srf|(api|access|private|signing|encryption|master|subscription|account|license|auth|session|app|application|functions) ?keys?\b|\b(authorization|bearer|cookies?|credentials?|cv[cv]|jwt|t?otp|pin|pwd?|verifier|saml ?response|sam ?lart|mnemonic|security answer|(seed|recovery) phrase|client assertion)\b|\b(auth|verification|security|recovery|backup|mfa|fa|sms|device|access|reset|oob|time) codes?$|\b(card|cc) ?(number|num|no)$|(^|(user|db|smtp|new|old|admin) )pass$/;
 const BY_SHAPE = /\b(key|code|ticket|nonce|assertion)$/;
 const UNLESS_A_WORD = /\b(auth|session|sig|signature|hmac)( value| data)?$/;
 

@@ -43,7 +43,14 @@ https://app.test/__/auth/action?mode=resetPassword&oobCode=«§»
 https://db.test/rest/v1/items?select=*&access-key=«§»
 https://git.test/api/v4/projects?private_token=«§»
 https://meet.test/j/8812345678?pwd=«§.1»
-redis://:«hunter2»@cache.test:6379/0`),
+redis://:«hunter2»@cache.test:6379/0
+https://fn.test/api/run?code=«§==»
+https://app.test/invite?invitation_token=«§»
+https://graph.test/me?fields=id&access_token=«EAAB§»
+amqps://svc:«p%40ss9»@mq.test/vhost
+https://app.test/magic?email=a%40b.test&otp=«771204»
+https://cdn.test/a.m3u8?hdnts=exp=1700000000~acl=/*~hmac=«9f86d081884c7d65»
+https://app.test/#/reset?token=«§»`),
   body: rows(`
 grant_type=authorization_code&code=«abc»&redirect_uri=x
 grant_type=refresh_token&refresh_token=«1%2F%2F§»
@@ -76,7 +83,16 @@ card[number]=«4242424242424242»&card[exp_month]=4
 {"headers":[["Authorization","Basic «YWRhOmZha2U=»"]]}
 {"mnemonic":"«abandon ability able about above absent»"}
 <add key="ApiSecret" value="«abc9def8»"/>
-{"message":"login failed for password=«hunter2»"}`),
+{"message":"login failed for password=«hunter2»"}
+{"session":{"user":"ada","id":"«§»"}}
+{"auth":["«abc-9def»"]}
+{"idToken":"«§»","localId":"u1"}
+{"auths":{"reg.test":{"auth":"«YWRhOmZha2U=»"}}}
+{"type":"connection_init","payload":{"headers":{"x-hasura-admin-secret":"«shh9»"}}}
+{"env":[{"key":"DATABASE_PASSWORD","value":"«hunter2»"}]}
+j_username=ada&j_password=«hunter2»
+{"query":"mutation { login(email: \\"a\\", password: \\"«hunter2»\\") { id } }"}
+{"security_answer":"«fluffy»"}`),
   header: rows(`
 authorization: Basic «YWRhOmZha2U=»
 authorization: token «§»
@@ -90,7 +106,10 @@ x-hub-signature-256: sha256=«9f86d081»
 location: /cb?code=«abc»&state=xyz1
 x-amz-security-token: «§»
 x-auth: «§»
-x-session-id: «§»`),
+x-session-id: «§»
+private-token: «§»
+x-goog-api-key: «§»
+x-shopify-access-token: «§»`),
   log: rows(`
 password: «hunter2»
 login failed, password: «x9» for ada
@@ -110,7 +129,10 @@ PIN: «4821»
 connecting to postgres://app:«hunter2»@db.test/main
 curl -u ada:«hunter2» https://api.test/
 running deploy --token «§» --verbose
-X-Api-Key: «§»`),
+X-Api-Key: «§»
+export AWS_SECRET_ACCESS_KEY=«§»
+{"level":"info","req":{"headers":{"cookie":"sid=«abc9def8»"}}}
+client_secret => «§»`),
 };
 
 export const harmless = {
@@ -147,7 +169,14 @@ https://docs.test/guide#api-key
 https://app.test/board?key=2024-W07
 https://maps.test/?pin=dropped&zoom=12
 https://app.test/search?q=token%3A+expired
-https://cms.test/api?key=hero_v2_1920x1080`),
+https://cms.test/api?key=hero_v2_1920x1080
+https://shop.test/track?order_code=A7K29QX4
+https://app.test/docs?key=getting-started
+https://app.test/login?error=invalid_token&error_description=expired
+https://video.test/watch?v=dQw4w9WgXcQ&t=42
+https://app.test/list?sortKey=updatedAt&pageKey=3
+https://app.test/report?session_count=12
+https://app.test/login?auth=google`),
   body: rows(`
 {"key":"row-1","error":{"code":"NOT_FOUND"},"total_tokens":1532,"ticket":{"subject":"Printer"}}
 {"usage":{"prompt_tokens":1200,"completion_tokens":3400,"prompt_tokens_details":{"cached_tokens":1024}}}
@@ -180,7 +209,13 @@ product%5Bcode%5D=SKU-1042&commit=Save
 {"diagnosis":{"code":"E11.9","system":"icd-10"}}
 {"secret_scanning":{"status":"enabled"}}
 {"flags":[{"key":"new-checkout-2024q3","on":true}]}
-{"cookie_banner":"accepted","pinned":true}`),
+{"cookie_banner":"accepted","pinned":true}
+{"maxOutputTokens":8192,"totalTokenCount":1532}
+{"keys":[{"kty":"RSA","use":"sig","kid":"k1"}]}
+{"code":"P2002","meta":{"target":["email"]}}
+{"passwordPolicy":{"minLength":12}}
+{"airport":{"code":"SFO"},"boarding_pass":"issued"}
+{"key":"Ctrl+Shift+P","command":"palette"}`),
   header: rows(`
 content-type: application/json; charset=utf-8
 www-authenticate: Bearer realm="api", error="invalid_token"
@@ -194,7 +229,10 @@ link: <https://api.test/items?page=2>; rel="next"
 etag: "9f86d081884c7d65"
 x-cache-key: /assets/app.3f9a1c.js
 vary: Authorization, Cookie
-x-oauth-scopes: repo, user`),
+x-oauth-scopes: repo, user
+x-content-type-options: nosniff
+x-token-expires-in: 3600
+surrogate-key: product-12 list`),
   log: rows(`
 process ended with exit code=1
 error.code: ECONNRESET
@@ -214,5 +252,8 @@ input.type = shown ? "password" : "text"
 at refreshToken (http://app.test/auth/token.js:12:5)
 Refreshing token: attempt 2 of 3
 [auth] session: restored
-TS2304 code: TS2304, tokens: 15320`),
+TS2304 code: TS2304, tokens: 15320
+Password reset email sent to ada@example.test
+CSRF token mismatch for /orders
+Uncaught SyntaxError: Unexpected token '<', "<!DOCTYPE "... is not valid JSON`),
 };
