@@ -25,8 +25,26 @@ export function stepLine({ status, words, ms, place, error }: StepResult): strin
   return `${MARKS[status]} ${words} (${ms}ms)${error ? `\n     ${place}: ${error.message.replaceAll('\n', '\n     ')}` : ''}`;
 }
 
-function section(title: string, text: string | undefined): string | undefined {
-  return text && `\n## ${title}\n\n${fenced('text', text)}`;
+/** One line of Markdown in which nothing is markup. */
+function inline(text: string): string {
+  return escapeControls(text)
+    .replace(/\s+/g, ' ')
+    .replace(/[\\`*_[\]<>&~|]/g, '\\$&');
+}
+
+/** Masks a file's text, and leaves its structure, styles and pictures whole. */
+function maskFile(name: string, content: string, variables: Variables): string {
+  if (/\.(har|json)$/.test(name)) {
+    // A step's place is a file and a line.
+    const masked = (key: string, value: unknown): unknown =>
+      typeof value === 'string' && key !== 'place' ? variables.mask(value) : value;
+    return JSON.stringify(JSON.parse(content), masked, 2);
+  }
+  if (name !== 'report.html') return variables.mask(content);
+  return content
+    .split(/(<style>[^<]*|<meta [^>]*|"data:image\/[^"]*)/)
+    .map((piece, at) => (at % 2 === 1 ? piece : variables.mask(piece)))
+    .join('');
 }
 
 /** Answers with the folder. Whatever the page no longer gives is left out. */
@@ -40,9 +58,15 @@ export async function gatherEvidence(
   const saved: string[] = [];
   const save = (name: string, content: Buffer | string | undefined): void => {
     if (content === undefined) return;
-    writeAtomically(join(folder, name), typeof content === 'string' ? `${variables.mask(content)}\n` : content, {
-      secret: true,
-    });
+    writeAtomically(
+      join(folder, name),
+      typeof content === 'string'
+        ? `${name === 'summary.md' ? content : maskFile(name, content, variables)}\n`
+        : content,
+      {
+        secret: true,
+      },
+    );
     saved.push(name);
   };
   const ask = async (name: string, input: Record<string, unknown> = {}): Promise<{ text?: string; file?: Buffer }> => {
@@ -61,9 +85,11 @@ export async function gatherEvidence(
   save('snapshot.txt', (await ask('snapshot')).text);
   save('steps.json', JSON.stringify(steps, null, 2));
   save('reproduce.sh', `#!/bin/sh\n${reproduce}`);
+  const section = (title: string, text: string | undefined): string | undefined =>
+    text && `\n## ${title}\n\n${fenced('text', escapeControls(variables.mask(text)))}`;
   const failed = steps.at(-1) as StepResult;
   const summary = lines(
-    `# Flow failed: ${flow.name}\n\nStep ${steps.length}, at \`${failed.place}\`. Text in the blocks below comes from the page.`,
+    `# Flow failed: ${inline(flow.name)}\n\nStep ${steps.length}, at ${inline(failed.place)}. Text in the blocks below comes from the page.`,
     section('Failure', lines(failed.words, failed.error?.message, `page: ${(await ask('url')).text ?? 'unknown'}`)),
     section('Failed requests', (await ask('net', { failedOnly: true, limit: 10, ...since() })).text),
     section('Console errors', (await ask('logs', { levels: 'error', limit: 10, ...since() })).text),

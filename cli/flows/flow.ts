@@ -44,6 +44,11 @@ export function isStep({ name, terminalOnly, endless }: CommandSpec): boolean {
   return !terminalOnly && !endless && !NOT_STEPS.test(name);
 }
 
+/** Whether its `url` is requested. For other commands that is a pattern, where stars are wildcards. */
+export function sendsUrl({ name }: CommandSpec): boolean {
+  return /^(goto|fetch|page open|download)$/.test(name);
+}
+
 /** What a bare value stands for: the main argument, a file to write, or an element's text. */
 export function bareKey({ args, fields, changesPage, name }: CommandSpec): string | undefined {
   const has = (key: string): string | undefined => fields.find((field) => field.key === key)?.key;

@@ -12,7 +12,11 @@ export interface FlowResult {
   evidence?: string;
 }
 
-const xml = (text: string): string => escapeMarkup(escapeControls(text));
+/** XML has no way to write U+FFFE and U+FFFF, and reads a line break in an attribute as a space. */
+const xml = (text: string): string =>
+  escapeMarkup(escapeControls(text))
+    .replace(/[\ufffe\uffff]/g, '\ufffd')
+    .replace(/[\t\n\r]/g, (character) => `&#${character.charCodeAt(0)};`);
 
 /** One test case for each flow. */
 export function junitReport(flows: FlowResult[]): string {
@@ -21,7 +25,7 @@ export function junitReport(flows: FlowResult[]): string {
     const { error, place } = steps.find((step) => step.error) ?? {};
     const tag = status === 'error' ? 'error' : 'failure';
     const problem = error
-      ? `<${tag} type="${error.code}" message="${xml(error.message)}">${xml(`${place}${evidence ? `; evidence in ${evidence}` : ''}`)}</${tag}>`
+      ? `<${tag} type="${xml(error.code)}" message="${xml(error.message)}">${xml(`${place}${evidence ? `; evidence in ${evidence}` : ''}`)}</${tag}>`
       : '';
     return `  <testcase name="${xml(name)}" classname="${xml(file)}" time="${ms / 1000}">${problem}<system-out>${xml(steps.map(stepLine).join('\n'))}</system-out></testcase>`;
   });

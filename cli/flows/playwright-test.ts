@@ -1,8 +1,34 @@
 /** A recording as a Playwright test. Every value goes in as a JSON literal, so page text stays text. */
-import type { RecordedStep } from '../../native-host/wire/journey.ts';
+import { isTemplate, type Placeholder, type RecordedStep } from '../../native-host/wire/journey.ts';
 import type { Recording } from './recording.ts';
 
-const literal = (value: unknown): string => JSON.stringify(value);
+function variable({ name, filter }: Placeholder): string {
+  const value = `process.env.${name}`;
+  return filter === 'urlencode'
+    ? `encodeURIComponent(${value})`
+    : filter
+      ? `JSON.stringify(${value}).slice(1, -1)`
+      : value;
+}
+
+function literal(value: unknown): string {
+  if (isTemplate(value))
+    return value.parts.map((part) => (typeof part === 'string' ? literal(part) : variable(part))).join(' + ');
+  if (Array.isArray(value)) return `[${value.map(literal).join(',')}]`;
+  // Editors and older parsers end a line at these, and terminals act on the controls.
+  return JSON.stringify(value)?.replace(
+    /[\u007f-\u009f\u2028\u2029]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** With a wildcard for each variable. */
+function patternOf(value: unknown): string {
+  return isTemplate(value)
+    ? value.parts.map((part) => (typeof part === 'string' ? part : '*')).join('')
+    : String(value);
+}
+
 const FRAME_HELPER = `  const frame = async (part) => {
     const find = () => page.frames().find((it) => it.parentFrame() && it.url().includes(part));
     await expect.poll(() => Boolean(find())).toBe(true);
@@ -33,15 +59,17 @@ function locatorOf({
   return base ? `${scope}.${base}${nth === undefined ? '' : `.nth(${Number(nth)})`}` : undefined;
 }
 
-function statementOf({ command, input, secret }: RecordedStep, origin: string): string | undefined {
+function statementOf({ command, input }: RecordedStep, origin: string): string | undefined {
   const element = locatorOf(input);
-  const value = secret ? `process.env.${input.value}` : literal(input.value);
+  const value = literal(input.value);
   const address = (pattern: unknown): string =>
     `new RegExp(${literal(
-      String(pattern)
+      patternOf(pattern)
         .replace(/[\\^$.+?()[\]{}|]/g, '\\$&')
         .replaceAll('*', '.*'),
     )})`;
+  if (command === 'goto' && isTemplate(input.url))
+    return `page.goto(${patternOf(input.url).startsWith('/') && URL.canParse(origin) ? `${literal(new URL(origin).origin)} + ` : ''}${literal(input.url)})`;
   if (command === 'goto')
     return `page.goto(${literal(URL.canParse(String(input.url), origin) ? new URL(String(input.url), origin).href : input.url)})`;
   if (/^(wait|eval-until|assert|visible)$/.test(command)) {
@@ -73,7 +101,7 @@ function statementOf({ command, input, secret }: RecordedStep, origin: string): 
   return ofElement[command] && `${element}.${ofElement[command]}`;
 }
 
-export function toPlaywrightTest({ url = 'about:blank', steps }: Recording): string {
+export function toPlaywrightTest({ url = 'about:blank', steps, variableNames }: Recording): string {
   const body = [{ command: 'goto', input: { url } }, ...steps].flatMap((step: RecordedStep, at) => {
     if (step.command.startsWith('dialog')) return [];
     // Playwright must be told the answer before the dialog opens.
@@ -81,7 +109,7 @@ export function toPlaywrightTest({ url = 'about:blank', steps }: Recording): str
     const answer =
       next?.command.startsWith('dialog') &&
       `  page.once('dialog', (dialog) => dialog.${next.command.slice('dialog '.length)}(${literal(next.input.text) ?? ''}));`;
-    const statement = statementOf(step, url);
+    const statement = statementOf(step, patternOf(url));
     return [
       answer || [],
       statement
@@ -94,6 +122,9 @@ export function toPlaywrightTest({ url = 'about:blank', steps }: Recording): str
     "import { expect, test } from '@playwright/test';",
     '',
     "test('recorded flow', async ({ page }) => {",
+    ...variableNames.map(
+      (name) => `  expect(process.env.${name} !== undefined, 'set ${name} in the environment').toBe(true);`,
+    ),
     ...helper,
     ...body,
     '});',

@@ -10,7 +10,8 @@ import { nearest, suggest } from '../../native-host/wire/nearest.ts';
 import { allCommands, requireCommand } from '../client/catalogue.ts';
 import { readInputFile } from '../client/files.ts';
 import { camelCase } from '../client/input-keys.ts';
-import { bareKey, FLOW_VERSION, type Flow, isStep, type Step, type Values } from './flow.ts';
+import { bareKey, FLOW_VERSION, type Flow, isStep, type Step, sendsUrl, type Values } from './flow.ts';
+import { refuseMaskedUrl } from './masks.ts';
 import { RANDOM, type Variables } from './variables.ts';
 
 type Entry = { key: Node; value: Node };
@@ -63,6 +64,7 @@ class FlowReader {
         'update the tabwire package',
       );
     const env = this.env(top.get('env')?.value, this.variables);
+    if (top.has('url')) this.at(top.get('url')?.value as Node, () => refuseMaskedUrl(optional('url') ?? ''));
     const timeout = top.has('timeout') ? this.duration(top.get('timeout')?.value as Node) : undefined;
     return {
       file: this.file,
@@ -223,6 +225,7 @@ class FlowReader {
         : new Map<string, Entry>();
     if (beside.has('timeout')) entries.set('timeout', beside.get('timeout') as Entry);
     const input = this.values(spec, entries);
+    if (sendsUrl(spec)) this.at(key, () => refuseMaskedUrl(String(input.url ?? '')));
     const lacking = spec.fields.find((field) => field.required && !(field.key in input));
     if (lacking) throw this.fault(key, `"${spec.name}" needs "${lacking.key}"`, `see \`tabwire ${spec.name} --help\``);
     const as = beside.has('as') ? this.text('as', beside.get('as')?.value as Node) : undefined;

@@ -1,65 +1,108 @@
 import { Document, isMap, isSeq } from 'yaml';
-import type { RecordedStep } from '../../native-host/wire/journey.ts';
+import { isTemplate, type Placeholder, type RecordedStep, type Template } from '../../native-host/wire/journey.ts';
 import { FLOW_VERSION } from './flow.ts';
+import { escapeVariables, RECORDED_SECRET } from './variables.ts';
 
-/** The recorder's steps, tidied as they come. */
+/** What the page said and what was typed stay as they are, even where they look like variables. */
+function toFlowValue(value: unknown): unknown {
+  if (typeof value === 'string') return escapeVariables(value);
+  if (Array.isArray(value)) return value.map(toFlowValue);
+  if (isTemplate(value))
+    return value.parts
+      .map((part) =>
+        typeof part === 'string' ? escapeVariables(part) : `\${${part.name}${part.filter ? `|${part.filter}` : ''}}`,
+      )
+      .join('');
+  if (typeof value !== 'object' || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toFlowValue(item)]));
+}
+
+/** The text before an input's first variable, or all of it. */
+function startOf(value: unknown): string {
+  const start = isTemplate(value) ? value.parts[0] : value;
+  return typeof start === 'string' ? start : '';
+}
+
+/** The recorder's steps, tidied as they come. Each placeholder in them has the name of its variable. */
 export class Recording {
-  url?: string;
+  url?: string | Template;
   readonly steps: RecordedStep[] = [];
-  /** The names of the variables that stand for secrets, by their fields. */
-  private readonly variables = new Map<string, string>();
+  /** The names of the variables that stand for secrets, by their fields or ids. */
+  private readonly variables = new Map<unknown, string>();
 
   get variableNames(): string[] {
     return [...this.variables.values()];
   }
 
-  add({ command, input, secret }: RecordedStep): void {
+  add({ command, input: given, secret }: RecordedStep): void {
+    const input = Object.fromEntries(Object.entries(given).map(([key, value]) => [key, this.named(value)]));
     if (this.url === undefined && command === 'goto') {
-      this.url = String(input.url);
+      this.url = input.url as string | Template;
       return;
     }
     const { value: _value, double: _double, ...naming } = input;
     const field = JSON.stringify(naming);
     const last = this.steps.at(-1);
     const { value: _lastValue, ...lastNaming } = last?.input ?? {};
-    const continues =
-      JSON.stringify(lastNaming) === field && (/^(fill|select)$/.test(command) || input.double === true);
-    if (last?.command === command && (continues || (command === 'wait' && input.url && last.input.url)))
-      this.steps.pop();
-    const origin = URL.canParse(this.url ?? '') && `${new URL(this.url as string).origin}/`;
-    const url =
-      command === 'goto' && origin && String(input.url).startsWith(origin)
-        ? { url: String(input.url).slice(origin.length - 1) }
-        : {};
-    if (secret && !this.variables.has(field))
-      this.variables.set(field, `PASSWORD${this.variables.size > 0 ? `_${this.variables.size + 1}` : ''}`);
-    this.steps.push({
-      command,
-      secret,
-      input: { ...input, ...url, ...(secret && { value: this.variables.get(field) }) },
-    });
+    const repeats = last?.command === command && JSON.stringify(lastNaming) === field;
+    // A secret that is typed in parts is one variable.
+    if (repeats && command === 'type' && secret && last.secret && !Object.values(naming).includes(true)) return;
+    const continues = repeats && (/^(fill|select)$/.test(command) || input.double === true);
+    if (continues || (last?.command === 'wait' && command === 'wait' && input.url && last.input.url)) this.steps.pop();
+    if (command === 'goto') input.url = this.withoutOrigin(input.url);
+    if (secret) {
+      // Only a field that is filled again is known to take the same secret.
+      const isSame = !/^(type|dialog)/.test(command);
+      const name = this.variable(isSame ? field : Symbol(), 'PASSWORD');
+      input[command.startsWith('dialog') ? 'text' : 'value'] = { parts: [{ name }] };
+    }
+    this.steps.push({ command, secret, input });
   }
 
   toYaml(): string {
-    // What was typed stays as it is, even where it looks like a variable.
-    const literal = (value: unknown): unknown =>
-      typeof value === 'string'
-        ? value.replace(/\$\{(?=[A-Za-z_][\w.]*\})/g, '$$$${')
-        : Array.isArray(value)
-          ? value.map(literal)
-          : value;
-    const steps = this.steps.map(({ command, input, secret }) => {
-      const values = Object.entries(input).flatMap(([key, value]) =>
-        value === undefined ? [] : [[key, secret && key === 'value' ? `\${${value}}` : literal(value)]],
-      );
-      return values.length === 0 ? command : { [command]: Object.fromEntries(values) };
+    const steps = this.steps.map(({ command, input }) => {
+      const values = Object.entries(input).filter(([, value]) => value !== undefined);
+      return values.length === 0 ? command : { [command]: toFlowValue(Object.fromEntries(values)) };
     });
-    const document = new Document({ version: FLOW_VERSION, url: this.url, steps });
+    const document = new Document({ version: FLOW_VERSION, url: toFlowValue(this.url), steps });
     const list = document.get('steps');
     for (const step of isSeq(list) ? list.items : [])
       if (isMap(step) && isMap(step.items[0]?.value)) step.items[0].value.flow = true;
     if (this.variables.size > 0)
       document.commentBefore = ` Needs ${this.variableNames.join(', ')} in the environment, or from --env.`;
     return document.toString({ lineWidth: 0 });
+  }
+
+  private withoutOrigin(url: unknown): unknown {
+    const first = startOf(this.url);
+    const origin = URL.canParse(first) && new URL(first).origin;
+    if (!origin || !startOf(url).startsWith(`${origin}/`) || startOf(url).startsWith(`${origin}//`)) return url;
+    const path = startOf(url).slice(origin.length);
+    return isTemplate(url) ? { parts: [path, ...url.parts.slice(1)] } : path;
+  }
+
+  private named(value: unknown): unknown {
+    if (Array.isArray(value)) return value.map((item) => this.named(item));
+    if (!isTemplate(value)) return value;
+    const parts: (string | Placeholder)[] = [];
+    for (const part of value.parts) {
+      if (typeof part !== 'string') parts.push({ name: this.variable(part.id, part.name), filter: part.filter });
+      else if (typeof parts.at(-1) === 'string') parts.push(`${parts.pop()}${part}`);
+      else if (part) parts.push(part);
+    }
+    return { parts };
+  }
+
+  /** The name says that it is a secret, so that `run` masks it, and so that a field "pwd" does not read `$PWD`. */
+  private variable(key: unknown, wanted: string): string {
+    const words = wanted.toUpperCase().match(/[A-Z]+/g) ?? [];
+    const base = [...words, ...(RECORDED_SECRET.test(words.join('_')) ? [] : ['SECRET'])].join('_');
+    let name = this.variables.get(key);
+    for (let count = 1; name === undefined; count++) {
+      const candidate = count === 1 ? base : `${base}_${count}`;
+      if (!this.variableNames.includes(candidate)) name = candidate;
+    }
+    this.variables.set(key, name);
+    return name;
   }
 }

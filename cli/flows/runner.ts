@@ -1,9 +1,12 @@
 import { shorten } from '../../native-host/declare/layout.ts';
-import { isSecretName, maskText } from '../../native-host/declare/masking.ts';
+import { maskText } from '../../native-host/declare/masking.ts';
+import { isSecretLabel } from '../../native-host/declare/secret-labels.ts';
+import type { Caller } from '../../native-host/wire/door.ts';
 import { parseDuration } from '../../native-host/wire/duration.ts';
 import { fromWireError, TabwireError, toWireError, type WireError } from '../../native-host/wire/errors.ts';
 import type { LocalCall } from '../commands/local-call.ts';
-import type { CommandStep, Flow, Step, Values } from './flow.ts';
+import { type CommandStep, type Flow, type Step, sendsUrl, type Values } from './flow.ts';
+import { refuseMaskedUrl, refuseMaskedVariable } from './masks.ts';
 import type { Variables } from './variables.ts';
 
 export interface StepResult {
@@ -44,6 +47,17 @@ function wordsOf(name: string, input: Values): string {
   return [name, ...pairs].join(' ');
 }
 
+/** The same caller, with no secret in the notes and warnings that it is given. */
+function masking(caller: Caller, variables: Variables): Caller {
+  const notice: Caller['notice'] = (given) => caller.notice({ ...given, text: variables.mask(given.text) });
+  return new Proxy(caller, {
+    get(_, key: keyof Caller) {
+      const member = key === 'notice' ? notice : caller[key];
+      return typeof member === 'function' ? member.bind(caller) : member;
+    },
+  });
+}
+
 /** Runs one flow on one watcher. Each step is a command, with a clock of its own. */
 export class FlowRunner {
   readonly steps: StepResult[] = [];
@@ -76,9 +90,10 @@ export class FlowRunner {
         const { code, message, hint } = toWireError(error);
         throw new TabwireError(couldNotRun({ code, message, hint }) ? code : 'could_not_open', message, hint);
       };
-      await this.attempt(`${flow.file}:1`, `goto ${maskText(url)}`, variables, () =>
-        this.call.invoke('goto', this.options.id, { url }).catch(failure),
-      );
+      await this.attempt(`${flow.file}:1`, `goto ${maskText(url)}`, variables, () => {
+        refuseMaskedUrl(url);
+        return this.call.invoke('goto', this.options.id, { url }).catch(failure);
+      });
       if (isFirst && URL.canParse(url) && url.startsWith('http')) this.base = url;
     }
     await this.all(flow.steps, flow, variables);
@@ -156,12 +171,16 @@ export class FlowRunner {
   private async command({ spec, input: given, as }: CommandStep, flow: Flow, variables: Variables): Promise<void> {
     const input = this.filled({ ...(flow.timeout && { timeout: flow.timeout }), ...given }, variables);
     const { value, url, ...naming } = input;
-    if (typeof value === 'string' && isSecretName(Object.values(naming).join(' '))) variables.secrets.add(value);
+    if (typeof value === 'string' && Object.values(naming).some((it) => isSecretLabel(String(it))))
+      variables.secrets.add(value);
+    if (typeof url === 'string' && sendsUrl(spec)) refuseMaskedUrl(url);
+    for (const key of ['value', 'data', 'header'])
+      if (spec.changesPage && key in given) refuseMaskedVariable(key, String(given[key]), String(input[key]));
     if (typeof url === 'string' && spec.name === 'goto') input.url = this.addressOf(url);
     const { call, options } = this;
     const { data = {}, failedCheck } = await call.dispatcher.run(
       { spec, id: options.id, input },
-      { caller: call.caller, format: 'json', signal: call.signal },
+      { caller: masking(call.caller, variables), format: 'json', signal: call.signal },
     );
     // With `as`, the answer of `exists` or `visible` is wanted, whichever it is.
     const isQuestion = as !== undefined && /^(exists|visible)$/.test(spec.name);

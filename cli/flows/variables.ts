@@ -1,10 +1,17 @@
 import { tokenizer, tokTypes } from 'acorn';
 import { customAlphabet } from 'nanoid';
-import { escapeMarkup } from '../../native-host/declare/layout.ts';
 import { isSecretName } from '../../native-host/declare/masking.ts';
+import { isSecretLabel } from '../../native-host/declare/secret-labels.ts';
 import { badInput } from '../../native-host/wire/errors.ts';
+import { maskSecrets } from './masks.ts';
 
-const USE = /\$(\$?)\{([A-Za-z_]\w*)((?:\.\w+)*)\}/g;
+const USE = /\$(\$?)\{([A-Za-z_]\w*)((?:\.\w+)*)(?:\|(urlencode|json))?\}/g;
+const FILTERS: Record<string, (text: string) => string> = {
+  urlencode: encodeURIComponent,
+  json: (text) => JSON.stringify(text).slice(1, -1),
+};
+/** How the names that the recorder gives end. */
+export const RECORDED_SECRET = /(PASSWORD|TOKEN|SECRET)(_\d+)?$/;
 const letters = customAlphabet('abcdefghijklmnopqrstuvwxyz', 8);
 
 export const RANDOM: Record<string, () => string> = {
@@ -14,6 +21,15 @@ export const RANDOM: Record<string, () => string> = {
   number: () => customAlphabet('123456789', 6)(),
   uuid: () => crypto.randomUUID(),
 };
+
+export function isSecretVariable(name: string): boolean {
+  return RECORDED_SECRET.test(name) || isSecretName(name) || isSecretLabel(name);
+}
+
+/** Text that comes out of `fill` as it went in. */
+export function escapeVariables(text: string): string {
+  return text.replace(USE, (whole) => `$${whole}`);
+}
 
 /** Inputs whose text is JavaScript. */
 const SCRIPT_KEYS = new Set(['js', 'if']);
@@ -64,7 +80,9 @@ export class Variables {
   constructor(
     private readonly values = new Map<string, unknown>(),
     readonly secrets = new Set<string>(),
-  ) {}
+  ) {
+    for (const [name, value] of values) this.noteSecret(name, value);
+  }
 
   /** For an included flow: it sees these, and what it sets stays its own. */
   inner(): Variables {
@@ -103,25 +121,21 @@ export class Variables {
           .split('.')
           .slice(1)
           .reduce((inner, step) => (inner as Record<string, unknown> | undefined)?.[step], root);
-      if (typeof value === 'string' && isSecretName(name + path)) this.secrets.add(value);
+      this.noteSecret(name + path, value);
       return value === undefined ? onMissing(name, path) : value;
     };
     if (SCRIPT_KEYS.has(key)) return intoScript(text, lookUp, (name) => this.has(name) || name === 'random');
-    return text.replace(USE, (whole, escaped, name, path) => (escaped ? whole.slice(1) : asText(lookUp(name, path))));
+    return text.replace(USE, (whole, escaped, name, path, filter) =>
+      escaped ? whole.slice(1) : (FILTERS[filter] ?? String)(asText(lookUp(name, path))),
+    );
   }
 
-  /** Also as they stand in JSON, an address or HTML. */
   mask(text: string): string {
-    const forms = (secret: string): string[] => [
-      secret,
-      JSON.stringify(secret).slice(1, -1),
-      encodeURIComponent(secret),
-      escapeMarkup(secret),
-    ];
-    return [...this.secrets]
-      .filter(({ length }) => length >= 4)
-      .flatMap(forms)
-      .reduce((masked, form) => masked.replaceAll(form, '***'), text);
+    return maskSecrets(text, this.secrets);
+  }
+
+  private noteSecret(name: string, value: unknown): void {
+    if (typeof value === 'string' && isSecretVariable(name)) this.secrets.add(value);
   }
 }
 

@@ -6,3 +6,6 @@ export const REFS_PER_DOCUMENT = 1e7;
 
 /** What counts as a table of data. */
 export const TABLES = 'table:not([role=presentation],[role=none]),[role=table],[role=grid],[role=treegrid]';
+
+/** Sent to a field from another isolated world. The password history cancels it if the field has been a password. */
+export const WAS_PASSWORD_EVENT = 'tabwire-was-password';

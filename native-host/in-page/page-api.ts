@@ -22,7 +22,7 @@ export { adoptRoots, takeUnaskedHosts } from './dom/tree.ts';
 export { readForms } from './read/data.ts';
 export { attributeOf, currentValue, domTree, htmlOf, infoOf, tableOf, textOf } from './read/inspect.ts';
 export { snapshot } from './read/snapshot.ts';
-export { stage, unstage } from './read/staging.ts';
+export { coverSecrets, stage, uncoverSecrets, unstage } from './read/staging.ts';
 
 export interface Preparing extends Aiming {
   guard?: InputKind;
@@ -93,6 +93,11 @@ export function requireFocusedField(): string {
   const element = focusedElement();
   if (element && (element.matches('input,textarea,iframe') || isEditingHost(element))) return describe(element);
   throw new PageError('not_focusable', 'no field has the focus', 'name one, for example with --label or --ref');
+}
+
+export function isSecretFocused(): boolean {
+  const element = focusedElement();
+  return element !== null && isSecretField(element);
 }
 
 export function hasFocus(): boolean {

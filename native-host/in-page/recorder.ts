@@ -4,6 +4,7 @@ import { INTERACTIVE_ROLES, isEditingHost, roleOf } from './dom/roles.ts';
 import { sturdyQuery } from './dom/sturdy.ts';
 import { closest } from './dom/tree.ts';
 import { fieldValue, isSecretField } from './dom/values.ts';
+import { WAS_PASSWORD_EVENT } from './marks.ts';
 
 export interface Deed {
   command: string;
@@ -22,6 +23,10 @@ const isToggle = (element: Element): boolean => element.matches('input[type=chec
 const takesText = (element: Element): boolean =>
   isEditingHost(element) ||
   (element.matches('input,textarea') && /box$|spinbutton|slider/.test(roleOf(element)) && !isToggle(element));
+
+/** The password history is in another world, which shares nothing with this one but the DOM. */
+const isSecret = (element: Element): boolean =>
+  isSecretField(element) || !element.dispatchEvent(new Event(WAS_PASSWORD_EVENT, { cancelable: true, composed: true }));
 
 function meant(event: Event): Element | undefined {
   const hit = event.composedPath()[0];
@@ -92,11 +97,7 @@ export function startRecording(binding: string): void {
     if (element.matches('[type=file]'))
       return report('dom set-file', element, { input: { file: fieldValue(element, true)?.split(', ') } });
     if (takesText(element))
-      report(
-        'fill',
-        element,
-        isSecretField(element) ? { secret: true } : { input: { value: fieldValue(element, true) } },
-      );
+      report('fill', element, isSecret(element) ? { secret: true } : { input: { value: fieldValue(element, true) } });
   });
   on('keydown', ({ key, isComposing }, element) => {
     const isEditing =

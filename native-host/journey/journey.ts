@@ -2,18 +2,20 @@
 
 import type { TabCall } from '../commands/tab-call.ts';
 import type { ElementInput } from '../declare/element-fields.ts';
-import { isSecretName, maskText } from '../declare/masking.ts';
+import { isSecretName } from '../declare/masking.ts';
+import { isSecretLabel } from '../declare/secret-labels.ts';
 import type { Deed } from '../in-page/recorder.ts';
 import recorderSource from '../in-page/recorder.ts?in-page';
 import { namesElement } from '../page/elements/element-input.ts';
 import { findIfThere } from '../page/elements/locate.ts';
-import { pageIn } from '../page/elements/page-api.ts';
+import { ifFrameAnswers, pageIn } from '../page/elements/page-api.ts';
 import { isRef } from '../page/elements/refs.ts';
 import type { Session } from '../watcher/session.ts';
 import { StartScripts } from '../watcher/start-scripts.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { ignore } from '../wire/errors.ts';
 import type { RecordedStep } from '../wire/journey.ts';
+import { Placeholders } from './placeholders.ts';
 
 const WORLD = 'tabwire-recorder';
 const BINDING = 'tabwireRecorded';
@@ -39,26 +41,31 @@ function namingOf(command: string, input: ElementInput): ElementInput {
   return command === 'locate label' ? { ...input, text: undefined, label: input.text } : input;
 }
 
-/** Whether a command that fills no field is given a credential, as a stored token or a header. */
-function carriesSecret(command: string, { key, header = [] }: Record<string, unknown>): boolean {
-  const names = command.startsWith('storage') ? [key] : [header].flat().map((line) => String(line).split(':')[0]);
-  return names.some((name) => isSecretName(String(name ?? '')));
+/** Whether `keydown` types a character. */
+function typesCharacter(key: unknown): boolean {
+  return /^(Shift\+)?(.|Space|Key[A-Z]|(Digit|Numpad)\d)$/iu.test(String(key));
 }
 
 export class Journey {
   private readonly undo: (() => unknown)[] = [];
+  private readonly placeholders = new Placeholders();
   private commandsRunning = 0;
   private pageAsked = false;
 
   constructor(
     private readonly watcher: Watcher,
-    private readonly write: (step: RecordedStep) => void,
+    private readonly emit: (step: RecordedStep) => void,
   ) {}
+
+  write(step: RecordedStep): void {
+    this.emit(this.placeholders.in(step));
+  }
 
   async start(): Promise<void> {
     const { cdp, events, desired, blockers, alterations } = this.watcher;
     const byPerson = (step: RecordedStep): unknown => this.commandsRunning === 0 && this.write(step);
     let answered = blockers.dialog;
+    let asksForSecret = isSecretLabel(answered?.message ?? '');
     this.undo.push(
       cdp.on('Runtime.bindingCalled', ({ name, payload }) => {
         if (name !== BINDING) return;
@@ -73,20 +80,22 @@ export class Journey {
         const followed = this.pageAsked || !newDocument;
         this.pageAsked = false;
         byPerson(
-          followed
-            ? { command: 'wait', input: { url: pathPattern(url) } }
-            : { command: 'goto', input: { url: maskText(url) } },
+          followed ? { command: 'wait', input: { url: pathPattern(url) } } : { command: 'goto', input: { url } },
         );
       }),
-      cdp.on('Page.javascriptDialogOpening', () => {
+      cdp.on('Page.javascriptDialogOpening', ({ message }) => {
+        asksForSecret = isSecretLabel(message);
         answered = blockers.dialog;
       }),
-      cdp.on('Page.javascriptDialogClosed', ({ result, userInput }) =>
+      cdp.on('Page.javascriptDialogClosed', ({ result, userInput }) => {
+        const isAnswered = result && answered?.type === 'prompt';
+        const secret = isAnswered && asksForSecret;
         this.write({
           command: result ? 'dialog accept' : 'dialog dismiss',
-          input: result && answered?.type === 'prompt' ? { text: userInput } : {},
-        }),
-      ),
+          secret,
+          input: isAnswered && !secret ? { text: userInput } : {},
+        });
+      }),
     );
     this.watcher.journey = this;
     alterations.set(KEY, 'recording a flow');
@@ -127,13 +136,17 @@ export class Journey {
     });
     const step = before?.secret === undefined ? ((await this.stepOf(call).catch(ignore)) ?? before) : before;
     if (!step || LEFT_OUT.test(name) || failure?.(result, call.input)) return result;
-    if (
-      step.secret ||
-      !carriesSecret(name, { ...call.input, header: [call.input.header ?? [], call.input.setHeader ?? []].flat() })
-    )
-      this.write(step);
-    else call.warn('this command has a credential in a header, so the recording leaves it out');
+    // A field that has gone could not be asked, so what it was given may be a secret.
+    if (step.secret === undefined) Object.assign(step, { secret: true, input: { ...step.input, value: undefined } });
+    this.write(step);
     return result;
+  }
+
+  private async isSecretFocused(call: TabCall): Promise<boolean> {
+    const asked = this.watcher.frames
+      .within()
+      .map((frame) => ifFrameAnswers(call, pageIn(call, frame).isSecretFocused()));
+    return (await Promise.all(asked)).some(Boolean);
   }
 
   /** With a sturdy locator in place of a ref. `secret` is undefined while its element is not there to be asked. */
@@ -146,6 +159,7 @@ export class Journey {
       valueFile,
       ...input
     } = call.invocation.input as ElementInput & Record<string, unknown>;
+    const presses = command === 'keydown' && typesCharacter([input.modifiers ?? [], input.key].flat().join('+'));
     const writes = /^(fill|type)$/.test(command) || input.action === 'fill';
     const naming: ElementInput =
       namesElement(call.input as ElementInput) || command.startsWith('locate')
@@ -160,16 +174,24 @@ export class Journey {
         }
       );
     };
-    const element = ref !== undefined || writes ? await describe(naming) : undefined;
+    const element =
+      ref !== undefined || writes || (presses && naming.selector !== ':focus') ? await describe(naming) : undefined;
     if (ref !== undefined && !element) throw new Error('the element has gone');
     if (ref !== undefined) Object.assign(input, element?.query, element?.iframe && { iframe: element.iframe });
     if (command === 'drag' && isRef(String(input.to))) input.to = (await describe({ ref: String(input.to) }))?.selector;
+    if (presses && (naming.selector === ':focus' ? await this.isSecretFocused(call) : element?.secret)) {
+      // A secret's keys are written as typing, so that one variable can stand for them all.
+      const { key: _key, modifiers: _modifiers, ...target } = input;
+      return { command: 'type', secret: true, input: target };
+    }
     // Keys that go to the focus may land in a frame, or in a field that is gone by now.
     const isUnseen = naming.selector === ':focus' && (!element || element.holdsOthers);
-    const looksSecret = isSecretName(JSON.stringify([input.label, input.name, input.selector, input.text]));
+    const looksSecret = isSecretLabel([input.label, input.name, input.selector, input.text].join(' '));
     const secret = writes
       ? Boolean(valueStdin) || isUnseen || (element ? element.secret : looksSecret || undefined)
-      : command.startsWith('storage') && carriesSecret(command, input);
+      : command.startsWith('storage') &&
+        input.value !== undefined &&
+        (isSecretName(String(input.key)) || isSecretLabel(String(input.key)));
     return {
       command,
       secret,

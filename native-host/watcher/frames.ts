@@ -77,6 +77,7 @@ export class Frames {
     cdp.on('Runtime.executionContextDestroyed', ({ executionContextId }, session) => {
       for (const frame of this.ofSession(session))
         if (frame.contextId === executionContextId) this.forgetContexts(frame);
+        else if (frame.leftWorldId === executionContextId) frame.leftWorldId = undefined;
     });
     cdp.on('Runtime.executionContextsCleared', (_, session) => {
       for (const frame of this.ofSession(session)) this.forgetContexts(frame);
@@ -168,7 +169,8 @@ export class Frames {
     const frame = this.place(auxData.frameId, session);
     if (frame.session !== session) return;
     if (auxData.isDefault) frame.contextId = id;
-    else if (name === WORLD_NAME) frame.leftWorldId ??= id;
+    // Each attachment's start script makes a world of this name. The oldest has the refs and the whole history.
+    else if (name === WORLD_NAME) frame.leftWorldId = Math.min(frame.leftWorldId ?? id, id);
   }
 
   private forgetContexts(frame: Frame): void {

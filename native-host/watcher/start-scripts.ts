@@ -1,4 +1,6 @@
+import passwordHistory from '../in-page/password-history.ts?in-page';
 import { ignore } from '../wire/errors.ts';
+import { WORLD_NAME } from './frames.ts';
 import type { Session } from './session.ts';
 import type { Watcher } from './watcher.ts';
 
@@ -8,10 +10,21 @@ export class StartScripts {
 
   constructor(private readonly watcher: Watcher) {}
 
+  /** Has every document note its password fields, in the world where commands read them. */
+  keepPasswordHistory(): void {
+    const source = `if (!Object.hasOwn(globalThis, 'tabwirePasswords')) globalThis.tabwirePasswords = ${passwordHistory};
+      tabwirePasswords.start()`;
+    this.add('password history', source, WORLD_NAME).catch(ignore);
+  }
+
   /** Replaces the one that has this key. */
   async set(key: string, source: string, worldName?: string): Promise<void> {
     await this.remove(key);
-    await this.watcher.desired.set(key, 'frames', async (session) => {
+    await this.add(key, source, worldName);
+  }
+
+  private add(key: string, source: string, worldName?: string): Promise<void> {
+    return this.watcher.desired.set(key, 'frames', async (session) => {
       const script = { source, worldName, runImmediately: true };
       const { identifier } = await session.send('Page.addScriptToEvaluateOnNewDocument', script);
       this.ids.set(session, (this.ids.get(session) ?? new Map()).set(key, identifier));

@@ -14,6 +14,7 @@ import { DesiredState } from './desired-state.ts';
 import { type Frame, Frames } from './frames.ts';
 import { History } from './history.ts';
 import { type CdpEvents, Session } from './session.ts';
+import { StartScripts } from './start-scripts.ts';
 
 export interface WatcherEvents {
   /** Anything at all may have changed. */
@@ -81,6 +82,7 @@ export class Watcher {
       contexts.delete(executionContextId),
     );
     this.cdp.on('Runtime.executionContextsCleared', (_, { contexts }) => contexts.clear());
+    this.part(StartScripts).keepPasswordHistory();
     const autoAttach = { autoAttach: true, waitForDebuggerOnStart: true, flatten: true };
     void this.desired.set('children', 'all', (session) => session.send('Target.setAutoAttach', autoAttach));
     this.cdp.on('Target.attachedToTarget', (child, parent) => this.childAttached(child, parent));

@@ -5,3 +5,20 @@ export interface RecordedStep {
   /** Its value is a secret, and has been left out. */
   secret?: boolean;
 }
+
+/** The place of a secret that has been left out. Equal secrets have equal ids. */
+export interface Placeholder {
+  name: string;
+  id?: number;
+  /** How the value is escaped where it stands. */
+  filter?: 'urlencode' | 'json';
+}
+
+/** An input that has secrets in it. */
+export interface Template {
+  parts: (string | Placeholder)[];
+}
+
+export function isTemplate(value: unknown): value is Template {
+  return typeof value === 'object' && value !== null && Array.isArray((value as Template).parts);
+}

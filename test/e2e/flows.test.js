@@ -94,11 +94,12 @@ describe('a recorded journey', () => {
     await tab.out('type', PASSWORD);
     await tab.out('locate', 'role', 'textbox', '--name', 'Pass', '--action', 'fill', '--value', PASSWORD);
     await tab.out('storage', 'session', 'set', 'token', PASSWORD);
-    expect((await tab.run('fetch', '/shop/done', '-H', `X-Api-Key: ${PASSWORD}`)).stderr).toContain('leaves it out');
+    await tab.out('fetch', '/shop/done', '-H', `X-Api-Key: ${PASSWORD}`);
     recorder.child.kill('SIGINT');
     await recorder.done;
     const flow = readFileSync(tab.path('secrets.yaml'), 'utf8');
     expect([flow.includes('hunter2'), flow.match(/\$\{PASSWORD/g).length]).toEqual([false, 3]);
+    expect(flow).toContain('X-Api-Key: ${X_API_KEY_SECRET}');
   });
 
   test('fails with evidence that points at the failed request when the app breaks', async () => {

@@ -50,7 +50,7 @@ export const record = defineLocal({
       recording.add(data as RecordedStep);
       try {
         // After every step, so that nothing is lost however this ends.
-        if (out !== '-') writeAtomically(out, content());
+        if (out !== '-') writeAtomically(out, content(), { secret: true });
       } catch (error) {
         call.abort(error);
       }
@@ -63,7 +63,7 @@ export const record = defineLocal({
       call.askHost(connection, 'host journey', { watcher }, 30_000, quietCaller({ item })),
     ]);
     return {
-      path: await call.caller.writeFile(out, content()),
+      path: await call.caller.writeFile(out, content(), { secret: true }),
       steps: recording.steps.length,
       variables: recording.variableNames,
     };

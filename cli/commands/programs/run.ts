@@ -2,7 +2,6 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { choice, pairs, text } from '../../../native-host/declare/fields.ts';
 import { lines, plural, shellQuote } from '../../../native-host/declare/layout.ts';
-import { isSecretName } from '../../../native-host/declare/masking.ts';
 import { badInput, messageOf } from '../../../native-host/wire/errors.ts';
 import { findDevServer } from '../../flows/dev-server.ts';
 import { gatherEvidence, stepLine } from '../../flows/evidence.ts';
@@ -10,7 +9,7 @@ import type { Flow } from '../../flows/flow.ts';
 import { type FlowResult, junitReport } from '../../flows/junit.ts';
 import { readFlow } from '../../flows/read-flow.ts';
 import { couldNotRun, FlowRunner, type StepResult } from '../../flows/runner.ts';
-import { Variables } from '../../flows/variables.ts';
+import { isSecretVariable, Variables } from '../../flows/variables.ts';
 import { defineLocal } from '../define.ts';
 import { onChosenTab, throwawayFields } from '../throwaway.ts';
 
@@ -64,7 +63,7 @@ export const run = defineLocal({
       const fallbackUrl = flow.url === undefined ? (baseUrl ?? (await findDevServer())) : undefined;
       const variables = variablesFrom(env);
       const given = Object.entries(env).map(
-        ([name, value]) => `--env ${isSecretName(name) ? `${name}="$${name}"` : shellQuote(`${name}=${value}`)}`,
+        ([name, value]) => `--env ${isSecretVariable(name) ? `${name}="$${name}"` : shellQuote(`${name}=${value}`)}`,
       );
       const flags = [
         headless && '--headless',

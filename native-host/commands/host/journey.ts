@@ -1,5 +1,4 @@
 import { text } from '../../declare/fields.ts';
-import { maskText } from '../../declare/masking.ts';
 import { Journey } from '../../journey/journey.ts';
 import { TabwireError } from '../../wire/errors.ts';
 import type { RecordedStep } from '../../wire/journey.ts';
@@ -11,6 +10,8 @@ export const journey = defineHostRequest({
   examples: [],
   input: { watcher: text('id', 'The watcher') },
   changesPage: false,
+  // The recorder has taken the secrets out, and a mask in a step would be replayed.
+  verbatim: true,
   async run({ watcher: id }, call) {
     const watcher = call.host.watcher(id);
     if (watcher.journey)
@@ -22,7 +23,7 @@ export const journey = defineHostRequest({
     const recorder = new Journey(watcher, (step) => void call.emit(step).catch(() => {}));
     call.defer(() => recorder.stop());
     await recorder.start();
-    await call.emit({ command: 'goto', input: { url: maskText(watcher.url) } });
+    recorder.write({ command: 'goto', input: { url: watcher.url } });
     await call.untimed(new Promise((resolve) => call.defer(watcher.events.on('ended', resolve))));
     return {};
   },

@@ -10,6 +10,7 @@ import { isFirstParty } from '../../observe/network/filters.ts';
 import { summaryOf } from '../../observe/network/view.ts';
 import { type Report, reportPage } from '../../observe/report/page.ts';
 import { captureImage } from '../../page/capture-image.ts';
+import { withSecretsCovered } from '../../page/cover-secrets.ts';
 import { ignore } from '../../wire/errors.ts';
 import { siteOf } from '../../wire/sites.ts';
 import { defineCommand } from '../define.ts';
@@ -93,7 +94,8 @@ export const report = defineCommand({
   needsNoPage: true,
   async run({ out = stampedName('report', 'html'), since }, call) {
     await call.caughtUp();
-    const screenshot = await call.within(8000, captureImage(call, { format: 'jpeg', quality: 80 }).catch(ignore));
+    const picture = withSecretsCovered(call, () => captureImage(call, { format: 'jpeg', quality: 80 }));
+    const screenshot = await call.within(8000, picture.catch(ignore));
     if (!screenshot) call.warn('the page gives no screenshot, so the report has none');
     const content = await gather(call, since === undefined ? 0 : Date.now() - since);
     return {

@@ -16,7 +16,9 @@ export function openingTag(element: Element): string {
 export function describe(element: Element): string {
   const [role, name] = [roleOf(element), nameOf(element)];
   if (name && role !== 'generic') return `${role} ${JSON.stringify(shorten(name, 80))}`;
-  const text = element.matches('script,style,textarea') ? '' : squeeze((element.textContent ?? '').slice(0, 400));
+  const text = element.matches('script,style,textarea,:has(textarea)')
+    ? ''
+    : squeeze((element.textContent ?? '').slice(0, 400));
   return `${openingTag(element)}${text && text.length <= 40 ? ` ${JSON.stringify(text)}` : ''}`;
 }
 

@@ -1,8 +1,11 @@
 /** Accessible names, after the W3C's name computation. Tests hold them against Chrome's own. */
 import { MASK } from '../../declare/masking.ts';
+import { labelsOf } from './labels.ts';
 import { NAMED_BY_CONTENT, roleOf } from './roles.ts';
+import { isSecretField } from './secret-fields.ts';
 import { childrenOf, squeeze } from './tree.ts';
-import { isSecretField } from './values.ts';
+
+export { labelsOf };
 
 interface Walk {
   /** The element whose name is wanted. */
@@ -21,25 +24,6 @@ const DEFAULT_LABELS: Record<string, string> = {
   image: 'Submit',
   file: 'Choose File',
 };
-
-/** For each tree, its controls' labels. It lasts only until the running script ends, as the page may then change. */
-const labelIndexes = new Map<Node, Map<Element, Element[]>>();
-
-/** `element.labels` searches the whole document for each control: seconds, on a page with thousands. */
-export function labelsOf(element: Element): Element[] {
-  const root = element.getRootNode() as ParentNode;
-  let index = labelIndexes.get(root);
-  if (!index) {
-    index = new Map();
-    for (const label of root.querySelectorAll('label')) {
-      const { control } = label;
-      if (control) index.set(control, [...(index.get(control) ?? []), label]);
-    }
-    labelIndexes.set(root, index);
-    void Promise.resolve().then(() => labelIndexes.delete(root));
-  }
-  return index.get(element) ?? [];
-}
 
 function generated(element: Element, pseudo: string): string {
   const { content, display } = getComputedStyle(element, pseudo);
@@ -134,7 +118,7 @@ function textOf(element: Element, walk: Walk): string {
   const usesContent = isRoot
     ? NAMED_BY_CONTENT.has(role)
     : walk.inReference || !/^(group|menu|tree|listbox)$/.test(role);
-  const content = usesContent ? contentText(element, walk) : '';
+  const content = usesContent && element.localName !== 'textarea' ? contentText(element, walk) : '';
   if (content.trim()) return content;
   return (
     element.getAttribute('title') ||

@@ -47,7 +47,9 @@ export function sturdyQuery(element: Element): Query {
     Boolean(text) && (text as string).length <= LONGEST_NAME && !/^\/.*\/\w*$/.test(text as string);
   const testid = TEST_ID_ATTRIBUTES.map((attribute) => element.getAttribute(attribute)).find(usable);
   const [role, name, label] = [roleOf(element), nameOf(element), labelTextOf(element)];
-  const text = element.matches('input,textarea,select,[contenteditable]') ? '' : squeeze(element.textContent ?? '');
+  const text = element.matches('input,textarea,select,[contenteditable],:has(textarea)')
+    ? ''
+    : squeeze(element.textContent ?? '');
   // Fields of these types have no role that other tools agree on.
   const hasRole =
     role !== 'generic' &&

@@ -1,5 +1,6 @@
 /** The tree as it is rendered: through shadow roots and slots. */
 import { PageError } from '../page-error.ts';
+import type * as PasswordHistory from '../password-history.ts';
 
 const HOSTABLE = /^(div|span|section|article|aside|header|footer|main|nav|p|blockquote|body|h[1-6])$/;
 /** Up to this many possible hosts, all are asked about. Above it, only the likely ones. */
@@ -8,6 +9,13 @@ const FEW_HOSTS = 200;
 const closedRoots = new WeakMap<Element, ShadowRoot>();
 /** What each possible host looked like when the debugger last said that it had no closed root. */
 const askedAbout = new WeakMap<Element, string>();
+
+/** The start script leaves it in this world. The recorder's world has none. */
+export function passwordHistory(): typeof PasswordHistory | undefined {
+  const history = (globalThis as { tabwirePasswords?: typeof PasswordHistory }).tabwirePasswords;
+  // An element of the page with this id would be found here too.
+  return Object.hasOwn(globalThis, 'tabwirePasswords') ? history : undefined;
+}
 
 export function shadowOf(element: Element): ShadowRoot | undefined {
   return element.shadowRoot ?? closedRoots.get(element);
@@ -70,6 +78,7 @@ export function adoptRoots(node: Node): void {
     // Reading the mode of one of the browser's own roots, as in an <input>, is not allowed.
     if (!canHost(root.host)) continue;
     if (!root.host.shadowRoot) closedRoots.set(root.host, root);
+    passwordHistory()?.watchRoot(root);
   }
 }
 

@@ -1,14 +1,7 @@
 import { isSecretName, MASK } from '../../declare/masking.ts';
+import { isCopyOfSecret, isSecretField } from './secret-fields.ts';
 
-const SECRET_AUTOCOMPLETE = /password|one-time-code|cc-number|cc-csc/;
-
-/** A password, also one that a "show" button has turned into plain text, or a hidden token. */
-export function isSecretField(element: Element): boolean {
-  if (!(element instanceof HTMLInputElement)) return false;
-  const { type, name, id, autocomplete } = element;
-  if (type === 'password' || SECRET_AUTOCOMPLETE.test(autocomplete)) return true;
-  return type === 'hidden' ? isSecretName(name) : type === 'text' && /passw|token|secret/i.test(`${name} ${id}`);
-}
+export { isSecretField };
 
 /** What a field holds. Undefined for an element that is not one. */
 export function fieldValue(element: Element, showValues: boolean): string | undefined {
@@ -28,7 +21,19 @@ export function attributeValue(element: Element, name: string, showValues: boole
   if (!value || showValues) return value;
   const key = name.toLowerCase();
   const isToken = key === 'content' && element.localName === 'meta' && isSecretName(element.getAttribute('name') ?? '');
-  return isToken || (key === 'value' && isSecretField(element)) || /^data-.*(token|secret|csrf|passw)/.test(key)
+  return isToken ||
+    (/^(value|data-value|aria-value(now|text))$/.test(key) && (isSecretField(element) || isCopyOfSecret(element))) ||
+    /^data-.*(token|secret|csrf|passw)/.test(key)
     ? MASK
     : value;
+}
+
+/** The text of a node, in the page or in a copy of it. Inside a textarea that is the field's default value. */
+export function textValue({ data, parentElement: parent }: Text, showValues: boolean): string {
+  return data &&
+    !showValues &&
+    parent &&
+    (isSecretField(parent) || (parent.localName === 'textarea' && isCopyOfSecret(parent)))
+    ? MASK
+    : data;
 }

@@ -1,11 +1,28 @@
 /** Makes a page look the same from one picture to the next. A style sheet of our own adds no node. */
 import { nextFrame } from '../act/aim.ts';
 import { bySelector } from '../dom/locate.ts';
+import { secretFields } from '../dom/secret-fields.ts';
 import { descendants, shadowOf } from '../dom/tree.ts';
 
 const LOADING_MS = 5000;
 
 let undo: (() => void)[] = [];
+
+let covers: Animation[] = [];
+
+export function uncoverSecrets(): void {
+  for (const cover of covers) cover.cancel();
+  covers = [];
+}
+
+/** An animation changes the look of one element, and leaves its attributes alone. */
+export function coverSecrets(): void {
+  uncoverSecrets();
+  const black = { filter: 'brightness(0)', backgroundColor: '#000' };
+  covers = secretFields()
+    .filter(({ type, value }) => value && type !== 'password')
+    .map((field) => field.animate([black, black], { fill: 'both' }));
+}
 
 export function unstage(): void {
   for (const step of undo) step();

@@ -1,0 +1,18 @@
+import type { TabCall } from '../commands/tab-call.ts';
+import { ignore } from '../wire/errors.ts';
+import { ifFrameAnswers, pageIn } from './elements/page-api.ts';
+
+/** Takes a picture while the fields that show a secret are painted black. */
+export async function withSecretsCovered<T>(call: TabCall, capture: () => Promise<T>): Promise<T> {
+  const frames = call.showValues ? [] : call.watcher.frames.within();
+  call.defer(() => {
+    for (const frame of frames) pageIn(call.afterwards(), frame).uncoverSecrets().catch(ignore);
+  });
+  await Promise.all(
+    frames.map((frame, at) => {
+      const covered = pageIn(call, frame).coverSecrets();
+      return at === 0 ? covered : ifFrameAnswers(call, covered);
+    }),
+  );
+  return capture();
+}
