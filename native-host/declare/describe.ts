@@ -33,6 +33,10 @@ export function describe(command: Command, section: string): CommandSpec {
     };
   });
   const { name, aliases = [], summary, details, examples, scope, args, changesPage, timeoutMs } = command;
+  const changesByDefault: unknown = typeof changesPage === 'function' ? changesPage({} as never) : changesPage;
+  // The build checks no types, and Read-only would take a missing answer for "only reads".
+  if (typeof changesByDefault !== 'boolean')
+    throw new Error(`${name}: say whether the command reads or acts, with changesPage: false or true`);
   return {
     name,
     aliases,
@@ -43,7 +47,7 @@ export function describe(command: Command, section: string): CommandSpec {
     scope,
     args,
     fields,
-    changesPage: typeof changesPage === 'function' ? changesPage({} as never) : changesPage,
+    changesPage: changesByDefault,
     verbatim: command.verbatim ?? false,
     served: scope === 'watcher' || (command.served ?? false),
     terminalOnly: command.terminalOnly,

@@ -1,0 +1,15 @@
+import { expect, test } from 'vitest';
+import { declarer } from '../../native-host/declare/command.ts';
+import { describe } from '../../native-host/declare/describe.ts';
+
+const specOf = (changesPage) =>
+  describe(declarer('watcher')({ name: 'wave', summary: 'Wave', examples: [], changesPage }), 'page');
+
+test.each([undefined, null, 'no', () => undefined])('a command whose changesPage is %s is not built', (given) => {
+  expect(() => specOf(given)).toThrow(/^wave: .*reads or acts.*changesPage/);
+});
+
+test('a command says that it reads or acts, outright or by its input', () => {
+  const given = [true, false, ({ reload }) => reload === true];
+  expect(given.map((it) => specOf(it).changesPage)).toEqual([true, false, false]);
+});
