@@ -30,6 +30,8 @@ export interface RunOptions {
 const CANNOT_RUN =
   /^(bad_|internal|host_|no_watchers|unknown_(watcher|command)|ambiguous_watcher|watcher_ended|tab_closed|interrupted|suspended|read_only|off_site|needs_confirmation|file_error|no_baseline|permission_denied|cancelled|could_not_open)/;
 const MOST_ROUNDS = 100;
+/** Inputs whose text reaches the page or its server. */
+const SENT_KEYS = ['value', 'data', 'body', 'header', 'setHeader'];
 const MAIN_RESULTS = ['result', 'value', 'text', 'html', 'count', 'body', 'snapshot', 'path'];
 
 export function couldNotRun({ code }: WireError): boolean {
@@ -174,7 +176,7 @@ export class FlowRunner {
     if (typeof value === 'string' && Object.values(naming).some((it) => isSecretLabel(String(it))))
       variables.secrets.add(value);
     if (typeof url === 'string' && sendsUrl(spec)) refuseMaskedUrl(url);
-    for (const key of ['value', 'data', 'header'])
+    for (const key of spec.name === 'dialog accept' ? ['text'] : SENT_KEYS)
       if (spec.changesPage && key in given) refuseMaskedVariable(key, String(given[key]), String(input[key]));
     if (typeof url === 'string' && spec.name === 'goto') input.url = this.addressOf(url);
     const { call, options } = this;

@@ -81,6 +81,7 @@ test('a flow never sends a mask', async () => {
     `url: ${site.url('/echo?token=***')}\nsteps: [reload]`,
     'steps:\n  - fetch: /echo\n  - goto: /echo?a=1&token=***',
     'steps:\n  - value: { selector: "#a" }\n    as: HELD\n  - fill: { selector: "#b", value: "${HELD}" }',
+    'steps:\n  - value: { selector: "#a" }\n    as: HELD\n  - dialog accept: { text: "${HELD}" }',
   ]) {
     writeFileSync(tab.path('masked.yaml'), flow);
     expect(await tab.run('run', 'masked.yaml')).toMatchObject({

@@ -23,7 +23,7 @@ test.each([
   ],
   [
     'is replaced',
-    `<p><input type=password aria-label=Word></p><button onclick="this.previousSibling.innerHTML='<input aria-label=Word value=hunter2-new>'">Show</button>`,
+    `<p><input type=password aria-label=Word value=hunter2-kept></p><button onclick="const p=this.previousSibling; p.innerHTML='<input aria-label=Word value='+p.firstChild.value+'>'">Show</button>`,
   ],
   [
     'has a twin',
@@ -45,7 +45,7 @@ test('so does one in a frame of this site or another, and in a page that was ope
     `new Promise((done) => { let left = 2; onmessage = () => --left || done(); for (const at of [0, 1]) frames[at].postMessage(0, '*') })`,
   );
   expect((await tab.out('snapshot')).match(/"Word".* = .*/g)).toEqual(
-    Array(2).fill(expect.stringMatching(/\] = "\*\*\*"$/)),
+    Array(2).fill(expect.stringMatching(/^"Word" e\d+ = "\*\*\*"$/)),
   );
   const other = await rig.attached(site.page(SHOW));
   await other.surface.click('Show');
