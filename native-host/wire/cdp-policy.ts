@@ -1,5 +1,5 @@
 /** Chrome lets one tab's session reach further than that tab. These rules refuse what would. */
-import { messageOf, TabwireError } from './errors.ts';
+import { messageOf, TabwireError, toWireError } from './errors.ts';
 import type { CdpRequest } from './relay.ts';
 
 const OWN_TARGET_METHODS = new Set(['Target.setAutoAttach', 'Target.detachFromTarget', 'Target.getTargetInfo']);
@@ -37,5 +37,8 @@ export function checkCdp({ method, params = {} }: CdpRequest): void {
 
 /** An error as a CDP client expects it. */
 export function cdpErrorOf(error: unknown): { code: number; message: string } {
+  const { code, message, hint } = toWireError(error);
+  // The protocol has no place for a hint, and a refusal must say where its limit is changed.
+  if (/^(read_only|off_site|refused)$/.test(code)) return { code: -32000, message: `${message}; ${hint}` };
   return { code: /wasn't found/.test(messageOf(error)) ? -32601 : -32000, message: messageOf(error) };
 }
