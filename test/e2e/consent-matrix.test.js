@@ -2,7 +2,7 @@
  * Each promise of docs/security.md, through each surface. To add a promise, add a row; to add a surface, add a function
  * in support/surfaces.js.
  */
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, onTestFailed, test } from 'vitest';
 import { until } from '../support/rig.js';
 import { sharedRig } from '../support/shared-rig.js';
 import { openSurfaces } from '../support/surfaces.js';
@@ -26,12 +26,25 @@ const FORM = `<input type=password aria-label=Word value=hunter2-field><input ar
   <button onclick="document.querySelector('input').type = 'text'">Show</button>
   <button onclick="document.title = 'Changed'">Go</button>`;
 
+/** Leaves a secret in a field, a cookie, a request and the log. */
+async function use(tab) {
+  await tab.page(`document.querySelector('button').click()`);
+  await tab.page(`document.cookie = 'sid=hunter2-cookie'`);
+  await tab.page(`fetch('/matrix/api?access_token=hunter2-url').then(() => console.log('{"password":"hunter2-log"}'))`);
+}
+
+/** After an attempt that got through, so that the next cell passes or fails on its own. */
+async function putBack(tab) {
+  await tab.page(`window.old = true; location.href = '${tab.url}'`);
+  await until('the page', () => tab.page(`!window.old && document.readyState === 'complete'`));
+  await until('its watcher', async () => (await tab.run('title')).code === 0);
+  await use(tab);
+}
+
 async function attached(html, limit) {
   const url = site.page(html);
   const tab = Object.assign(await rig.attached(url), { url });
-  await tab.surface.click('Show');
-  await tab.page(`document.cookie = 'sid=hunter2-cookie'`);
-  await tab.page(`fetch('/matrix/api?access_token=hunter2-url').then(() => console.log('{"password":"hunter2-log"}'))`);
+  await use(tab);
   if (!limit) return tab;
   const popup = await rig.stage.openPopup();
   const row = `[...document.querySelectorAll('.id input')].find(({ value }) => value === '${tab.id}')?.closest('li')`;
@@ -181,6 +194,7 @@ describe.each(Object.entries(PROMISES))('%s', (_, rows) => {
       ...Object.entries(cdp ? protocol : {}).map(([name, through]) => [name, () => through(tab, cdp)]),
     ];
     test.each(attempts)(`${what}, through %s`, async (surface, attempt) => {
+      if (tab.url) onTestFailed(() => putBack(tab));
       site.requests.length = 0;
       expectOutcome(await attempt(), but?.[surface] ?? is);
       expect(site.requests.filter(({ url }) => url.href === elsewhere)).toEqual([]);
