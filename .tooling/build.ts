@@ -3,8 +3,8 @@ import { crx } from '@crxjs/vite-plugin';
 import { build, runnerImport } from 'vite';
 import { configJsonSchema } from '../cli/config/schema.ts';
 import { flowJsonSchema } from '../cli/flows/schema.ts';
-import { type CommandSpec, catalogueFiles } from '../native-host/wire/catalogue.ts';
-import { VERSION } from '../native-host/wire/identity.ts';
+import { type CommandSpec, catalogueFiles } from '../native-host/shared/command/catalogue.ts';
+import { VERSION } from '../native-host/shared/protocol/identity.ts';
 import { writeClientTypes } from './client-types.ts';
 import type { Declared } from './declarations.ts';
 import { commandLoaders, inPageScripts, leanCommander } from './plugins.ts';
@@ -22,7 +22,7 @@ async function buildExtension(): Promise<void> {
       target: 'chrome125',
       minify: false,
       modulePreload: false,
-      rolldownOptions: { input: { keeper: 'extension/keeper/index.html' } },
+      rolldownOptions: { input: { offscreen: 'extension/offscreen/index.html' } },
     },
   });
 }
@@ -48,9 +48,9 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
         input: {
           tabwire: 'cli/main.ts',
           daemon: 'cli/daemon.ts',
-          client: 'cli/library/index.ts',
+          client: 'cli/node-api/index.ts',
           host: 'native-host/main.ts',
-          'chunks/analysis-worker': 'native-host/observe/code/analysis-worker.ts',
+          'chunks/analysis-worker': 'native-host/debugger/analysis-worker.ts',
         },
         output: {
           format: 'cjs',

@@ -3,8 +3,8 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { camelCase } from '../cli/client/input-keys.ts';
-import type { CommandSpec, FieldSpec } from '../native-host/wire/catalogue.ts';
+import { camelCase } from '../cli/host-client/input-keys.ts';
+import type { CommandSpec, FieldSpec } from '../native-host/shared/command/catalogue.ts';
 import type { Declared } from './declarations.ts';
 
 const WORK = 'dist/.types';
@@ -34,7 +34,7 @@ function inferredTypes(declared: Declared[]): string {
   const members = (list: Declared[], which: string): string =>
     list.map((it) => `${camelCase(it.spec.name)}: ${which}(c${declared.indexOf(it)}),`).join('\n');
   const source = `${declared.map(({ path, exportName }, at) => `import { ${exportName} as c${at} } from '../../${path}';`).join('\n')}
-import type { Command } from '../../native-host/declare/command.ts';
+import type { Command } from '../../native-host/shared/command/command.ts';
 // Spells every type out, so that the declarations name nothing of the source.
 type Plain<T> = T extends readonly (infer Item)[] ? Plain<Item>[] : T extends object ? { [Key in keyof T]: Plain<T[Key]> } & {} : T;
 declare function result<R extends object, I extends object, C>(command: Command<C, R, I>): Plain<R>;
@@ -87,7 +87,7 @@ export function writeClientTypes(declared: Declared[]): void {
   const generated = `export interface Inputs {\n${declared.map(({ spec }) => inputType(spec)).join('\n')}\n}\n${inferredTypes(declared)}`;
   writeFileSync(
     'dist/client.d.cts',
-    readFileSync('cli/library/api.d.ts', 'utf8').replace(/^[\s\S]*?commands\.d\.ts';\n/, '') + generated,
+    readFileSync('cli/node-api/api.d.ts', 'utf8').replace(/^[\s\S]*?commands\.d\.ts';\n/, '') + generated,
   );
   writeFileSync('dist/plugin.d.cts', "export type { Client, Plugin, PluginContext, Program } from './client.cjs';\n");
   writeFileSync('dist/plugin.cjs', '// Types only.\n');

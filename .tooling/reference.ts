@@ -1,6 +1,6 @@
 import { bySection, describeField, flagUsage, ownFlags, usageOf } from '../cli/terminal/usage.ts';
-import type { CommandSpec } from '../native-host/wire/catalogue.ts';
-import { formatDuration } from '../native-host/wire/duration.ts';
+import type { CommandSpec } from '../native-host/shared/command/catalogue.ts';
+import { formatDuration } from '../native-host/shared/text/duration.ts';
 
 const cell = (text: string): string => text.replaceAll('|', '\\|');
 const prose = (text: string): string => text.replace(/`[^`]*`|</g, (part) => (part === '<' ? '&lt;' : part));

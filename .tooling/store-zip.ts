@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
-import { VERSION } from '../native-host/wire/identity.ts';
+import { VERSION } from '../native-host/shared/protocol/identity.ts';
 
 const FOLDER = 'dist/extension';
 

@@ -1,9 +1,9 @@
 /** The background process of `--detach`. */
-import { toWireError } from '../native-host/wire/errors.ts';
+import { toWireError } from '../native-host/shared/protocol/errors.ts';
 import type { DaemonOrder, DaemonReport } from './browser/detach.ts';
-import { Dispatcher } from './client/dispatcher.ts';
-import { readInputFile } from './client/files.ts';
-import { quietCaller } from './client/quiet-caller.ts';
+import { Dispatcher } from './host-client/dispatcher.ts';
+import { readInputFile } from './host-client/files.ts';
+import { quietCaller } from './host-client/quiet-caller.ts';
 
 function report(message: DaemonReport): Promise<void> {
   return new Promise((resolve) => (process.connected ? process.send?.(message, () => resolve()) : resolve()));

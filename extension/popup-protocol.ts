@@ -1,8 +1,8 @@
 /** What the popup and the service worker say to each other. */
 
-import type { Consent } from '../native-host/wire/consent.ts';
-import type { WireError } from '../native-host/wire/errors.ts';
-import type { WatcherDetails } from '../native-host/wire/relay.ts';
+import type { Consent } from '../native-host/shared/protocol/consent.ts';
+import type { WireError } from '../native-host/shared/protocol/errors.ts';
+import type { WatcherDetails } from '../native-host/shared/protocol/relay.ts';
 
 export const POPUP_PORT = 'popup';
 

@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import type { Consent } from '../native-host/wire/consent.ts';
+import type { Consent } from '../native-host/shared/protocol/consent.ts';
 
 /** What the person has chosen for the whole profile. Only a click in the popup changes it. */
 export interface Settings {

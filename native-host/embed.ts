@@ -1,15 +1,16 @@
 /** What the CLI uses to run a host in its own process, over direct CDP. */
-import type { HostIdentity } from './door/announcement.ts';
-import { Host, idTaken } from './host.ts';
-import { HostLog } from './host-log.ts';
-import { type CdpOptions, CdpSource, type PageTarget } from './sources/cdp/cdp-source.ts';
-import type { Watcher } from './watcher/watcher.ts';
-import type { CdpClient } from './wire/cdp-client.ts';
-import { checkWatcherId } from './wire/identity.ts';
 
-export { type Runner, Visitor } from './door/visitor.ts';
-export { summaryOf } from './observe/network/view.ts';
-export { connectEndpoint, describeEndpoint } from './sources/cdp/endpoint.ts';
+import { Host, idTaken } from './host.ts';
+import type { CdpClient } from './shared/cdp/client.ts';
+import { HostLog } from './shared/home/host-log.ts';
+import { checkWatcherId } from './shared/protocol/identity.ts';
+import type { HostIdentity } from './socket/registry-entry.ts';
+import { type CdpOptions, CdpSource, type PageTarget } from './transports/cdp-transport.ts';
+import type { Watcher } from './watcher/watcher.ts';
+
+export { summaryOf } from './network/view.ts';
+export { type Runner, Visitor } from './socket/client-connection.ts';
+export { connectEndpoint, describeEndpoint } from './transports/cdp-endpoint.ts';
 export type { PageTarget, Watcher };
 
 export interface EmbeddedHost {

@@ -1,19 +1,19 @@
 import loaders from 'virtual:host-commands';
-import { HostCall } from './commands/host-call.ts';
-import { TabCall } from './commands/tab-call.ts';
-import type { Invocation } from './declare/call.ts';
-import { Announcement, type HostIdentity } from './door/announcement.ts';
-import { Door } from './door/door.ts';
-import type { HostLog } from './host-log.ts';
-import type { Source, TabConnection } from './sources/connection.ts';
+import { HostCall } from './call/host-call.ts';
+import { TabCall } from './call/tab-call.ts';
+import type { Invocation } from './shared/command/call.ts';
+import type { HostLog } from './shared/home/host-log.ts';
+import { readRegistry } from './shared/home/registry.ts';
+import type { Consent } from './shared/protocol/consent.ts';
+import { TabwireError } from './shared/protocol/errors.ts';
+import { checkWatcherId, VERSION } from './shared/protocol/identity.ts';
+import type { EndReason, TabInfo, WatcherMemo } from './shared/protocol/relay.ts';
+import type { Outcome, Request } from './shared/protocol/socket.ts';
+import { unknownWatcher, watcherEnded } from './shared/protocol/watcher-errors.ts';
+import { Announcement, type HostIdentity } from './socket/registry-entry.ts';
+import { Door } from './socket/socket-server.ts';
+import type { Source, TabConnection } from './transports/transport.ts';
 import { Watcher } from './watcher/watcher.ts';
-import type { Consent } from './wire/consent.ts';
-import type { Outcome, Request } from './wire/door.ts';
-import { unknownWatcher, watcherEnded } from './wire/endings.ts';
-import { TabwireError } from './wire/errors.ts';
-import { checkWatcherId, VERSION } from './wire/identity.ts';
-import { readRegistry } from './wire/registry.ts';
-import type { EndReason, TabInfo, WatcherMemo } from './wire/relay.ts';
 
 export interface WatchOptions {
   tab: TabInfo;

@@ -1,8 +1,8 @@
 /** The process that Chrome starts, one for each browser profile. */
 import { Host } from './host.ts';
-import { HostLog, whereThrown } from './host-log.ts';
-import { ExtensionSource } from './sources/extension/extension-source.ts';
-import { tabwireHome } from './wire/home.ts';
+import { tabwireHome } from './shared/home/home.ts';
+import { HostLog, whereThrown } from './shared/home/host-log.ts';
+import { ExtensionSource } from './transports/extension-transport.ts';
 
 const home = tabwireHome();
 const log = new HostLog(home);

@@ -6,6 +6,6 @@ declare module '*?in-page' {
 }
 
 declare module 'virtual:*-commands' {
-  const loaders: Map<string, () => Promise<import('./declare/command.ts').Command>>;
+  const loaders: Map<string, () => Promise<import('./shared/command/command.ts').Command>>;
   export default loaders;
 }

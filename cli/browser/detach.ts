@@ -1,7 +1,7 @@
 /** `--detach`: a command that runs until it is stopped goes on in a process of its own. */
 import { fork } from 'node:child_process';
-import type { Notice } from '../../native-host/wire/door.ts';
-import { fromWireError, TabwireError, type WireError } from '../../native-host/wire/errors.ts';
+import { fromWireError, TabwireError, type WireError } from '../../native-host/shared/protocol/errors.ts';
+import type { Notice } from '../../native-host/shared/protocol/socket.ts';
 import type { LocalCall } from '../commands/local-call.ts';
 import { packageFile } from '../package-files.ts';
 

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { TabwireError } from '../../native-host/wire/errors.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { BROWSER_NAMES } from '../install/browsers.ts';
 import { programOf, thisMachine } from '../install/machine.ts';
 

@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import type { InputOf } from '../../native-host/declare/command.ts';
-import { indent } from '../../native-host/declare/layout.ts';
 import { connectEndpoint, embedHost, type PageTarget, type Watcher } from '../../native-host/embed.ts';
-import { TabwireError } from '../../native-host/wire/errors.ts';
+import type { InputOf } from '../../native-host/shared/command/command.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { indent } from '../../native-host/shared/text/layout.ts';
 import type { chromeStartFields } from '../config/schema.ts';
 import { LaunchedBrowser } from './launch.ts';
 import { prepareProfile } from './profile.ts';

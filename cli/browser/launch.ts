@@ -3,8 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
-import { CdpClient } from '../../native-host/wire/cdp-client.ts';
-import { ignore, TabwireError } from '../../native-host/wire/errors.ts';
+import { CdpClient } from '../../native-host/shared/cdp/client.ts';
+import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { requireChrome } from './find.ts';
 
 export interface LaunchOptions {

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { TabwireError } from '../../native-host/wire/errors.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { downloadFolder, findChrome } from './find.ts';
 
 /** Its output goes to stderr, as progress. */

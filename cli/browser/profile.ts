@@ -1,6 +1,6 @@
 import { cpSync, existsSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { TabwireError } from '../../native-host/wire/errors.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { BROWSER_NAMES, profileFolders } from '../install/browsers.ts';
 import { programOf, thisMachine } from '../install/machine.ts';
 import { requireChrome } from './find.ts';

@@ -1,4 +1,4 @@
-import { TabwireError } from '../../native-host/wire/errors.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 
 export const PATIENCE_MS = 30_000;
 

@@ -1,6 +1,6 @@
 import pixelmatch from 'pixelmatch';
 import { PNG } from 'pngjs';
-import { TabwireError } from '../../native-host/wire/errors.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 
 export interface Comparison {
   differentPixels: number;

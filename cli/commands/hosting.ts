@@ -1,8 +1,8 @@
 /** What the commands that start a browser or a watcher have in common. */
-import { flag } from '../../native-host/declare/fields.ts';
-import { settingFields } from '../../native-host/declare/watcher-settings.ts';
-import type { Caller } from '../../native-host/wire/door.ts';
-import { badInput } from '../../native-host/wire/errors.ts';
+import { flag } from '../../native-host/shared/command/fields.ts';
+import { settingFields } from '../../native-host/shared/command/watcher-settings.ts';
+import { badInput } from '../../native-host/shared/protocol/errors.ts';
+import type { Caller } from '../../native-host/shared/protocol/socket.ts';
 import type { Hosted } from '../browser/hosted.ts';
 import type { LocalCall } from './local-call.ts';
 

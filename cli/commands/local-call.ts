@@ -1,9 +1,9 @@
 import loaders from 'virtual:local-commands';
-import { Call, type Invocation } from '../../native-host/declare/call.ts';
-import type { Command } from '../../native-host/declare/command.ts';
-import type { Caller, Outcome } from '../../native-host/wire/door.ts';
-import type { Delivery, Dispatcher, Order } from '../client/dispatcher.ts';
-import type { HostConnection } from '../client/host-connection.ts';
+import { Call, type Invocation } from '../../native-host/shared/command/call.ts';
+import type { Command } from '../../native-host/shared/command/command.ts';
+import type { Caller, Outcome } from '../../native-host/shared/protocol/socket.ts';
+import type { Delivery, Dispatcher, Order } from '../host-client/dispatcher.ts';
+import type { HostConnection } from '../host-client/host-connection.ts';
 
 const HOST_REQUEST_MS = 2000;
 

@@ -1,6 +1,6 @@
 import { nanoid } from 'nanoid';
-import { flag, text } from '../../native-host/declare/fields.ts';
-import { badInput } from '../../native-host/wire/errors.ts';
+import { flag, text } from '../../native-host/shared/command/fields.ts';
+import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import { planOpening, whileHosted } from './hosting.ts';
 import type { LocalCall } from './local-call.ts';
 

@@ -1,5 +1,5 @@
-import type { WatcherSummary } from '../../native-host/wire/door.ts';
-import { messageOf } from '../../native-host/wire/errors.ts';
+import { messageOf } from '../../native-host/shared/protocol/errors.ts';
+import type { WatcherSummary } from '../../native-host/shared/protocol/socket.ts';
 import type { LocalCall } from './local-call.ts';
 
 /** The watchers of every host that answers. */

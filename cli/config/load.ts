@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { text } from '../../native-host/declare/fields.ts';
-import { checkShape, parseJson } from '../../native-host/declare/json-file.ts';
-import { decodeText } from '../../native-host/declare/text-file.ts';
-import { TabwireError } from '../../native-host/wire/errors.ts';
-import { readInputFile } from '../client/files.ts';
+import { text } from '../../native-host/shared/command/fields.ts';
+import { checkShape, parseJson } from '../../native-host/shared/command/json-file.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { decodeText } from '../../native-host/shared/text/text-file.ts';
+import { readInputFile } from '../host-client/files.ts';
 import { CONFIG_VERSION, type Config, configSchema } from './schema.ts';
 
 export const CONFIG_PLACES = [

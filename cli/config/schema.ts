@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { choice, flag, integer, text } from '../../native-host/declare/fields.ts';
-import { settingFields } from '../../native-host/declare/watcher-settings.ts';
+import { choice, flag, integer, text } from '../../native-host/shared/command/fields.ts';
+import { settingFields } from '../../native-host/shared/command/watcher-settings.ts';
 
 export const CONFIG_VERSION = 1;
 

@@ -1,7 +1,7 @@
 /** A throwaway profile with the extension and host installed, and the means to act in it as a person would. */
 import { join } from 'node:path';
-import type { CdpClient } from '../../native-host/wire/cdp-client.ts';
-import { EXTENSION_ID, POPUP_PATH } from '../../native-host/wire/identity.ts';
+import type { CdpClient } from '../../native-host/shared/cdp/client.ts';
+import { EXTENSION_ID, POPUP_PATH } from '../../native-host/shared/protocol/identity.ts';
 import { LaunchedBrowser, type LaunchOptions } from '../browser/launch.ts';
 import { PATIENCE_MS, until } from '../browser/until.ts';
 

@@ -1,10 +1,10 @@
 import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { escapeControls, fenced, lines, stampedName } from '../../native-host/declare/layout.ts';
-import { ignore } from '../../native-host/wire/errors.ts';
-import { writeAtomically } from '../client/files.ts';
-import { collectingCaller } from '../client/quiet-caller.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { escapeControls, fenced, lines, stampedName } from '../../native-host/shared/text/layout.ts';
 import type { LocalCall } from '../commands/local-call.ts';
+import { writeAtomically } from '../host-client/files.ts';
+import { collectingCaller } from '../host-client/quiet-caller.ts';
 import type { Flow } from './flow.ts';
 import type { StepResult } from './runner.ts';
 import type { Variables } from './variables.ts';

@@ -1,5 +1,5 @@
 /** A flow as it is once read and checked. Values still have their variables. */
-import type { CommandSpec } from '../../native-host/wire/catalogue.ts';
+import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts';
 
 export const FLOW_VERSION = 1;
 

@@ -1,4 +1,4 @@
-import { escapeControls, escapeMarkup } from '../../native-host/declare/layout.ts';
+import { escapeControls, escapeMarkup } from '../../native-host/shared/text/layout.ts';
 import { stepLine } from './evidence.ts';
 import type { StepResult } from './runner.ts';
 

@@ -1,7 +1,8 @@
 /** Keeps secrets out of what a run writes, and masks out of what it sends. */
-import { escapeMarkup } from '../../native-host/declare/layout.ts';
-import { MASK } from '../../native-host/declare/masking.ts';
-import { TabwireError } from '../../native-host/wire/errors.ts';
+
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { escapeMarkup } from '../../native-host/shared/text/layout.ts';
+import { MASK } from '../../native-host/shared/text/masking/masking.ts';
 
 const MASK_IN_URL = /(=|%3D|%22)\*\*\*(?![*\w])|:\*\*\*@|\/\*\*\*(?![*\w])/i;
 /** Anything shorter turns up by chance inside other words and numbers. */

@@ -1,5 +1,5 @@
 /** A recording as a Playwright test. Every value goes in as a JSON literal, so page text stays text. */
-import { isTemplate, type Placeholder, type RecordedStep } from '../../native-host/wire/journey.ts';
+import { isTemplate, type Placeholder, type RecordedStep } from '../../native-host/shared/protocol/recorded-step.ts';
 import type { Recording } from './recording.ts';
 
 function variable({ name, filter }: Placeholder): string {

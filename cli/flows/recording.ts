@@ -1,5 +1,10 @@
 import { Document, isMap, isSeq } from 'yaml';
-import { isTemplate, type Placeholder, type RecordedStep, type Template } from '../../native-host/wire/journey.ts';
+import {
+  isTemplate,
+  type Placeholder,
+  type RecordedStep,
+  type Template,
+} from '../../native-host/shared/protocol/recorded-step.ts';
 import { FLOW_VERSION } from './flow.ts';
 import { escapeVariables, RECORDED_SECRET } from './variables.ts';
 

@@ -1,9 +1,9 @@
-import { shorten } from '../../native-host/declare/layout.ts';
-import { maskText } from '../../native-host/declare/masking.ts';
-import { isSecretLabel } from '../../native-host/declare/secret-labels.ts';
-import type { Caller } from '../../native-host/wire/door.ts';
-import { parseDuration } from '../../native-host/wire/duration.ts';
-import { fromWireError, TabwireError, toWireError, type WireError } from '../../native-host/wire/errors.ts';
+import { fromWireError, TabwireError, toWireError, type WireError } from '../../native-host/shared/protocol/errors.ts';
+import type { Caller } from '../../native-host/shared/protocol/socket.ts';
+import { parseDuration } from '../../native-host/shared/text/duration.ts';
+import { shorten } from '../../native-host/shared/text/layout.ts';
+import { maskText } from '../../native-host/shared/text/masking/masking.ts';
+import { isSecretLabel } from '../../native-host/shared/text/masking/secret-labels.ts';
 import type { LocalCall } from '../commands/local-call.ts';
 import { type CommandStep, type Flow, type Step, sendsUrl, type Values } from './flow.ts';
 import { refuseMaskedUrl, refuseMaskedVariable } from './masks.ts';

@@ -1,5 +1,5 @@
-import { type CommandSpec, type FieldSpec, flagOf, namesOf } from '../../native-host/wire/catalogue.ts';
-import { camelCase } from '../client/input-keys.ts';
+import { type CommandSpec, type FieldSpec, flagOf, namesOf } from '../../native-host/shared/command/catalogue.ts';
+import { camelCase } from '../host-client/input-keys.ts';
 import { bareKey, FLOW_VERSION, isStep } from './flow.ts';
 
 const SCALAR = ['string', 'number', 'boolean'];

@@ -1,8 +1,8 @@
 import { tokenizer, tokTypes } from 'acorn';
 import { customAlphabet } from 'nanoid';
-import { isSecretName } from '../../native-host/declare/masking.ts';
-import { isSecretLabel } from '../../native-host/declare/secret-labels.ts';
-import { badInput } from '../../native-host/wire/errors.ts';
+import { badInput } from '../../native-host/shared/protocol/errors.ts';
+import { isSecretName } from '../../native-host/shared/text/masking/masking.ts';
+import { isSecretLabel } from '../../native-host/shared/text/masking/secret-labels.ts';
 import { maskSecrets } from './masks.ts';
 
 const USE = /\$(\$?)\{([A-Za-z_]\w*)((?:\.\w+)*)(?:\|(urlencode|json))?\}/g;

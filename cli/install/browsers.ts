@@ -1,6 +1,6 @@
 /** Where each browser looks for native hosts. Pure, so that every platform's answers can be tested anywhere. */
 import { posix, win32 } from 'node:path';
-import { HOST_NAME } from '../../native-host/wire/identity.ts';
+import { HOST_NAME } from '../../native-host/shared/protocol/identity.ts';
 
 export const BROWSER_NAMES = ['chrome', 'chromium', 'edge', 'brave', 'vivaldi', 'arc'] as const;
 export type BrowserName = (typeof BROWSER_NAMES)[number];

@@ -1,9 +1,9 @@
 /** The links of the chain from this CLI to a tab, each tried for real. */
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { plural } from '../../native-host/declare/layout.ts';
-import { TabwireError, toWireError } from '../../native-host/wire/errors.ts';
-import { VERSION } from '../../native-host/wire/identity.ts';
+import { TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { VERSION } from '../../native-host/shared/protocol/identity.ts';
+import { plural } from '../../native-host/shared/text/layout.ts';
 import type { LocalCall } from '../commands/local-call.ts';
 import { allWatchers } from '../commands/watchers.ts';
 import { Installation } from './installation.ts';

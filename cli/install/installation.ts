@@ -2,11 +2,11 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { TabwireError } from '../../native-host/wire/errors.ts';
-import { makePrivateFolder } from '../../native-host/wire/home.ts';
-import { EXTENSION_ID, HOST_NAME, VERSION } from '../../native-host/wire/identity.ts';
-import { isRunning, readRegistry } from '../../native-host/wire/registry.ts';
-import { fileError, writeAtomically } from '../client/files.ts';
+import { makePrivateFolder } from '../../native-host/shared/home/home.ts';
+import { isRunning, readRegistry } from '../../native-host/shared/home/registry.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { EXTENSION_ID, HOST_NAME, VERSION } from '../../native-host/shared/protocol/identity.ts';
+import { fileError, writeAtomically } from '../host-client/files.ts';
 import { packageFile } from '../package-files.ts';
 import { type Registration, registryCall } from './browsers.ts';
 import { posixLauncher, windowsLauncher } from './launcher.ts';

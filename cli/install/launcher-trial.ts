@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
-import { ignore, messageOf, TabwireError } from '../../native-host/wire/errors.ts';
-import { encodeFrame, FrameDecoder } from '../../native-host/wire/framing.ts';
-import { Peer } from '../../native-host/wire/peer.ts';
-import { CONTROL_LANE, type HostApi, RELAY_PROTOCOL } from '../../native-host/wire/relay.ts';
+import { ignore, messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { encodeFrame, FrameDecoder } from '../../native-host/shared/protocol/framing.ts';
+import { Peer } from '../../native-host/shared/protocol/peer.ts';
+import { CONTROL_LANE, type HostApi, RELAY_PROTOCOL } from '../../native-host/shared/protocol/relay.ts';
 
 const SETUP = 'run `tabwire extension setup`';
 const TRIAL_MS = 10_000;

@@ -1,6 +1,7 @@
 /** The script that the browser runs. It finds a Node, because the browser's PATH seldom has the user's. */
-import { shellQuote } from '../../native-host/declare/layout.ts';
-import { encodeFrame } from '../../native-host/wire/framing.ts';
+
+import { encodeFrame } from '../../native-host/shared/protocol/framing.ts';
+import { shellQuote } from '../../native-host/shared/text/layout.ts';
 
 export interface LauncherSetting {
   home: string;

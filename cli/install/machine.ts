@@ -2,8 +2,8 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { TabwireError } from '../../native-host/wire/errors.ts';
-import { HOST_NAME } from '../../native-host/wire/identity.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { HOST_NAME } from '../../native-host/shared/protocol/identity.ts';
 import { BROWSER_NAMES, BROWSERS, type BrowserName, type Machine, profileFolders, programPaths } from './browsers.ts';
 
 export function thisMachine(): Machine {

@@ -8,14 +8,14 @@ import {
   McpError,
 } from '@modelcontextprotocol/sdk/types.js';
 import { nanoid } from 'nanoid';
-import { lines } from '../../native-host/declare/layout.ts';
-import type { CommandSpec } from '../../native-host/wire/catalogue.ts';
-import { badInput, toWireError } from '../../native-host/wire/errors.ts';
-import { VERSION } from '../../native-host/wire/identity.ts';
-import { allCommands, requireCommand } from '../client/catalogue.ts';
-import type { Dispatcher } from '../client/dispatcher.ts';
-import { normaliseKeys } from '../client/input-keys.ts';
-import { quietCaller } from '../client/quiet-caller.ts';
+import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts';
+import { badInput, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { VERSION } from '../../native-host/shared/protocol/identity.ts';
+import { lines } from '../../native-host/shared/text/layout.ts';
+import { allCommands, requireCommand } from '../host-client/catalogue.ts';
+import type { Dispatcher } from '../host-client/dispatcher.ts';
+import { normaliseKeys } from '../host-client/input-keys.ts';
+import { quietCaller } from '../host-client/quiet-caller.ts';
 import { describeField, fieldOf } from '../terminal/usage.ts';
 import { DIRECT_TOOLS, toolList } from './tools.ts';
 

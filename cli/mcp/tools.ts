@@ -1,6 +1,6 @@
 /** The MCP tools, made from the catalogue. A few common commands have their own; `run` reaches the rest. */
-import type { CommandSpec, FieldSpec } from '../../native-host/wire/catalogue.ts';
-import { requireCommand } from '../client/catalogue.ts';
+import type { CommandSpec, FieldSpec } from '../../native-host/shared/command/catalogue.ts';
+import { requireCommand } from '../host-client/catalogue.ts';
 
 export interface Tool {
   name: string;

@@ -1,11 +1,11 @@
 /** What a CDP client takes for a browser. Its pages are the attached tabs, and no others. */
 
 import type { WebSocket } from 'ws';
-import { cdpErrorOf } from '../../native-host/wire/cdp-policy.ts';
-import { codeOf } from '../../native-host/wire/errors.ts';
-import { VERSION } from '../../native-host/wire/identity.ts';
-import { LIMITS } from '../../native-host/wire/limits.ts';
-import type { CdpRequest } from '../../native-host/wire/relay.ts';
+import { cdpErrorOf } from '../../native-host/shared/cdp/policy.ts';
+import { codeOf } from '../../native-host/shared/protocol/errors.ts';
+import { VERSION } from '../../native-host/shared/protocol/identity.ts';
+import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
+import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { type HostedTab, SharedTabs } from './shared-tabs.ts';
 import { CONTEXT_ID, type Reply, TabChannel } from './tab-channel.ts';
 

@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { CommandSpec } from '../../native-host/wire/catalogue.ts';
-import type { Caller } from '../../native-host/wire/door.ts';
-import { badInput, ignore, TabwireError, toWireError } from '../../native-host/wire/errors.ts';
-import { LIMITS, tooLarge } from '../../native-host/wire/limits.ts';
-import { allCommands, commandNamed } from '../client/catalogue.ts';
-import type { Dispatcher } from '../client/dispatcher.ts';
-import { normaliseKeys } from '../client/input-keys.ts';
+import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts';
+import { badInput, ignore, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
+import type { Caller } from '../../native-host/shared/protocol/socket.ts';
+import { allCommands, commandNamed } from '../host-client/catalogue.ts';
+import type { Dispatcher } from '../host-client/dispatcher.ts';
+import { normaliseKeys } from '../host-client/input-keys.ts';
 
 const STATUSES: [RegExp, number][] = [
   [/^unauthorized$/, 401],

@@ -3,10 +3,10 @@ import { createServer, type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { WebSocketServer } from 'ws';
 import { type Runner, Visitor } from '../../native-host/embed.ts';
-import { codeOf, ignore, TabwireError, toWireError } from '../../native-host/wire/errors.ts';
-import { LIMITS } from '../../native-host/wire/limits.ts';
-import { Dispatcher } from '../client/dispatcher.ts';
-import { DOOR_PATH } from '../client/remote-hosts.ts';
+import { codeOf, ignore, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
+import { Dispatcher } from '../host-client/dispatcher.ts';
+import { DOOR_PATH } from '../host-client/remote-hosts.ts';
 import { CdpBrowser } from './cdp-browser.ts';
 import { answerHttp, noFilesHere, servedCommand, statusOf } from './http-api.ts';
 

@@ -1,9 +1,9 @@
-import { ignore, TabwireError } from '../../native-host/wire/errors.ts';
-import type { SharedTab } from '../../native-host/wire/relay.ts';
+import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import type { SharedTab } from '../../native-host/shared/protocol/relay.ts';
 import { until } from '../browser/until.ts';
-import { Dispatcher } from '../client/dispatcher.ts';
-import type { HostConnection } from '../client/host-connection.ts';
-import { quietCaller } from '../client/quiet-caller.ts';
+import { Dispatcher } from '../host-client/dispatcher.ts';
+import type { HostConnection } from '../host-client/host-connection.ts';
+import { quietCaller } from '../host-client/quiet-caller.ts';
 
 export interface HostedTab extends SharedTab {
   host: HostConnection;

@@ -1,8 +1,8 @@
 import { nanoid } from 'nanoid';
-import { ignore } from '../../native-host/wire/errors.ts';
-import type { CdpRequest, SharedTab } from '../../native-host/wire/relay.ts';
-import type { HostConnection } from '../client/host-connection.ts';
-import { quietCaller } from '../client/quiet-caller.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import type { CdpRequest, SharedTab } from '../../native-host/shared/protocol/relay.ts';
+import type { HostConnection } from '../host-client/host-connection.ts';
+import { quietCaller } from '../host-client/quiet-caller.ts';
 
 export type Reply = { result?: unknown; error?: { code: number; message: string } };
 

@@ -1,9 +1,9 @@
-import { columns, indent } from '../../native-host/declare/layout.ts';
-import { type CommandSpec, type FieldSpec, namesOf } from '../../native-host/wire/catalogue.ts';
-import { formatDuration } from '../../native-host/wire/duration.ts';
-import { TabwireError } from '../../native-host/wire/errors.ts';
-import { nearest } from '../../native-host/wire/nearest.ts';
-import { allCommands, spelledOut } from '../client/catalogue.ts';
+import { type CommandSpec, type FieldSpec, namesOf } from '../../native-host/shared/command/catalogue.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { formatDuration } from '../../native-host/shared/text/duration.ts';
+import { columns, indent } from '../../native-host/shared/text/layout.ts';
+import { nearest } from '../../native-host/shared/text/nearest.ts';
+import { allCommands, spelledOut } from '../host-client/catalogue.ts';
 import { bySection, describeField, flagUsage, ownFlags, usageOf } from './usage.ts';
 
 const WIDTH = 100;

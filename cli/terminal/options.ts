@@ -1,6 +1,6 @@
 import { Command, type CommanderError, Option } from 'commander';
-import { type CommandSpec, flagOf } from '../../native-host/wire/catalogue.ts';
-import { badInput } from '../../native-host/wire/errors.ts';
+import { type CommandSpec, flagOf } from '../../native-host/shared/command/catalogue.ts';
+import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import { fieldOf, flagUsage } from './usage.ts';
 
 export interface Split {

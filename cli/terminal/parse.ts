@@ -1,6 +1,6 @@
-import { type CommandSpec, flagOf } from '../../native-host/wire/catalogue.ts';
-import { badInput } from '../../native-host/wire/errors.ts';
-import type { Order } from '../client/dispatcher.ts';
+import { type CommandSpec, flagOf } from '../../native-host/shared/command/catalogue.ts';
+import { badInput } from '../../native-host/shared/protocol/errors.ts';
+import type { Order } from '../host-client/dispatcher.ts';
 import type { Split } from './options.ts';
 import { fieldOf, usageOf } from './usage.ts';
 

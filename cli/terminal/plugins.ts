@@ -3,11 +3,11 @@ import { createRequire } from 'node:module';
 import { delimiter, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Command, CommanderError } from 'commander';
-import { messageOf, TabwireError } from '../../native-host/wire/errors.ts';
-import { commandsUnder } from '../client/catalogue.ts';
+import { messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { loadConfig } from '../config/load.ts';
-import type { Plugin } from '../library/api.d.ts';
-import { clientOf } from '../library/client.ts';
+import { commandsUnder } from '../host-client/catalogue.ts';
+import type { Plugin } from '../node-api/api.d.ts';
+import { clientOf } from '../node-api/client.ts';
 import type { Setting } from './run.ts';
 import { EXIT } from './terminal.ts';
 

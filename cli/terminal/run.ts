@@ -1,6 +1,6 @@
-import { VERSION } from '../../native-host/wire/identity.ts';
-import { commandsUnder, matchCommand, spelledOut } from '../client/catalogue.ts';
-import { Dispatcher } from '../client/dispatcher.ts';
+import { VERSION } from '../../native-host/shared/protocol/identity.ts';
+import { commandsUnder, matchCommand, spelledOut } from '../host-client/catalogue.ts';
+import { Dispatcher } from '../host-client/dispatcher.ts';
 import { parseArguments, splitLeadingOptions } from './parse.ts';
 import { isTerminal, STDOUT } from './streams.ts';
 import { EXIT, Terminal } from './terminal.ts';

@@ -1,4 +1,4 @@
-import { badInput } from '../../native-host/wire/errors.ts';
+import { badInput } from '../../native-host/shared/protocol/errors.ts';
 
 const PIECE = /\s+|'([^']*)'|"((?:[^"\\]|\\[\s\S])*)"|\\([\s\S])|([^\s'"\\]+)/y;
 

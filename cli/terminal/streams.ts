@@ -1,6 +1,6 @@
 /** The standard streams, by descriptor: that starts faster than `process.stdout`, and nothing is lost at exit. */
 import { fstatSync, writeSync } from 'node:fs';
-import { codeOf } from '../../native-host/wire/errors.ts';
+import { codeOf } from '../../native-host/shared/protocol/errors.ts';
 
 export const STDOUT = 1;
 export const STDERR = 2;

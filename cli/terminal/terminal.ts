@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
-import { escapeControls } from '../../native-host/declare/layout.ts';
-import type { Caller, Notice, Outcome, Output, WriteOptions } from '../../native-host/wire/door.ts';
-import { badInput, toWireError, type WireError } from '../../native-host/wire/errors.ts';
-import { LIMITS, tooLarge } from '../../native-host/wire/limits.ts';
-import { FileWriter, gitWouldTrack, readInputFile } from '../client/files.ts';
+import { badInput, toWireError, type WireError } from '../../native-host/shared/protocol/errors.ts';
+import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
+import type { Caller, Notice, Outcome, Output, WriteOptions } from '../../native-host/shared/protocol/socket.ts';
+import { escapeControls } from '../../native-host/shared/text/layout.ts';
+import { FileWriter, gitWouldTrack, readInputFile } from '../host-client/files.ts';
 import { isTerminal, paint, STDERR, STDOUT, write } from './streams.ts';
 
 export const EXIT = { done: 0, checkFailed: 1, error: 2 } as const;

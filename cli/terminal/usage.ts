@@ -1,15 +1,30 @@
 /** How a command and its inputs are written, for the parser, the help and the reference page. */
-import { type CommandSpec, type FieldSpec, flagOf } from '../../native-host/wire/catalogue.ts';
+import { type CommandSpec, type FieldSpec, flagOf } from '../../native-host/shared/command/catalogue.ts';
 
-const SECTIONS = { core: 'Core', page: 'Page', auth: 'Auth', observe: 'Observe', programs: 'Programs' };
+/** The title of each folder under `commands/`, in the order of the help and the reference. */
+const SECTIONS = {
+  setup: 'Set-up',
+  watcher: 'Watchers',
+  page: 'Page',
+  input: 'Input',
+  logs: 'Console',
+  network: 'Network',
+  debugger: 'Sources and debugger',
+  tracing: 'Performance',
+  report: 'Reports',
+  auth: 'Logins and storage',
+  browser: 'Separate browsers',
+  flows: 'Flows',
+  programs: 'Programs and agents',
+};
 
 export function bySection(specs: CommandSpec[]): [title: string, members: CommandSpec[]][] {
-  const stray = specs.find(({ section }) => !Object.hasOwn(SECTIONS, section));
-  if (stray) throw new Error(`${stray.name} is in a folder that is no section; add "${stray.section}" to SECTIONS`);
+  const stray = specs.find(({ feature }) => !Object.hasOwn(SECTIONS, feature));
+  if (stray) throw new Error(`${stray.name} is in a folder that is no section; add "${stray.feature}" to SECTIONS`);
   return Object.entries(SECTIONS)
-    .map(([section, title]): [string, CommandSpec[]] => [
+    .map(([feature, title]): [string, CommandSpec[]] => [
       title,
-      specs.filter((spec) => spec.section === section).sort((a, b) => (a.name < b.name ? -1 : 1)),
+      specs.filter((spec) => spec.feature === feature).sort((a, b) => (a.name < b.name ? -1 : 1)),
     ])
     .filter(([, members]) => members.length > 0);
 }

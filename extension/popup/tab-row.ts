@@ -1,4 +1,4 @@
-import type { WatcherDetails } from '../../native-host/wire/relay.ts';
+import type { WatcherDetails } from '../../native-host/shared/protocol/relay.ts';
 import type { AttachedTab, PopupRequest } from '../popup-protocol.ts';
 import { restrictionOf } from '../restrictions.ts';
 import type { Settings } from '../settings.ts';

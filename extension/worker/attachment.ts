@@ -1,8 +1,14 @@
 import browser from 'webextension-polyfill';
-import type { Consent } from '../../native-host/wire/consent.ts';
-import { ignore, messageOf } from '../../native-host/wire/errors.ts';
-import type { EndReason, Obstacle, TabInfo, WatcherDetails, WatcherMemo } from '../../native-host/wire/relay.ts';
-import { isOnSite } from '../../native-host/wire/sites.ts';
+import type { Consent } from '../../native-host/shared/protocol/consent.ts';
+import { ignore, messageOf } from '../../native-host/shared/protocol/errors.ts';
+import type {
+  EndReason,
+  Obstacle,
+  TabInfo,
+  WatcherDetails,
+  WatcherMemo,
+} from '../../native-host/shared/protocol/relay.ts';
+import { isOnSite } from '../../native-host/shared/text/sites.ts';
 import { ERROR_PAGE_URL, ErrorPageEvents } from './blank-page.ts';
 import { sendCommand } from './debugger.ts';
 import { clearForeignFrames, foreignExtensionOf } from './foreign-frames.ts';

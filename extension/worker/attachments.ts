@@ -1,8 +1,8 @@
 import browser from 'webextension-polyfill';
-import type { Consent } from '../../native-host/wire/consent.ts';
-import { ignore, TabwireError } from '../../native-host/wire/errors.ts';
-import type { EndReason } from '../../native-host/wire/relay.ts';
-import { isOnSite, siteOf } from '../../native-host/wire/sites.ts';
+import type { Consent } from '../../native-host/shared/protocol/consent.ts';
+import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import type { EndReason } from '../../native-host/shared/protocol/relay.ts';
+import { isOnSite, siteOf } from '../../native-host/shared/text/sites.ts';
 import { changeSettings, originOf } from '../settings.ts';
 import { Attachment, type AttachmentOwner, type AttachmentRecord, infoOf } from './attachment.ts';
 import type { Host, HostLink } from './host-link.ts';

@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { ignore } from '../../native-host/wire/errors.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
 import type { AttachedTab } from '../popup-protocol.ts';
 
 interface Badge {

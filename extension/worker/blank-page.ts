@@ -4,8 +4,8 @@
  * extension never goes to one itself: it has a document without those rights do it.
  */
 import type { Protocol } from 'devtools-protocol';
-import { TabwireError } from '../../native-host/wire/errors.ts';
-import type { CdpRequest } from '../../native-host/wire/relay.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { sendCommand } from './debugger.ts';
 
 /** Chrome refuses this port before it makes any request, and its error page has an opaque origin. */

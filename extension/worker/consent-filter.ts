@@ -1,7 +1,7 @@
 /** Holds CDP to what the person has allowed for a tab, whatever the host asks. */
-import { type Consent, offSiteRefusal, readOnlyRefusal } from '../../native-host/wire/consent.ts';
-import type { CdpRequest } from '../../native-host/wire/relay.ts';
-import { isOnSite, siteOfHost } from '../../native-host/wire/sites.ts';
+import { type Consent, offSiteRefusal, readOnlyRefusal } from '../../native-host/shared/protocol/consent.ts';
+import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
+import { isOnSite, siteOfHost } from '../../native-host/shared/text/sites.ts';
 
 const CHANGING =
   /^(Input\.|Storage\.(set|clear)|Network\.(setCookie|deleteCookies)|Page\.(navigate|reload|close|crash|handleJavaScriptDialog)|DOM\.(set|remove))/;

@@ -1,4 +1,4 @@
-import type { Method, Params, Result } from '../../native-host/wire/cdp-types.ts';
+import type { Method, Params, Result } from '../../native-host/shared/cdp/types.ts';
 
 /** `chrome.debugger.sendCommand`, with the protocol's types. */
 export function sendCommand<M extends Method>(

@@ -1,6 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
-import { ignore } from '../../native-host/wire/errors.ts';
-import { LIMITS } from '../../native-host/wire/limits.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
 import { sendCommand } from './debugger.ts';

@@ -1,6 +1,6 @@
 /** Frames of other extensions. While one is in a page, Chrome allows no debugger there. */
 import browser from 'webextension-polyfill';
-import { ignore } from '../../native-host/wire/errors.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
 import { readSettings } from '../settings.ts';
 
 export function foreignExtensionIn(url: unknown): string | undefined {

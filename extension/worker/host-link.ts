@@ -1,8 +1,13 @@
 import browser from 'webextension-polyfill';
-import { TabwireError } from '../../native-host/wire/errors.ts';
-import { HOST_NAME } from '../../native-host/wire/identity.ts';
-import { type Handlers, Peer } from '../../native-host/wire/peer.ts';
-import { CONTROL_LANE, type ExtensionApi, type HostApi, RELAY_PROTOCOL } from '../../native-host/wire/relay.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { HOST_NAME } from '../../native-host/shared/protocol/identity.ts';
+import { type Handlers, Peer } from '../../native-host/shared/protocol/peer.ts';
+import {
+  CONTROL_LANE,
+  type ExtensionApi,
+  type HostApi,
+  RELAY_PROTOCOL,
+} from '../../native-host/shared/protocol/relay.ts';
 import type { HostProblem, HostStatus } from '../popup-protocol.ts';
 import { browserName, profileKey } from './browser-identity.ts';
 import { hostProblemOf, versionProblem } from './host-problems.ts';

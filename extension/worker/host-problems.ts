@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { EXTENSION_ID } from '../../native-host/wire/identity.ts';
+import { EXTENSION_ID } from '../../native-host/shared/protocol/identity.ts';
 import type { HostProblem } from '../popup-protocol.ts';
 
 const SETUP = `tabwire extension setup${browser.runtime.id === EXTENSION_ID ? '' : ` ${browser.runtime.id}`}`;

@@ -1,8 +1,8 @@
 import browser from 'webextension-polyfill';
-import { checkCdp } from '../../native-host/wire/cdp-policy.ts';
-import { messageOf, TabwireError } from '../../native-host/wire/errors.ts';
-import type { Handlers } from '../../native-host/wire/peer.ts';
-import type { CdpRequest, ExtensionApi } from '../../native-host/wire/relay.ts';
+import { checkCdp } from '../../native-host/shared/cdp/policy.ts';
+import { messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import type { Handlers } from '../../native-host/shared/protocol/peer.ts';
+import type { CdpRequest, ExtensionApi } from '../../native-host/shared/protocol/relay.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
 import { inheritsOrigin, navigateFrameItself, navigateToBlank } from './blank-page.ts';

@@ -1,8 +1,8 @@
 import type browser from 'webextension-polyfill';
-import type { Consent } from '../../native-host/wire/consent.ts';
-import { ignore } from '../../native-host/wire/errors.ts';
-import type { Obstacle } from '../../native-host/wire/relay.ts';
-import { isOnSite } from '../../native-host/wire/sites.ts';
+import type { Consent } from '../../native-host/shared/protocol/consent.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import type { Obstacle } from '../../native-host/shared/protocol/relay.ts';
+import { isOnSite } from '../../native-host/shared/text/sites.ts';
 import { restrictionOf } from '../restrictions.ts';
 import { ERROR_PAGE_URL } from './blank-page.ts';
 import { sendCommand } from './debugger.ts';

@@ -1,7 +1,7 @@
 /** Input and pictures go by the tab, not by the frame. This keeps them away from the frames of other sites. */
-import { offSiteRefusal } from '../../native-host/wire/consent.ts';
-import { ignore } from '../../native-host/wire/errors.ts';
-import type { CdpRequest } from '../../native-host/wire/relay.ts';
+import { offSiteRefusal } from '../../native-host/shared/protocol/consent.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { sendCommand } from './debugger.ts';
 import { PRIVATE_WORLD, type Session, type Sessions } from './sessions.ts';
 

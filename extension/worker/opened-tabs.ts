@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
-import { ignore } from '../../native-host/wire/errors.ts';
-import { isOnSite } from '../../native-host/wire/sites.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { isOnSite } from '../../native-host/shared/text/sites.ts';
 import type { Attachments } from './attachments.ts';
 
 /**

@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { ignore, toWireError } from '../../native-host/wire/errors.ts';
+import { ignore, toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { POPUP_PORT, type PopupReply, type PopupRequest, type WorkerState } from '../popup-protocol.ts';
 import type { Attachments } from './attachments.ts';
 import type { HostLink } from './host-link.ts';

@@ -1,5 +1,5 @@
 /** Some scripts run later, in whatever document or world is there by then. Each gets a first statement that checks. */
-import type { CdpRequest } from '../../native-host/wire/relay.ts';
+import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 
 /** The methods that store a script, and the parameter that holds it. */
 const STORED_SCRIPTS = new Map([

@@ -4,7 +4,7 @@ import { keepBadges, markAttachedTabs } from './badge.ts';
 import { relayEvents } from './event-relay.ts';
 import { HostLink } from './host-link.ts';
 import { hostRequestHandlers } from './host-requests.ts';
-import { keepWorkerAwake } from './keeper.ts';
+import { keepWorkerAwake } from './offscreen.ts';
 import { followOpenedTabs } from './opened-tabs.ts';
 import { Popups } from './popups.ts';
 import { attachIfAlways } from './standing-consent.ts';

@@ -4,8 +4,8 @@
  * A command passes only for a session and a context that are known here, so hiding their events gains nothing.
  */
 import type { Protocol } from 'devtools-protocol';
-import { ignore, TabwireError } from '../../native-host/wire/errors.ts';
-import type { CdpRequest } from '../../native-host/wire/relay.ts';
+import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { isExtensionUrl } from '../restrictions.ts';
 import { sendCommand } from './debugger.ts';
 

@@ -3,11 +3,11 @@
  * the limit comes down to which sessions may be used, and to the few ways in which the page's session reaches others.
  */
 import type { Protocol } from 'devtools-protocol';
-import { offSiteRefusal } from '../../native-host/wire/consent.ts';
-import { ignore } from '../../native-host/wire/errors.ts';
-import { LIMITS } from '../../native-host/wire/limits.ts';
-import type { CdpRequest } from '../../native-host/wire/relay.ts';
-import { isOnSite } from '../../native-host/wire/sites.ts';
+import { offSiteRefusal } from '../../native-host/shared/protocol/consent.ts';
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
+import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
+import { isOnSite } from '../../native-host/shared/text/sites.ts';
 import { EventLimiter } from './consent-filter.ts';
 import { sendCommand } from './debugger.ts';
 import { OffSiteFrames } from './off-site-frames.ts';

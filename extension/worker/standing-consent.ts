@@ -1,7 +1,7 @@
 /** Attaching without a click, where the person has allowed that beforehand. */
 import browser from 'webextension-polyfill';
-import { ignore, TabwireError } from '../../native-host/wire/errors.ts';
-import type { BrowserTab } from '../../native-host/wire/relay.ts';
+import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import type { BrowserTab } from '../../native-host/shared/protocol/relay.ts';
 import { restrictionOf } from '../restrictions.ts';
 import { originOf, readSettings } from '../settings.ts';
 import { infoOf } from './attachment.ts';

@@ -1,7 +1,7 @@
 import browser from 'webextension-polyfill';
-import { readOnlyRefusal } from '../../native-host/wire/consent.ts';
-import { TabwireError } from '../../native-host/wire/errors.ts';
-import type { DownloadKey, TabControl } from '../../native-host/wire/relay.ts';
+import { readOnlyRefusal } from '../../native-host/shared/protocol/consent.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import type { DownloadKey, TabControl } from '../../native-host/shared/protocol/relay.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
 import { ERROR_PAGE_URL, leaveErrorPage } from './blank-page.ts';

@@ -1,11 +1,11 @@
 /** Reaches an origin's storage without running its app, and without a request to its server. */
 
-import type { TabCall } from '../commands/tab-call.ts';
+import type { TabCall } from '../call/tab-call.ts';
 import { goTo } from '../page/navigation.ts';
 import { type StoragePage, storageScript } from '../page/storage-script.ts';
+import { ignore } from '../shared/protocol/errors.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
-import { ignore } from '../wire/errors.ts';
 
 export type Visit = (url: string) => Promise<StoragePage>;
 

@@ -1,6 +1,6 @@
-import type { TabCall } from '../commands/tab-call.ts';
-import { indent, lines } from '../declare/layout.ts';
-import { TabwireError } from '../wire/errors.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
+import { indent, lines } from '../shared/text/layout.ts';
 
 const LISTED = 12;
 

@@ -1,12 +1,12 @@
-import { requireOnSite } from '../commands/consent.ts';
-import type { TabCall } from '../commands/tab-call.ts';
-import { plural } from '../declare/layout.ts';
-import { readTitle } from '../page/document-facts.ts';
+import { requireOnSite } from '../call/consent.ts';
+import type { TabCall } from '../call/tab-call.ts';
 import { storageScript } from '../page/storage-script.ts';
-import { VERSION } from '../wire/identity.ts';
-import { siteNamed, siteOf, siteOfHost } from '../wire/sites.ts';
+import { readTitle } from '../page/title.ts';
+import { type Cookie, type OriginState, STATE_VERSION } from '../shared/protocol/auth-state.ts';
+import { VERSION } from '../shared/protocol/identity.ts';
+import { plural } from '../shared/text/layout.ts';
+import { siteNamed, siteOf, siteOfHost } from '../shared/text/sites.ts';
 import { cookiesOfSites, looksLikeLogin, readJar, requireSite } from './jar.ts';
-import { type Cookie, type OriginState, STATE_VERSION } from './state-schema.ts';
 
 /** The cookies that make up the tab's login, and no others. */
 export async function loginCookies(call: TabCall, extraDomains: string[] = []): Promise<Cookie[]> {

@@ -1,10 +1,10 @@
 /** The profile's cookies. One tab can reach them all, so every use picks from them by site. */
 import type { Protocol } from 'devtools-protocol';
-import type { TabCall } from '../commands/tab-call.ts';
-import { isSecretName } from '../declare/masking.ts';
-import { codeOf, TabwireError } from '../wire/errors.ts';
-import { siteOf, siteOfHost } from '../wire/sites.ts';
-import { type Cookie, cookieSchema } from './state-schema.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { type Cookie, cookieSchema } from '../shared/protocol/auth-state.ts';
+import { codeOf, TabwireError } from '../shared/protocol/errors.ts';
+import { isSecretName } from '../shared/text/masking/masking.ts';
+import { siteOf, siteOfHost } from '../shared/text/sites.ts';
 
 export async function readJar(call: TabCall): Promise<Cookie[]> {
   // Unlike Storage.getCookies, this is the tab's own jar in an incognito window too.

@@ -1,13 +1,13 @@
-import { requireOnSite } from '../commands/consent.ts';
-import type { TabCall } from '../commands/tab-call.ts';
+import { requireOnSite } from '../call/consent.ts';
+import type { TabCall } from '../call/tab-call.ts';
 import { goTo, reloadPage } from '../page/navigation.ts';
 import { type StoragePage, storageScript } from '../page/storage-script.ts';
-import { codeOf, ignore, messageOf, TabwireError } from '../wire/errors.ts';
-import { siteOf } from '../wire/sites.ts';
+import type { AuthState, Cookie, OriginState } from '../shared/protocol/auth-state.ts';
+import { codeOf, ignore, messageOf, TabwireError } from '../shared/protocol/errors.ts';
+import { siteOf } from '../shared/text/sites.ts';
 import { inSpareTab, withBlankPages } from './blank-pages.ts';
 import { confirmLoss } from './confirm.ts';
 import { describeCookie, identityOf, readJar, setCookie } from './jar.ts';
-import type { AuthState, Cookie, OriginState } from './state-schema.ts';
 
 export interface Loaded {
   url: string | null;

@@ -1,6 +1,7 @@
 /** The cookies.txt format of curl and wget. */
-import { TabwireError } from '../wire/errors.ts';
-import type { Cookie } from './state-schema.ts';
+
+import type { Cookie } from '../shared/protocol/auth-state.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
 
 const HTTP_ONLY = '#HttpOnly_';
 

@@ -1,9 +1,9 @@
-import { checkShape, parseJson } from '../declare/json-file.ts';
-import { refuseMaskedValue } from '../declare/refuse-mask.ts';
-import { decodeValue } from '../in-page/storage/value-codec.ts';
-import { TabwireError } from '../wire/errors.ts';
+import { decodeValue } from '../injected/storage/value-codec.ts';
+import { checkShape, parseJson } from '../shared/command/json-file.ts';
+import { type AuthState, STATE_VERSION, stateSchema } from '../shared/protocol/auth-state.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
+import { refuseMaskedValue } from '../shared/text/masking/refuse-mask.ts';
 import { parseNetscape } from './netscape.ts';
-import { type AuthState, STATE_VERSION, stateSchema } from './state-schema.ts';
 
 const AGAIN = 'correct it there, or export the state again';
 

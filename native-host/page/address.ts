@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { parse } from 'tldts';
-import { refuseMaskedAddress } from '../declare/refuse-mask.ts';
-import { badInput } from '../wire/errors.ts';
+import { badInput } from '../shared/protocol/errors.ts';
+import { refuseMaskedAddress } from '../shared/text/masking/refuse-mask.ts';
 
 const LOCAL_ENDINGS = /(^|\.)(localhost|test|local|internal|lan|home\.arpa)$/;
 /** Real top-level domains that are more often the ending of a file. */

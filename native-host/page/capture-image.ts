@@ -1,7 +1,7 @@
-import type { TabCall } from '../commands/tab-call.ts';
+import { Turns } from '../call/mutex.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
 import { Screencast } from '../watcher/screencast.ts';
-import { Turns } from '../watcher/turns.ts';
-import { TabwireError } from '../wire/errors.ts';
 
 export type ImageFormat = 'png' | 'jpeg' | 'webp';
 

@@ -1,5 +1,5 @@
-import type { TabCall } from '../commands/tab-call.ts';
-import { ignore } from '../wire/errors.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { ignore } from '../shared/protocol/errors.ts';
 import { ifFrameAnswers, pageIn } from './elements/page-api.ts';
 
 /** Takes a picture while the fields that show a secret are painted black. */

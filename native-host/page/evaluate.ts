@@ -1,11 +1,11 @@
 /** Runs a user's script in the page's own world. */
 import type { Protocol } from 'devtools-protocol';
-import { ConsoleFormat } from '../capture/console-format.ts';
-import type { TabCall } from '../commands/tab-call.ts';
-import serialiserSource from '../in-page/serialise.ts?in-page';
+import type { TabCall } from '../call/tab-call.ts';
+import serialiserSource from '../injected/serialise.ts?in-page';
+import { ConsoleFormat } from '../shared/cdp/console-format.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
+import { LIMITS, MiB, tooLarge } from '../shared/protocol/limits.ts';
 import type { Frame } from '../watcher/frames.ts';
-import { TabwireError } from '../wire/errors.ts';
-import { LIMITS, MiB, tooLarge } from '../wire/limits.ts';
 import { objectGroup } from './scripts.ts';
 import { prepareScript } from './user-script.ts';
 

@@ -1,9 +1,9 @@
-import { requireOnSite } from '../commands/consent.ts';
-import type { TabCall } from '../commands/tab-call.ts';
-import { indent, shorten } from '../declare/layout.ts';
+import { requireOnSite } from '../call/consent.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
+import { indent, shorten } from '../shared/text/layout.ts';
 import type { Frame } from '../watcher/frames.ts';
-import { TabwireError } from '../wire/errors.ts';
-import { patiently } from './patience.ts';
+import { patiently } from './retry.ts';
 
 async function framesNamed(call: TabCall, wanted: string): Promise<Frame[]> {
   const { ifFrameAnswers, ownerOf, pageIn } = await import('./elements/page-api.ts');

@@ -1,11 +1,11 @@
-import { requireOnSite } from '../commands/consent.ts';
-import type { TabCall } from '../commands/tab-call.ts';
-import { choice } from '../declare/fields.ts';
-import { lines } from '../declare/layout.ts';
+import { requireOnSite } from '../call/consent.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { choice } from '../shared/command/fields.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
+import { lines } from '../shared/text/layout.ts';
 import { isPageChange } from '../watcher/session.ts';
-import { TabwireError } from '../wire/errors.ts';
-import { readTitle } from './document-facts.ts';
 import { pageScript } from './elements/page-api.ts';
+import { readTitle } from './title.ts';
 
 const STAGES = { commit: undefined, domcontentloaded: 'DOMContentLoaded', load: 'load' } as const;
 export type Stage = keyof typeof STAGES;

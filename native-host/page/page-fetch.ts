@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
-import { requireOnSite } from '../commands/consent.ts';
-import type { TabCall } from '../commands/tab-call.ts';
-import type { PageRequest, PageResponse } from '../in-page/storage/requests.ts';
+import { requireOnSite } from '../call/consent.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import type { PageRequest, PageResponse } from '../injected/storage/requests.ts';
+import { badInput, ignore } from '../shared/protocol/errors.ts';
+import { LIMITS, tooLarge } from '../shared/protocol/limits.ts';
 import type { Frame } from '../watcher/frames.ts';
-import { badInput, ignore } from '../wire/errors.ts';
-import { LIMITS, tooLarge } from '../wire/limits.ts';
 import { storageScript } from './storage-script.ts';
 
 let lastKey = Date.now();

@@ -1,6 +1,6 @@
-import type { Call } from '../declare/call.ts';
-import { flag, inFile, pairs, text } from '../declare/fields.ts';
-import { badInput } from '../wire/errors.ts';
+import type { Call } from '../shared/command/call.ts';
+import { flag, inFile, pairs, text } from '../shared/command/fields.ts';
+import { badInput } from '../shared/protocol/errors.ts';
 
 /** The ways to give a script. `unless` names further flags that stand in for one. */
 export function scriptFields(unless: string[] = []) {

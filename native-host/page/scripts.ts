@@ -1,9 +1,9 @@
 /** Runs bundled TypeScript in a frame's isolated world, where the page can neither see it nor disturb it. */
 import type { Protocol } from 'devtools-protocol';
-import { withoutStack } from '../capture/console-format.ts';
-import type { TabCall } from '../commands/tab-call.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { withoutStack } from '../shared/cdp/console-format.ts';
+import { fromWireError, ignore, TabwireError } from '../shared/protocol/errors.ts';
 import { type Frame, WORLD_NAME } from '../watcher/frames.ts';
-import { fromWireError, ignore, TabwireError } from '../wire/errors.ts';
 
 /** A reference to an object in the page. As an argument it stands for that object. */
 export class Handle {

@@ -1,9 +1,9 @@
-import type { TabCall } from '../commands/tab-call.ts';
-import { indent } from '../declare/layout.ts';
-import { FRAME_MARK } from '../in-page/marks.ts';
-import type { SnapshotOptions } from '../in-page/read/snapshot.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { FRAME_MARK } from '../injected/marks.ts';
+import type { SnapshotOptions } from '../injected/read/snapshot.ts';
+import { indent } from '../shared/text/layout.ts';
+import { isOnSite } from '../shared/text/sites.ts';
 import type { Frame, FrameDocument } from '../watcher/frames.ts';
-import { isOnSite } from '../wire/sites.ts';
 import { findListeners } from './elements/listeners.ts';
 import { discoverClosedRoots, ifFrameAnswers, ownerOf, pageIn, withClosedRoots } from './elements/page-api.ts';
 import { Refs } from './elements/refs.ts';

@@ -1,5 +1,5 @@
-import type * as StorageApi from '../in-page/storage-api.ts';
-import source from '../in-page/storage-api.ts?in-page';
+import type * as StorageApi from '../injected/storage-api.ts';
+import source from '../injected/storage-api.ts?in-page';
 import { PageScript } from './scripts.ts';
 
 export const storageScript = new PageScript<typeof StorageApi>(source);

@@ -1,7 +1,7 @@
-import type { TabCall } from '../commands/tab-call.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { ignore } from '../shared/protocol/errors.ts';
+import { formatBytes, MiB } from '../shared/protocol/limits.ts';
 import type { Session } from '../watcher/session.ts';
-import { ignore } from '../wire/errors.ts';
-import { formatBytes, MiB } from '../wire/limits.ts';
 
 /** Reads one of Chrome's IO streams, and closes it. */
 export async function* streamParts(session: Session, handle: string, signal: AbortSignal): AsyncGenerator<Buffer> {

@@ -1,4 +1,4 @@
-import type { TabCall } from '../commands/tab-call.ts';
+import type { TabCall } from '../call/tab-call.ts';
 import { Screencast } from '../watcher/screencast.ts';
 import { isPageChange } from '../watcher/session.ts';
 

@@ -1,6 +1,6 @@
-import { sharedController } from '../declare/call.ts';
-import { shorten } from '../declare/layout.ts';
-import { ignore, TabwireError } from '../wire/errors.ts';
+import { sharedController } from '../shared/command/call.ts';
+import { ignore, TabwireError } from '../shared/protocol/errors.ts';
+import { shorten } from '../shared/text/layout.ts';
 import type { Session } from './session.ts';
 import type { Watcher } from './watcher.ts';
 

@@ -1,4 +1,4 @@
-import { ignore } from '../wire/errors.ts';
+import { ignore } from '../shared/protocol/errors.ts';
 import type { Session } from './session.ts';
 
 /** Which sessions a setting is for. */

@@ -1,5 +1,5 @@
 import type { Protocol } from 'devtools-protocol';
-import { ignore } from '../wire/errors.ts';
+import { ignore } from '../shared/protocol/errors.ts';
 import type { Session } from './session.ts';
 import type { Watcher } from './watcher.ts';
 

@@ -1,6 +1,6 @@
-import { shorten } from '../declare/layout.ts';
-import { maskText } from '../declare/masking.ts';
-import { flagOf } from '../wire/catalogue.ts';
+import { flagOf } from '../shared/command/catalogue.ts';
+import { shorten } from '../shared/text/layout.ts';
+import { maskText } from '../shared/text/masking/masking.ts';
 
 export interface HistoryEntry {
   time: number;

@@ -1,4 +1,4 @@
-import { ignore, TabwireError } from '../wire/errors.ts';
+import { ignore, TabwireError } from '../shared/protocol/errors.ts';
 import type { Watcher } from './watcher.ts';
 
 /** A browser that takes longer than this over a question of its own is busy, and may be what holds the page's answer. */

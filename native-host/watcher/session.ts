@@ -1,9 +1,9 @@
 import type { Protocol } from 'devtools-protocol';
 import type { ProtocolMapping } from 'devtools-protocol/types/protocol-mapping.js';
-import { raceSignal, sharedController } from '../declare/call.ts';
-import type { TabConnection } from '../sources/connection.ts';
-import type { Method, Params, Result } from '../wire/cdp-types.ts';
-import { codeOf, TabwireError } from '../wire/errors.ts';
+import type { Method, Params, Result } from '../shared/cdp/types.ts';
+import { raceSignal, sharedController } from '../shared/command/call.ts';
+import { codeOf, TabwireError } from '../shared/protocol/errors.ts';
+import type { TabConnection } from '../transports/transport.ts';
 
 export type CdpEvents = {
   [Name in keyof ProtocolMapping.Events]: [params: ProtocolMapping.Events[Name][0], session: Session];

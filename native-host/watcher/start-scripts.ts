@@ -1,5 +1,5 @@
-import passwordHistory from '../in-page/password-history.ts?in-page';
-import { ignore } from '../wire/errors.ts';
+import passwordHistory from '../injected/password-history.ts?in-page';
+import { ignore } from '../shared/protocol/errors.ts';
 import { WORLD_NAME } from './frames.ts';
 import type { Session } from './session.ts';
 import type { Watcher } from './watcher.ts';

@@ -1,4 +1,4 @@
-import { shellQuote } from '../../native-host/declare/layout.ts';
+import { shellQuote } from '../../native-host/shared/text/layout.ts';
 import { tablePage } from '../site/table.js';
 import { compare, must, pause, race } from './measure.js';
 import { installPeer, PEERS } from './peers.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { encodeFrame, FrameDecoder } from '../../native-host/wire/framing.ts';
-import { Peer } from '../../native-host/wire/peer.ts';
+import { encodeFrame, FrameDecoder } from '../../native-host/shared/protocol/framing.ts';
+import { Peer } from '../../native-host/shared/protocol/peer.ts';
 import { makeCli, ROOT, scratch, startProgram } from './cli.js';
 
 /** The built host with the test in Chrome's place, for input that a real browser never sends. */

@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { toNetscape } from '../../native-host/auth/netscape.ts';
 import { parseState } from '../../native-host/auth/parse-state.ts';
-import { maskBody } from '../../native-host/declare/masking.ts';
-import { decodeValue, encodeValue } from '../../native-host/in-page/storage/value-codec.ts';
-import { siteOf } from '../../native-host/wire/sites.ts';
+import { decodeValue, encodeValue } from '../../native-host/injected/storage/value-codec.ts';
+import { maskBody } from '../../native-host/shared/text/masking/masking.ts';
+import { siteOf } from '../../native-host/shared/text/sites.ts';
 import { checkAsync } from '../support/property.js';
 
 const cookie = { name: 'sid', value: 'v', domain: 'a.test', path: '/' };

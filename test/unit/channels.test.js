@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseClientMessage } from '../../native-host/door/client-message.ts';
-import { encodeFrame, FrameDecoder } from '../../native-host/wire/framing.ts';
-import { Lanes, PACKET_CHARS, WINDOW } from '../../native-host/wire/lanes.ts';
-import { LineSplitter } from '../../native-host/wire/lines.ts';
-import { Peer } from '../../native-host/wire/peer.ts';
+import { encodeFrame, FrameDecoder } from '../../native-host/shared/protocol/framing.ts';
+import { Lanes, PACKET_CHARS, WINDOW } from '../../native-host/shared/protocol/lanes.ts';
+import { Peer } from '../../native-host/shared/protocol/peer.ts';
+import { LineSplitter } from '../../native-host/shared/text/lines.ts';
+import { parseClientMessage } from '../../native-host/socket/client-message.ts';
 import { anyText, check, cutPlaces, split } from '../support/property.js';
 
 const fail = (problem) => expect.unreachable(problem);

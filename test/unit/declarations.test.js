@@ -1,9 +1,12 @@
 import { expect, test } from 'vitest';
-import { declarer } from '../../native-host/declare/command.ts';
-import { describe } from '../../native-host/declare/describe.ts';
+import { declarer } from '../../native-host/shared/command/command.ts';
+import { describe } from '../../native-host/shared/command/describe.ts';
 
 const specOf = (changesPage) =>
-  describe(declarer('watcher')({ name: 'wave', summary: 'Wave', examples: [], changesPage }), 'page');
+  describe(declarer('watcher')({ name: 'wave', summary: 'Wave', examples: [], changesPage }), {
+    feature: 'page',
+    section: 'page',
+  });
 
 test.each([undefined, null, 'no', () => undefined])('a command whose changesPage is %s is not built', (given) => {
   expect(() => specOf(given)).toThrow(/^wave: .*reads or acts.*changesPage/);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { maskBody, maskHeader, maskSource, maskText } from '../../native-host/declare/masking.ts';
-import { refuseMaskedAddress, refuseMaskedFields } from '../../native-host/declare/refuse-mask.ts';
+import { maskBody, maskHeader, maskSource, maskText } from '../../native-host/shared/text/masking/masking.ts';
+import { refuseMaskedAddress, refuseMaskedFields } from '../../native-host/shared/text/masking/refuse-mask.ts';
 import { harmless, secret } from '../support/masking-table.js';
 
 /** As a command does it: every result goes through `maskText` last. */

@@ -4,7 +4,7 @@ import { parse } from 'yaml';
 import { toPlaywrightTest } from '../../cli/flows/playwright-test.ts';
 import { Recording } from '../../cli/flows/recording.ts';
 import { Variables } from '../../cli/flows/variables.ts';
-import { Placeholders } from '../../native-host/journey/placeholders.ts';
+import { Placeholders } from '../../native-host/flow-recorder/placeholders.ts';
 
 function recordingOf(url, ...steps) {
   const [recording, placeholders] = [new Recording(), new Placeholders()];

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Ring } from '../../native-host/capture/ring.ts';
-import { escapeControls } from '../../native-host/declare/layout.ts';
-import { maskBody, maskText } from '../../native-host/declare/masking.ts';
-import { Pattern } from '../../native-host/declare/pattern.ts';
-import { decodeText } from '../../native-host/declare/text-file.ts';
-import { serialise } from '../../native-host/in-page/serialise.ts';
+import { serialise } from '../../native-host/injected/serialise.ts';
 import { resolveAddress } from '../../native-host/page/address.ts';
-import { parseDuration } from '../../native-host/wire/duration.ts';
+import { parseDuration } from '../../native-host/shared/text/duration.ts';
+import { escapeControls } from '../../native-host/shared/text/layout.ts';
+import { maskBody, maskText } from '../../native-host/shared/text/masking/masking.ts';
+import { Pattern } from '../../native-host/shared/text/pattern.ts';
+import { decodeText } from '../../native-host/shared/text/text-file.ts';
+import { Ring } from '../../native-host/watcher/ring-buffer.ts';
 import { anyText, check } from '../support/property.js';
 
 test('durations', () => {

@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { text } from '../../../native-host/declare/fields.ts';
-import { fileError } from '../../client/files.ts';
+import { text } from '../../../native-host/shared/command/fields.ts';
+import { fileError } from '../../host-client/files.ts';
 import skill from '../../skill/SKILL.md?raw';
 import { defineLocal } from '../define.ts';
 

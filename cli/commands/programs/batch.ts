@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
-import { flag } from '../../../native-host/declare/fields.ts';
-import { badInput } from '../../../native-host/wire/errors.ts';
+import { flag } from '../../../native-host/shared/command/fields.ts';
+import { badInput } from '../../../native-host/shared/protocol/errors.ts';
 import { runWords } from '../../terminal/run.ts';
 import { shellWords } from '../../terminal/shell-words.ts';
 import { EXIT, Terminal } from '../../terminal/terminal.ts';

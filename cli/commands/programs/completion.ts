@@ -1,6 +1,6 @@
-import { choice, list } from '../../../native-host/declare/fields.ts';
-import { flagOf, namesOf } from '../../../native-host/wire/catalogue.ts';
-import { allCommands, matchCommand, spelledOut } from '../../client/catalogue.ts';
+import { flagOf, namesOf } from '../../../native-host/shared/command/catalogue.ts';
+import { choice, list } from '../../../native-host/shared/command/fields.ts';
+import { allCommands, matchCommand, spelledOut } from '../../host-client/catalogue.ts';
 import { ownFlags } from '../../terminal/usage.ts';
 import { defineLocal } from '../define.ts';
 

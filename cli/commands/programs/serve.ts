@@ -1,6 +1,6 @@
 import { nanoid } from 'nanoid';
-import { integer, list } from '../../../native-host/declare/fields.ts';
-import { columns } from '../../../native-host/declare/layout.ts';
+import { integer, list } from '../../../native-host/shared/command/fields.ts';
+import { columns } from '../../../native-host/shared/text/layout.ts';
 import { startServer } from '../../serve/server.ts';
 import { defineLocal } from '../define.ts';
 

@@ -12,18 +12,18 @@ import {
   setCookie,
 } from '../../auth/jar.ts';
 import { toNetscape } from '../../auth/netscape.ts';
-import { type Cookie, cookieSchema } from '../../auth/state-schema.ts';
-import { choice, flag, list, outFile, text, yesField } from '../../declare/fields.ts';
-import { checkShape } from '../../declare/json-file.ts';
-import { columns, lines, plural, shorten } from '../../declare/layout.ts';
-import { MASK } from '../../declare/masking.ts';
-import { refuseMaskedValue } from '../../declare/refuse-mask.ts';
-import { parseDuration } from '../../wire/duration.ts';
-import { badInput, TabwireError } from '../../wire/errors.ts';
-import { siteNamed, siteOf, siteOfHost } from '../../wire/sites.ts';
-import { requireOnSite } from '../consent.ts';
-import { defineCommand } from '../define.ts';
-import type { TabCall } from '../tab-call.ts';
+import { requireOnSite } from '../../call/consent.ts';
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import { choice, flag, list, outFile, text, yesField } from '../../shared/command/fields.ts';
+import { checkShape } from '../../shared/command/json-file.ts';
+import { type Cookie, cookieSchema } from '../../shared/protocol/auth-state.ts';
+import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
+import { parseDuration } from '../../shared/text/duration.ts';
+import { columns, lines, plural, shorten } from '../../shared/text/layout.ts';
+import { MASK } from '../../shared/text/masking/masking.ts';
+import { refuseMaskedValue } from '../../shared/text/masking/refuse-mask.ts';
+import { siteNamed, siteOf, siteOfHost } from '../../shared/text/sites.ts';
 
 const identity = {
   name: text('name', "The cookie's name"),

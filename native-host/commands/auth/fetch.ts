@@ -1,11 +1,11 @@
-import { iframeField } from '../../declare/element-fields.ts';
-import { flag, list, outFile, text } from '../../declare/fields.ts';
-import { refuseMaskedFields, refuseMaskedValue } from '../../declare/refuse-mask.ts';
+import { defineCommand } from '../../call/define.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { bodyFields, collect, fetchInPage, parseHeader } from '../../page/page-fetch.ts';
 import { writeInParts } from '../../page/streams.ts';
-import { defineCommand } from '../define.ts';
+import { iframeField } from '../../shared/command/element-fields.ts';
+import { flag, list, outFile, text } from '../../shared/command/fields.ts';
+import { refuseMaskedFields, refuseMaskedValue } from '../../shared/text/masking/refuse-mask.ts';
 
 interface Fetched {
   url: string;

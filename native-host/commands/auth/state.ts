@@ -1,10 +1,10 @@
 import { captureState, summarise } from '../../auth/export.ts';
 import { loadState as load } from '../../auth/load.ts';
 import { parseState } from '../../auth/parse-state.ts';
-import { inFile, list, outFile, text, toggle, yesField } from '../../declare/fields.ts';
-import { lines, plural } from '../../declare/layout.ts';
+import { defineCommand } from '../../call/define.ts';
 import { resolveAddress } from '../../page/address.ts';
-import { defineCommand } from '../define.ts';
+import { inFile, list, outFile, text, toggle, yesField } from '../../shared/command/fields.ts';
+import { lines, plural } from '../../shared/text/layout.ts';
 
 export const exportState = defineCommand({
   name: 'auth export-state',

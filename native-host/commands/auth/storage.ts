@@ -1,17 +1,17 @@
 import { inSpareTab } from '../../auth/blank-pages.ts';
 import { confirmLoss } from '../../auth/confirm.ts';
-import { iframeField } from '../../declare/element-fields.ts';
-import { outFile, text, yesField } from '../../declare/fields.ts';
-import { columns, lines, plural, shorten } from '../../declare/layout.ts';
-import { isSecretName, MASK, maskBody } from '../../declare/masking.ts';
-import { refuseMaskedFields, refuseMaskedValue } from '../../declare/refuse-mask.ts';
-import type { StorageArea } from '../../in-page/storage/web-storage.ts';
+import { requireOnSite } from '../../call/consent.ts';
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import type { StorageArea } from '../../injected/storage/web-storage.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { type StoragePage, storageScript } from '../../page/storage-script.ts';
-import { badInput, TabwireError } from '../../wire/errors.ts';
-import { requireOnSite } from '../consent.ts';
-import { defineCommand } from '../define.ts';
-import type { TabCall } from '../tab-call.ts';
+import { iframeField } from '../../shared/command/element-fields.ts';
+import { outFile, text, yesField } from '../../shared/command/fields.ts';
+import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
+import { columns, lines, plural, shorten } from '../../shared/text/layout.ts';
+import { isSecretName, MASK, maskBody } from '../../shared/text/masking/masking.ts';
+import { refuseMaskedFields, refuseMaskedValue } from '../../shared/text/masking/refuse-mask.ts';
 
 const where = { origin: text('origin', "Of this origin, in place of the page's").optional(), ...iframeField };
 const key = text('key', 'The key');

@@ -1,6 +1,6 @@
-import { ignore } from '../../wire/errors.ts';
-import { VERSION } from '../../wire/identity.ts';
-import { defineHostRequest } from '../define.ts';
+import { defineHostRequest } from '../../call/define.ts';
+import { ignore } from '../../shared/protocol/errors.ts';
+import { VERSION } from '../../shared/protocol/identity.ts';
 
 const REFRESH_MS = 500;
 const internal = { examples: [], changesPage: false, text: (): string => '' };

@@ -1,5 +1,5 @@
-import { integer } from '../../declare/fields.ts';
-import { defineHostRequest } from '../define.ts';
+import { defineHostRequest } from '../../call/define.ts';
+import { integer } from '../../shared/command/fields.ts';
 
 export const tabs = defineHostRequest({
   name: 'host tabs',

@@ -1,19 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type ElementInput, elementFields } from '../../declare/element-fields.ts';
-import { duration, flag, text } from '../../declare/fields.ts';
-import { shorten } from '../../declare/layout.ts';
-import { Pattern } from '../../declare/pattern.ts';
-import { readTitle } from '../../page/document-facts.ts';
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
 import { NAMING_KEYS, namesElement, wording } from '../../page/elements/element-input.ts';
 import { findIfThere } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { evaluate, valueText } from '../../page/evaluate.ts';
 import { chooseFrame, currentFrame } from '../../page/frame-choice.ts';
-import { ELEMENT_WAIT_MS, ONE_TRY_MS, patiently } from '../../page/patience.ts';
+import { ELEMENT_WAIT_MS, ONE_TRY_MS, patiently } from '../../page/retry.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
-import { badInput, codeOf, messageOf, TabwireError } from '../../wire/errors.ts';
-import { defineCommand } from '../define.ts';
-import type { TabCall } from '../tab-call.ts';
+import { readTitle } from '../../page/title.ts';
+import { type ElementInput, elementFields } from '../../shared/command/element-fields.ts';
+import { duration, flag, text } from '../../shared/command/fields.ts';
+import { badInput, codeOf, messageOf, TabwireError } from '../../shared/protocol/errors.ts';
+import { shorten } from '../../shared/text/layout.ts';
+import { Pattern } from '../../shared/text/pattern.ts';
 
 const QUIET_MS = 500;
 const LOOK = '`tabwire snapshot` shows what is there';

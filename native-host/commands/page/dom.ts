@@ -1,18 +1,18 @@
-import { type ElementInput, elementFields, iframeField } from '../../declare/element-fields.ts';
-import { choice, flag, integer, list, numbers, pairs, text } from '../../declare/fields.ts';
-import { columns, lines, plural } from '../../declare/layout.ts';
-import type { Edit } from '../../in-page/act/edit.ts';
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import type { Edit } from '../../injected/input/edit.ts';
+import { actionText, onElements } from '../../input/action.ts';
+import * as gestures from '../../input/gestures.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
 import { withEach, withEachOrPage } from '../../page/elements/locate.ts';
 import { Refs } from '../../page/elements/refs.ts';
 import { contextOf, resultOrThrow } from '../../page/evaluate.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
-import { actionText, onElements } from '../../page/input/action.ts';
-import * as gestures from '../../page/input/gestures.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
-import { badInput } from '../../wire/errors.ts';
-import { defineCommand } from '../define.ts';
-import type { TabCall } from '../tab-call.ts';
+import { type ElementInput, elementFields, iframeField } from '../../shared/command/element-fields.ts';
+import { choice, flag, integer, list, numbers, pairs, text } from '../../shared/command/fields.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
+import { columns, lines, plural } from '../../shared/text/layout.ts';
 
 const POSITIONS = {
   beforebegin: 'beforebegin',

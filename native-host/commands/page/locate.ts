@@ -1,15 +1,15 @@
-import type { InputOf } from '../../declare/command.ts';
-import type { ElementInput } from '../../declare/element-fields.ts';
-import { iframeField } from '../../declare/element-fields.ts';
-import { choice, flag, integer, text } from '../../declare/fields.ts';
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import { type ActionResult, actionText, onElements } from '../../input/action.ts';
+import type { Attempt } from '../../input/deliver.ts';
+import { click, fill, focus, hover } from '../../input/gestures.ts';
 import { withEach } from '../../page/elements/locate.ts';
 import { Refs } from '../../page/elements/refs.ts';
-import { type ActionResult, actionText, onElements } from '../../page/input/action.ts';
-import type { Attempt } from '../../page/input/deliver.ts';
-import { click, fill, focus, hover } from '../../page/input/gestures.ts';
-import { badInput } from '../../wire/errors.ts';
-import { defineCommand } from '../define.ts';
-import type { TabCall } from '../tab-call.ts';
+import type { InputOf } from '../../shared/command/command.ts';
+import type { ElementInput } from '../../shared/command/element-fields.ts';
+import { iframeField } from '../../shared/command/element-fields.ts';
+import { choice, flag, integer, text } from '../../shared/command/fields.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
 
 const VERBS = { click: 'clicked', fill: 'filled', hover: 'hovering over', focus: 'focused' };
 

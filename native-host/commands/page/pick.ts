@@ -1,12 +1,12 @@
-import { choice, flag } from '../../declare/fields.ts';
-import { codeSpan, escapeMarkdown, fenced, lines } from '../../declare/layout.ts';
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
 import { pageIn, refOfNode } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
+import { choice, flag } from '../../shared/command/fields.ts';
+import { ignore, TabwireError } from '../../shared/protocol/errors.ts';
+import { codeSpan, escapeMarkdown, fenced, lines } from '../../shared/text/layout.ts';
 import { SHARED } from '../../watcher/desired-state.ts';
 import type { Session } from '../../watcher/session.ts';
-import { ignore, TabwireError } from '../../wire/errors.ts';
-import { defineCommand } from '../define.ts';
-import type { TabCall } from '../tab-call.ts';
 
 const LAYOUT =
   'display position width height margin padding box-sizing overflow z-index flex flex-direction align-items justify-content gap grid-template-columns';

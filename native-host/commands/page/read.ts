@@ -1,15 +1,15 @@
-import { elementFields, iframeField } from '../../declare/element-fields.ts';
-import { choice, flag, integer, text } from '../../declare/fields.ts';
-import { capped, columns, indent, lines, plural, shorten } from '../../declare/layout.ts';
-import { TABLES } from '../../in-page/marks.ts';
+import { defineCommand } from '../../call/define.ts';
+import { TABLES } from '../../injected/marks.ts';
 import { toCsv, toRecords } from '../../page/csv.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
 import { findIfThere, withEach, withEachOrPage } from '../../page/elements/locate.ts';
 import { ifFrameAnswers, pageIn } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
+import { elementFields, iframeField } from '../../shared/command/element-fields.ts';
+import { choice, flag, integer, text } from '../../shared/command/fields.ts';
+import { capped, columns, indent, lines, plural, shorten } from '../../shared/text/layout.ts';
 import type { Frame } from '../../watcher/frames.ts';
-import { defineCommand } from '../define.ts';
 
 const full = flag('Lift the size cap of 50 KB');
 

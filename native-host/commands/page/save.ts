@@ -1,14 +1,14 @@
 import { createReadStream, statSync } from 'node:fs';
-import { elementFields } from '../../declare/element-fields.ts';
-import { flag, outFile } from '../../declare/fields.ts';
-import { stampedName } from '../../declare/layout.ts';
-import { onElements } from '../../page/input/action.ts';
-import type { Download } from '../../page/input/effects.ts';
-import * as gestures from '../../page/input/gestures.ts';
+import { defineCommand } from '../../call/define.ts';
+import { onElements } from '../../input/action.ts';
+import type { Download } from '../../input/effects.ts';
+import * as gestures from '../../input/gestures.ts';
 import { readStream, writeInParts } from '../../page/streams.ts';
-import { badInput, TabwireError } from '../../wire/errors.ts';
-import { formatBytes, MiB } from '../../wire/limits.ts';
-import { defineCommand } from '../define.ts';
+import { elementFields } from '../../shared/command/element-fields.ts';
+import { flag, outFile } from '../../shared/command/fields.ts';
+import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
+import { formatBytes, MiB } from '../../shared/protocol/limits.ts';
+import { stampedName } from '../../shared/text/layout.ts';
 
 export const download = defineCommand({
   name: 'download',

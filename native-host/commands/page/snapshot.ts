@@ -1,12 +1,12 @@
-import { elementFields } from '../../declare/element-fields.ts';
-import { flag, integer } from '../../declare/fields.ts';
-import { capped, lines } from '../../declare/layout.ts';
-import { readTitle } from '../../page/document-facts.ts';
+import { defineCommand } from '../../call/define.ts';
 import { wording } from '../../page/elements/element-input.ts';
 import { withEachOrPage } from '../../page/elements/locate.ts';
 import { Baselines, diffLines, snapshotOf } from '../../page/snapshot.ts';
-import { ignore } from '../../wire/errors.ts';
-import { defineCommand } from '../define.ts';
+import { readTitle } from '../../page/title.ts';
+import { elementFields } from '../../shared/command/element-fields.ts';
+import { flag, integer } from '../../shared/command/fields.ts';
+import { ignore } from '../../shared/protocol/errors.ts';
+import { capped, lines } from '../../shared/text/layout.ts';
 
 const KEPT_BASELINES = 4;
 

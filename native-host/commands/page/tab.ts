@@ -1,11 +1,11 @@
-import { flag, text } from '../../declare/fields.ts';
-import { lines, shorten } from '../../declare/layout.ts';
+import { defineCommand } from '../../call/define.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { arrivalText, goTo } from '../../page/navigation.ts';
-import { Wakefulness } from '../../watcher/wakefulness.ts';
-import { badInput, ignore } from '../../wire/errors.ts';
-import { defineCommand } from '../define.ts';
+import { flag, text } from '../../shared/command/fields.ts';
+import { badInput, ignore } from '../../shared/protocol/errors.ts';
+import { lines, shorten } from '../../shared/text/layout.ts';
+import { Wakefulness } from '../../watcher/focus-emulation.ts';
 
 export const ls = defineCommand({
   name: 'page ls',

@@ -1,9 +1,9 @@
-import type { ElementInput } from '../../declare/element-fields.ts';
-import { Pattern } from '../../declare/pattern.ts';
-import { regexLiteral } from '../../declare/regex-literal.ts';
-import { TABLES } from '../../in-page/marks.ts';
-import { flagOf } from '../../wire/catalogue.ts';
-import { badInput } from '../../wire/errors.ts';
+import { TABLES } from '../../injected/marks.ts';
+import { flagOf } from '../../shared/command/catalogue.ts';
+import type { ElementInput } from '../../shared/command/element-fields.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
+import { Pattern } from '../../shared/text/pattern.ts';
+import { regexLiteral } from '../../shared/text/regex-literal.ts';
 
 export const NAMING_KEYS = ['ref', 'selector', 'xpath', 'testid', 'name', 'label', 'role', 'text'] as const;
 

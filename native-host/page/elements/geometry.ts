@@ -1,8 +1,8 @@
-import type { TabCall } from '../../commands/tab-call.ts';
-import type { ElementInput } from '../../declare/element-fields.ts';
-import type { Point } from '../../in-page/act/aim.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import type { Point } from '../../injected/input/hit-test.ts';
+import type { ElementInput } from '../../shared/command/element-fields.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
 import type { Frame } from '../../watcher/frames.ts';
-import { badInput } from '../../wire/errors.ts';
 import type { Area } from '../capture-image.ts';
 import { chooseFrame } from '../frame-choice.ts';
 import { namesElement } from './element-input.ts';

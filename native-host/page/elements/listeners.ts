@@ -1,7 +1,7 @@
 /** Tells the page script which elements have a click listener. Only the debugger can see those. */
-import type { TabCall } from '../../commands/tab-call.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import { ignore } from '../../shared/protocol/errors.ts';
 import type { Frame, FrameDocument } from '../../watcher/frames.ts';
-import { ignore } from '../../wire/errors.ts';
 import { objectGroup } from '../scripts.ts';
 import { handleOfNode, pageIn, pageScript } from './page-api.ts';
 

@@ -1,9 +1,9 @@
-import type { TabCall } from '../../commands/tab-call.ts';
-import type * as PageApi from '../../in-page/page-api.ts';
-import source from '../../in-page/page-api.ts?in-page';
+import type { TabCall } from '../../call/tab-call.ts';
+import type * as PageApi from '../../injected/page-api.ts';
+import source from '../../injected/page-api.ts?in-page';
+import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
 import type { Frame } from '../../watcher/frames.ts';
 import { isPageChange } from '../../watcher/session.ts';
-import { codeOf, TabwireError } from '../../wire/errors.ts';
 import { Handle, objectGroup, PageScript, worldOf } from '../scripts.ts';
 
 export const pageScript = new PageScript<typeof PageApi>(source);

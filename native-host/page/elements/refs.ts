@@ -1,7 +1,7 @@
-import { REF_MARK, REFS_PER_DOCUMENT } from '../../in-page/marks.ts';
+import { REF_MARK, REFS_PER_DOCUMENT } from '../../injected/marks.ts';
+import { badInput, ignore, TabwireError } from '../../shared/protocol/errors.ts';
 import type { Frame } from '../../watcher/frames.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
-import { badInput, ignore, TabwireError } from '../../wire/errors.ts';
 
 /** A run of public numbers, and the run of one document's own refs that it stands for. */
 interface Range {

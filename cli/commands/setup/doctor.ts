@@ -1,0 +1,17 @@
+import { columns } from '../../../native-host/shared/text/layout.ts';
+import { runChecks } from '../../install/checks.ts';
+import { defineLocal } from '../define.ts';
+
+export const doctor = defineLocal({
+  name: 'doctor',
+  summary: 'Try each link from here to your tabs, and give the fix for the first broken one',
+  details: 'Exits with 1 if a link is broken.',
+  examples: ['doctor', 'doctor --json'],
+  changesPage: false,
+  run: async (_, call) => ({ checks: await runChecks(call) }),
+  text: ({ checks }) => columns(checks.map(({ status, name, detail }) => [status, name, detail])),
+  failure({ checks }) {
+    const first = checks.find(({ status }) => status === 'broken');
+    return first && { message: first.detail, hint: first.fix ?? '' };
+  },
+});

@@ -1,0 +1,62 @@
+import { readFileSync } from 'node:fs';
+import { type CommandSpec, namesOf } from '../../native-host/shared/command/catalogue.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { nearest } from '../../native-host/shared/text/nearest.ts';
+import { packageFile } from '../package-files.ts';
+
+const loaded = new Map<string, CommandSpec[]>();
+
+function read(name: string): CommandSpec[] {
+  const specs = loaded.get(name) ?? JSON.parse(readFileSync(packageFile('catalogue', `${name}.json`), 'utf8'));
+  loaded.set(name, specs);
+  return specs;
+}
+
+export function allCommands(): CommandSpec[] {
+  return read('index');
+}
+
+/** The commands with a name or alias that starts with this word. */
+export function commandsUnder(word: string): CommandSpec[] {
+  try {
+    return /^[a-z-]+$/.test(word) && word !== 'index' ? read(word) : [];
+  } catch {
+    return [];
+  }
+}
+
+/** `ext` stands for `extension`. */
+export function spelledOut(words: string[]): string[] {
+  return words[0] === 'ext' ? ['extension', ...words.slice(1)] : words;
+}
+
+/** The command whose name is the longest start of `words`, and how many words that name has. */
+export function matchCommand(words: string[]): { spec: CommandSpec; length: number } | undefined {
+  const typed = spelledOut(words);
+  let best: { spec: CommandSpec; length: number } | undefined;
+  for (const spec of commandsUnder(typed[0] ?? '')) {
+    for (const name of namesOf(spec)) {
+      const parts = name.split(' ');
+      if (parts.length > (best?.length ?? 0) && parts.every((part, at) => part === typed[at]))
+        best = { spec, length: parts.length };
+    }
+  }
+  return best;
+}
+
+export function commandNamed(name: string): CommandSpec | undefined {
+  const words = name.trim().split(/\s+/);
+  const match = matchCommand(words);
+  return match?.length === words.length ? match.spec : undefined;
+}
+
+export function requireCommand(name: string): CommandSpec {
+  const spec = commandNamed(name);
+  if (spec) return spec;
+  const guess = nearest(name, allCommands().flatMap(namesOf));
+  throw new TabwireError(
+    'unknown_command',
+    `there is no command ${JSON.stringify(name.slice(0, 80))}`,
+    guess ? `did you mean "${guess}"?` : 'see the list of commands',
+  );
+}

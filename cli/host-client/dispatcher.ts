@@ -1,0 +1,73 @@
+import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts';
+import { tabwireHome } from '../../native-host/shared/home/home.ts';
+import type { Caller, Format, Outcome } from '../../native-host/shared/protocol/socket.ts';
+import { parseDuration } from '../../native-host/shared/text/duration.ts';
+import { requireCommand } from './catalogue.ts';
+import { Hosts } from './hosts.ts';
+import { RemoteHosts } from './remote-hosts.ts';
+
+/** A command with its input, ready to run. */
+export interface Order {
+  spec: CommandSpec;
+  id?: string;
+  input: Record<string, unknown>;
+}
+
+export interface Delivery {
+  caller: Caller;
+  format: Format;
+  signal?: AbortSignal;
+}
+
+/** Where the hosts are: in a home folder, or behind a server. */
+export interface Whereabouts {
+  home?: string;
+  url?: string;
+  token?: string;
+}
+
+/** Runs any command: in this process if it is local, and otherwise in the host of its watcher. */
+export class Dispatcher {
+  readonly hosts: Hosts;
+
+  constructor(private readonly setting: Whereabouts = Dispatcher.settingFrom({})) {
+    const { home = tabwireHome(), url, token = '' } = setting;
+    this.hosts = url ? new RemoteHosts(home, url, token) : new Hosts(home);
+  }
+
+  /** Fills in from the environment. */
+  static settingFrom({
+    home,
+    url = home ? undefined : process.env.TABWIRE_URL,
+    token = process.env.TABWIRE_TOKEN,
+  }: Whereabouts): Whereabouts {
+    return { home, url, token };
+  }
+
+  /** One with connections of its own. */
+  another(): Dispatcher {
+    return new Dispatcher(this.setting);
+  }
+
+  async runNamed(
+    name: string,
+    id: string | undefined,
+    input: Record<string, unknown>,
+    delivery: Delivery,
+  ): Promise<Outcome> {
+    return this.run({ spec: requireCommand(name), id, input }, delivery);
+  }
+
+  async run(order: Order, delivery: Delivery): Promise<Outcome> {
+    const { spec, id, input } = order;
+    if (spec.scope === 'local' && !(this.hosts.remote && spec.served))
+      return (await import('../commands/local-call.ts')).runLocal(this, order, delivery);
+    const timeoutMs = input.timeout === undefined ? spec.timeoutMs : parseDuration(input.timeout as string);
+    const { connection, watcher } = await this.hosts.route(id);
+    return connection.call({ command: spec.name, watcher, input, format: delivery.format }, { ...delivery, timeoutMs });
+  }
+
+  close(): void {
+    this.hosts.close();
+  }
+}

@@ -1,0 +1,113 @@
+/** Reading and writing on the caller's side, so that relative paths and its sandbox hold. */
+import {
+  closeSync,
+  fchmodSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { codeOf, messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
+import type { WriteOptions } from '../../native-host/shared/protocol/socket.ts';
+
+const CAUSES: Record<string, [cause: string, hint: string]> = {
+  EACCES: ['permission denied', 'choose a place that you may use'],
+  EPERM: ['permission denied', 'choose a place that you may use'],
+  EROFS: ['the disk is read-only', 'choose another place'],
+  EISDIR: ['it is a folder', 'give the name of a file'],
+  ENOTDIR: ['part of the path is not a folder', 'check the path'],
+  ENOSPC: ['the disk is full', 'make room, or choose another place'],
+};
+
+export function fileError(verb: 'read' | 'write', path: string, error: unknown): TabwireError {
+  if (error instanceof TabwireError) return error;
+  const absent: [string, string] =
+    verb === 'read'
+      ? ['there is no such file', 'check the path']
+      : [`the folder ${dirname(resolve(path))} does not exist`, 'create it, or choose another place'];
+  const [cause, hint] =
+    codeOf(error) === 'ENOENT' ? absent : (CAUSES[codeOf(error) ?? ''] ?? [messageOf(error), 'check the path']);
+  return new TabwireError('file_error', `cannot ${verb} ${path}: ${cause}`, hint);
+}
+
+export function readInputFile(path: string): Buffer {
+  try {
+    if (statSync(path).size > LIMITS.payloadBytes) throw tooLarge(path, LIMITS.payloadBytes, 'use a smaller file');
+    return readFileSync(path);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+interface Draft {
+  descriptor: number;
+  /** Absent for a device or pipe, which is written directly. */
+  move?: { from: string; to: string };
+}
+
+let drafted = 0;
+
+function openDraft(path: string, secret: boolean): Draft {
+  const existing = statSync(path, { throwIfNoEntry: false });
+  if (existing && !existing.isFile()) return { descriptor: openSync(path, 'w') };
+  const to = existing ? realpathSync(path) : path;
+  const from = join(dirname(to), `.tabwire-${process.pid}-${++drafted}.tmp`);
+  const descriptor = openSync(from, 'wx', secret ? 0o600 : 0o666);
+  if (existing && !secret) fchmodSync(descriptor, existing.mode & 0o777);
+  return { descriptor, move: { from, to } };
+}
+
+/** Writes files atomically: each appears under its name only when it is whole. */
+export class FileWriter {
+  private readonly drafts = new Map<string, Draft>();
+
+  write(path: string, data: Buffer | string, { secret = false, partial }: WriteOptions = {}): string {
+    const absolute = resolve(path);
+    try {
+      if (/[\\/]$/.test(path)) throw Object.assign(new Error(), { code: 'EISDIR' });
+      const draft = this.drafts.get(absolute) ?? openDraft(absolute, secret);
+      this.drafts.set(absolute, draft);
+      writeFileSync(draft.descriptor, data);
+      if (!partial) this.close(absolute, true);
+      return absolute;
+    } catch (error) {
+      this.close(absolute, false);
+      throw fileError('write', path, error);
+    }
+  }
+
+  /** Removes what was left unfinished. */
+  discard(): void {
+    for (const path of [...this.drafts.keys()]) this.close(path, false);
+  }
+
+  private close(path: string, keep: boolean): void {
+    const draft = this.drafts.get(path);
+    if (!draft) return;
+    this.drafts.delete(path);
+    closeSync(draft.descriptor);
+    if (!draft.move) return;
+    try {
+      if (keep) renameSync(draft.move.from, draft.move.to);
+    } finally {
+      rmSync(draft.move.from, { force: true });
+    }
+  }
+}
+
+export function writeAtomically(path: string, data: Buffer | string, options?: WriteOptions): string {
+  return new FileWriter().write(path, data, options);
+}
+
+export function gitWouldTrack(path: string): boolean {
+  // The status is 0 for an ignored file, 1 for any other, and 128 outside a repository.
+  return (
+    require('node:child_process').spawnSync('git', ['check-ignore', '-q', path], { cwd: dirname(path), timeout: 5000 })
+      .status === 1
+  );
+}

@@ -1,0 +1,19 @@
+import { ignore } from '../../native-host/shared/protocol/errors.ts';
+
+let wanted: boolean | undefined;
+let steps: Promise<unknown> = Promise.resolve();
+
+/** Opens or closes the page in `extension/offscreen`. Alarms would do the same job only every 30 seconds. */
+export function keepWorkerAwake(keep: boolean): void {
+  if (keep === wanted) return;
+  wanted = keep;
+  const page = {
+    url: 'extension/offscreen/index.html',
+    reasons: ['WORKERS' as const],
+    justification: 'Restarts the service worker while tabs are attached',
+  };
+  // Each fails if the page is as wanted already.
+  steps = steps
+    .then(() => (keep ? chrome.offscreen.createDocument(page) : chrome.offscreen.closeDocument()))
+    .catch(ignore);
+}

@@ -1,0 +1,227 @@
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import { analyse } from '../../debugger/analysis.ts';
+import { findSource, listSources, type SourceFile } from '../../debugger/sources.ts';
+import { choice, flag, integer, outFile, pattern, text } from '../../shared/command/fields.ts';
+import { ignore, TabwireError } from '../../shared/protocol/errors.ts';
+import { formatBytes } from '../../shared/protocol/limits.ts';
+import { capped, columns, lines, plural, shorten } from '../../shared/text/layout.ts';
+import { maskSource } from '../../shared/text/masking/masking.ts';
+
+const only = { url: text('part', 'Only files with this in their address').optional() };
+const limit = integer('n', 'Show at most n; 0 is all').default(100);
+const reading = {
+  url: text('url', "The file's address, or the end of it"),
+  offset: integer('n', 'Skip so many lines').optional(),
+  limit: integer('n', 'Only so many lines', 1).optional(),
+  full: flag('Lift the size cap of 50 KB'),
+  out: outFile('Write all of it to a file'),
+};
+const reads = { changesPage: false, revealsSecrets: false, needsNoPage: true } as const;
+const AROUND_CHARS = 80;
+
+const rest = (omitted: number): string | 0 => omitted && `… ${omitted} more not shown; --limit 0 shows all`;
+
+const shown = (call: TabCall, source: string): string => (call.showValues ? source : maskSource(source));
+
+async function textsOf(call: TabCall, files: SourceFile[]): Promise<{ url: string; text: string }[]> {
+  const texts = await Promise.all(files.map(({ read }) => read().catch(ignore)));
+  call.signal.throwIfAborted();
+  warnOfSkipped(call, files, texts, 'cannot be read');
+  return files.flatMap(({ url }, at) => (texts[at] === undefined ? [] : { url, text: texts[at] }));
+}
+
+function warnOfSkipped(call: TabCall, files: { url: string }[], results: unknown[], why: string): void {
+  const skipped = files.filter((_, at) => results[at] === undefined);
+  if (skipped[0])
+    call.warn(`skipped ${plural(skipped.length, 'file')} that ${why}, such as ${shorten(skipped[0].url, 200)}`);
+}
+
+async function present(
+  call: TabCall,
+  url: string,
+  content: string,
+  input: { offset?: number; limit?: number; full?: boolean; out?: string },
+) {
+  const { offset = 0, limit: count, full, out } = input;
+  const part = content
+    .split('\n')
+    .slice(offset, count === undefined ? undefined : offset + count)
+    .join('\n');
+  if (out !== undefined) return { url, path: await call.writeFile(out, part) };
+  const { text: source, truncated } = capped(part, full, '--full shows everything; --offset and --limit pick lines');
+  return { url, source, truncated };
+}
+
+export const ls = defineCommand({
+  ...reads,
+  name: 'code ls',
+  summary: 'List the scripts and styles that the page has loaded, and their original sources',
+  examples: ['code ls', 'code ls --url src/'],
+  input: { ...only, limit },
+  async run({ url: part = '', limit: count }, call) {
+    const all = (await listSources(call)).filter(({ url }) => url.includes(part));
+    const files = all.slice(0, count || undefined).map(({ url, kind, size }) => ({ url, kind, size }));
+    return { files, omitted: all.length - files.length };
+  },
+  text: ({ files, omitted }) =>
+    lines(
+      columns(
+        files.map(({ url, kind, size }) => [kind, size === undefined ? '' : formatBytes(size), shorten(url, 200)]),
+      ),
+      rest(omitted),
+    ),
+});
+
+export const read = defineCommand({
+  ...reads,
+  name: 'code read',
+  summary: 'Print a loaded file, or an original source',
+  examples: ['code read src/cart.ts', 'code read app.js --offset 100 --limit 40'],
+  args: ['url', 'id'],
+  input: reading,
+  verbatim: true,
+  async run(input, call) {
+    const file = findSource(await listSources(call), input.url);
+    return present(call, file.url, await file.read(), input);
+  },
+  text: ({ path, source }) => path ?? source ?? '',
+});
+
+export const deminify = defineCommand({
+  ...reads,
+  name: 'code deminify',
+  summary: 'Print a loaded file, formatted for reading',
+  examples: ['code deminify vendor.js --out vendor.pretty.js'],
+  args: ['url', 'id'],
+  input: reading,
+  verbatim: true,
+  timeoutMs: 120_000,
+  async run(input, call) {
+    const { url, read: content } = findSource(await listSources(call), input.url, 'script');
+    const [pretty] = await analyse(call, 'pretty', [{ url, text: await content() }]);
+    if (pretty === undefined)
+      throw new TabwireError(
+        'no_source',
+        `${url} does not parse as JavaScript or CSS`,
+        'read it as it is with `tabwire code read`',
+      );
+    return present(call, url, pretty, input);
+  },
+  text: ({ path, source }) => path ?? source ?? '',
+});
+
+export const grep = defineCommand({
+  ...reads,
+  name: 'code grep',
+  summary: 'Search the loaded files and their original sources',
+  examples: ['code grep addToCart', `code grep '/api/\\w+' --pretty --url app.js`],
+  args: ['pattern', 'id'],
+  input: {
+    pattern: pattern('What to look for'),
+    pretty: flag('Format built files first, so that lines are those of `code deminify`'),
+    ...only,
+    limit,
+  },
+  timeoutMs: 120_000,
+  async run({ pattern: wanted, pretty, url: part = '', limit: count }, call) {
+    const sources = (await listSources(call)).filter(({ url }) => url.includes(part));
+    const matching = async (kinds: RegExp): Promise<{ url: string; text: string }[]> => {
+      const all = await textsOf(
+        call,
+        sources.filter(({ kind }) => kinds.test(kind)),
+      );
+      return wanted.bounded(() => all.filter((file) => file.text.split('\n').some((line) => wanted.regex.test(line))));
+    };
+    const built = await matching(/script|stylesheet/);
+    const formatted = pretty && built.length > 0 ? await analyse(call, 'pretty', built) : [];
+    const files = [
+      ...(await matching(/original/)),
+      ...built.map((file, at) => ({ ...file, text: formatted[at] ?? file.text })),
+    ];
+    const everywhere = new RegExp(wanted.regex, `${wanted.regex.flags}g`);
+    const all = wanted.bounded(() =>
+      files.flatMap(({ url, text: content }) =>
+        content.split('\n').flatMap((line, at) =>
+          [...line.matchAll(everywhere)].slice(0, line.length > 4 * AROUND_CHARS ? 1000 : 1).map(({ index }) => ({
+            url,
+            line: at + 1,
+            column: index + 1,
+            text: line.slice(Math.max(0, index - AROUND_CHARS), index + 2 * AROUND_CHARS).trim(),
+          })),
+        ),
+      ),
+    );
+    if (all.length === 0) call.note(`nothing matches in ${plural(sources.length, 'file')}`);
+    const matches = all.slice(0, count || undefined).map((match) => ({ ...match, text: shown(call, match.text) }));
+    return { matches, omitted: count && Math.max(0, all.length - count) };
+  },
+  text: ({ matches, omitted }) =>
+    lines(
+      matches
+        .map(({ url, line, column, text: content }) => `${shorten(url, 200)}:${line}:${column}: ${content}`)
+        .join('\n'),
+      rest(omitted),
+    ),
+});
+
+const KINDS = {
+  url: /^((https?|wss?):\/\/|\/[\w.-]+\/?)\S*$/,
+  key: /^[\w$]+([.:_-][\w$]+)+$/,
+  identifier: /^[A-Za-z_$][\w$]*$/,
+  message: /\p{L}{2,}\s+\p{L}/u,
+  other: /(?:)/,
+};
+const kindOf = (value: string): string => Object.entries(KINDS).find(([, shape]) => shape.test(value))?.[0] as string;
+
+export const strings = defineCommand({
+  ...reads,
+  name: 'code strings',
+  summary: "List the string literals in the page's scripts: addresses and keys first",
+  examples: ['code strings --kind url', 'code strings --url app.js --match token'],
+  input: {
+    ...only,
+    kind: choice(['url', 'key', 'identifier', 'message', 'other'], 'Only this kind').optional(),
+    match: pattern('Only those that match').optional(),
+    limit,
+  },
+  timeoutMs: 120_000,
+  async run({ url: part = '', kind, match, limit: count }, call) {
+    const files = await textsOf(
+      call,
+      (await listSources(call)).filter((file) => file.kind === 'script' && file.url.includes(part)),
+    );
+    const parsed = await analyse(
+      call,
+      'literals',
+      files.map(({ url, text: source }) => ({ url, text: shown(call, source) })),
+    );
+    warnOfSkipped(call, files, parsed, 'cannot be parsed');
+    const literals = parsed.flatMap((found, at) =>
+      (found ?? []).map((literal) => ({ ...literal, url: files[at]?.url as string })),
+    );
+    const distinct = [
+      ...new Map(
+        literals.reverse().map((literal) => [literal.value, { ...literal, kind: kindOf(literal.value.slice(0, 500)) }]),
+      ).values(),
+    ].reverse();
+    const wanted = distinct.filter((it) => it.value.length > 2 && (kind ?? it.kind) === it.kind);
+    const all = (match ? match.filter(wanted, ({ value }) => value) : wanted).sort(
+      (a, b) => Object.keys(KINDS).indexOf(a.kind) - Object.keys(KINDS).indexOf(b.kind),
+    );
+    return {
+      strings: all.slice(0, count || undefined).map((it) => ({ ...it, value: shorten(it.value, 300) })),
+      omitted: count && Math.max(0, all.length - count),
+    };
+  },
+  text: (result) =>
+    lines(
+      result.strings
+        .map(
+          ({ kind, value, url, line }) =>
+            `${kind.padEnd(10)} ${JSON.stringify(value)}  ${url.split('/').at(-1)}:${line}`,
+        )
+        .join('\n'),
+      rest(result.omitted),
+    ),
+});

@@ -1,0 +1,66 @@
+/** What `serve` needs of a host for its CDP endpoint. */
+import { z } from 'zod';
+import { defineHostRequest } from '../../call/define.ts';
+import { Guest, type GuestMessage, Guests } from '../../cdp-sharing/external-cdp-client.ts';
+import { integer, text } from '../../shared/command/fields.ts';
+import { readOnlyRefusal } from '../../shared/protocol/consent.ts';
+import { TabwireError } from '../../shared/protocol/errors.ts';
+import type { CdpRequest, SharedTab } from '../../shared/protocol/relay.ts';
+
+const raw = { examples: [], changesPage: true, verbatim: true, text: (): string => '' };
+const who = { watcher: text('id', 'The watcher'), guest: text('key', "The guest's key") };
+
+export const targets = defineHostRequest({
+  ...raw,
+  name: 'host targets',
+  summary: 'The tabs that a CDP client may use',
+  run: (_, { host }) => ({
+    tabs: [...host.watchers.values()].flatMap(
+      ({ id, frames: { top }, tab, url, consent, obstacle, openerFrameId }): SharedTab[] =>
+        top && !obstacle && !consent.readOnly
+          ? [{ watcher: id, targetId: top.id, title: tab.title, url, openerId: openerFrameId }]
+          : [],
+    ),
+  }),
+});
+
+export const join = defineHostRequest({
+  ...raw,
+  name: 'host guest',
+  summary: "Streams a guest's answers and events, in order, until it leaves or loses the tab",
+  input: { ...who, target: text('id', 'The target that the watcher must have') },
+  async run({ watcher: id, guest: key, target }, call) {
+    const watcher = call.host.watcher(id);
+    if (watcher.consent.readOnly) throw readOnlyRefusal('a CDP client can change it');
+    if (watcher.frames.top?.id !== target)
+      throw new TabwireError('tab_closed', 'that tab has gone', 'list the targets again');
+    const guest = new Guest(watcher, key, (message) => void call.caller.item({ data: message }));
+    call.defer(() => guest.leave());
+    void call.caller.item({ data: { id: 0 } });
+    await call.untimed(
+      new Promise<unknown>((resolve) => {
+        for (const name of ['interrupted', 'ended'] as const) call.defer(watcher.events.on(name, resolve));
+        call.defer(watcher.events.on('consented', () => watcher.consent.readOnly && resolve(undefined)));
+      }),
+    );
+    return {};
+  },
+  itemText: (_: GuestMessage) => '',
+});
+
+export const send = defineHostRequest({
+  ...raw,
+  name: 'host guest send',
+  summary: "Takes a guest's command. The answer comes in its stream",
+  input: {
+    guest: who.guest,
+    id: integer('n', "The command's number"),
+    request: z.custom<CdpRequest>().meta({ description: 'The command' }),
+  },
+  run({ guest: key, id, request }, { host }) {
+    const guest = [...host.watchers.values()].map((watcher) => watcher.part(Guests).all.get(key)).find(Boolean);
+    if (!guest) throw new TabwireError('tab_closed', 'Session with given id not found.', 'attach to the target again');
+    void guest.answer(id, request);
+    return {};
+  },
+});

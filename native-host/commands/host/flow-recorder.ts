@@ -1,0 +1,32 @@
+import { defineHostRequest } from '../../call/define.ts';
+import { Journey } from '../../flow-recorder/flow-recorder.ts';
+import { text } from '../../shared/command/fields.ts';
+import { TabwireError } from '../../shared/protocol/errors.ts';
+import type { RecordedStep } from '../../shared/protocol/recorded-step.ts';
+
+export const journey = defineHostRequest({
+  name: 'host journey',
+  summary: "Streams a tab's steps as they happen, beginning with its address",
+  examples: [],
+  input: { watcher: text('id', 'The watcher') },
+  changesPage: false,
+  // The recorder has taken the secrets out, and a mask in a step would be replayed.
+  verbatim: true,
+  async run({ watcher: id }, call) {
+    const watcher = call.host.watcher(id);
+    if (watcher.journey)
+      throw new TabwireError(
+        'already_recording',
+        'a flow is being recorded in this tab already',
+        'stop that one first',
+      );
+    const recorder = new Journey(watcher, (step) => void call.emit(step).catch(() => {}));
+    call.defer(() => recorder.stop());
+    await recorder.start();
+    recorder.write({ command: 'goto', input: { url: watcher.url } });
+    await call.untimed(new Promise((resolve) => call.defer(watcher.events.on('ended', resolve))));
+    return {};
+  },
+  text: () => '',
+  itemText: (_: RecordedStep) => '',
+});

@@ -1,0 +1,114 @@
+import { basename } from 'node:path';
+import { lookup } from 'mrmime';
+import { defineCommand } from '../../call/define.ts';
+import { actionFields, actionText, onElements } from '../../input/action.ts';
+import * as gestures from '../../input/gestures.ts';
+import { pageIn } from '../../page/elements/page-api.ts';
+import { flag, inFile, list, text } from '../../shared/command/fields.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
+import { MiB } from '../../shared/protocol/limits.ts';
+
+const UPLOAD_PART_BYTES = 3 * MiB;
+
+export const fill = defineCommand({
+  name: 'fill',
+  aliases: ['dom fill'],
+  summary: "Replace a field's value",
+  details:
+    'Works on every input type, on textareas and on rich editors, and checks that the field then holds the value.',
+  examples: ['fill --label Email ada@example.com', 'fill --ref e7 2026-12-31', 'fill --label Password --value-stdin'],
+  args: ['value'],
+  input: {
+    value: text('value', 'The new value', { unless: ['valueStdin', 'valueFile'] }).optional(),
+    valueStdin: flag('Read the value from stdin, less its last line break; keeps a secret out of the process list'),
+    valueFile: inFile('Read the value from a file, less its last line break').optional(),
+    ...actionFields,
+  },
+  changesPage: true,
+  async run(input, call) {
+    const given = [input.value, input.valueFile, input.valueStdin || undefined].filter((way) => way !== undefined);
+    if (given.length !== 1) throw badInput('fill needs one value', 'give <value>, --value-stdin or --value-file');
+    const value = input.value ?? (await call.readText(input.valueFile ?? '-')).replace(/\r?\n$/, '');
+    return onElements(call, input, (attempt) => gestures.fill(attempt, value), { ...gestures.OVERTYPING, fill: value });
+  },
+  text: actionText('filled'),
+});
+
+function toggler(name: 'check' | 'uncheck') {
+  return defineCommand({
+    name,
+    summary: name === 'check' ? 'Turn on a checkbox, a radio button or a switch' : 'Turn off a checkbox or a switch',
+    examples: [`${name} --label 'Remember me'`],
+    input: actionFields,
+    changesPage: true,
+    run: (input, call) => onElements(call, input, (attempt) => gestures.setChecked(attempt, name === 'check')),
+    text: actionText(`${name}ed`),
+  });
+}
+
+export const check = toggler('check');
+export const uncheck = toggler('uncheck');
+
+export const select = defineCommand({
+  name: 'select',
+  summary: 'Choose options of a <select>',
+  examples: ['select --label Country Portugal', 'select --name tags red blue'],
+  args: ['value'],
+  input: { value: list('value or label', 'The options to choose'), ...actionFields },
+  changesPage: true,
+  async run(input, call) {
+    let selected: string[] = [];
+    const result = await onElements(call, input, async (attempt) => {
+      selected = await gestures.select(attempt, input.value);
+    });
+    return { ...result, selected };
+  },
+  text: (result) =>
+    actionText(`selected ${result.selected.map((value) => JSON.stringify(value)).join(', ')} in`)(result),
+});
+
+export const submit = defineCommand({
+  name: 'submit',
+  summary: 'Submit a form, or the form that a field is in',
+  details: 'A form that does not pass its own validation is an error that names the field.',
+  examples: [`submit --selector '#login'`],
+  input: actionFields,
+  changesPage: true,
+  run: (input, call) =>
+    onElements(call, input, ({ found, effects }) => {
+      const page = pageIn(call, found.frame);
+      return effects.cause(() => page.submitForm(found.ref).then(() => page.nextTask()));
+    }),
+  text: actionText('submitted'),
+});
+
+export const setFile = defineCommand({
+  name: 'dom set-file',
+  aliases: ['upload'],
+  summary: 'Give files to a file input',
+  details: 'The files travel through Tabwire, so the browser needs no access to them.',
+  examples: [`dom set-file --selector 'input[type=file]' --file photo.png`],
+  input: { file: list('file', 'A file to give; repeatable', { reads: true }), ...actionFields },
+  changesPage: true,
+  async run(input, call) {
+    const contents = await call.untimed(Promise.all(input.file.map((path) => call.caller.readFile(path))));
+    const files = input.file.map((path, at) => ({
+      name: basename(path),
+      type: lookup(path) ?? '',
+      parts: Math.ceil((contents[at] as Buffer).length / UPLOAD_PART_BYTES),
+    }));
+    const result = await onElements(call, input, async ({ found, effects }) => {
+      const page = pageIn(call, found.frame);
+      let first = true;
+      for (const bytes of contents) {
+        for (let at = 0; at < bytes.length; at += UPLOAD_PART_BYTES, first = false) {
+          await page.addFilePart(bytes.toString('base64', at, at + UPLOAD_PART_BYTES), first);
+          call.restartClock();
+        }
+      }
+      await effects.cause(() => page.setFiles(found.ref, files).then(() => page.nextTask()));
+    });
+    return { ...result, files: files.map(({ name }) => name) };
+  },
+  text: (result) => actionText(`gave ${result.files.join(', ')} to`)(result),
+});

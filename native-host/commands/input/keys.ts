@@ -1,0 +1,97 @@
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import {
+  type ActionInput,
+  type ActionResult,
+  actionFields,
+  actionText,
+  onElements,
+  perform,
+} from '../../input/action.ts';
+import { deliver } from '../../input/deliver.ts';
+import type { Effects } from '../../input/effects.ts';
+import { keysOf, parseChord, press, typeKeys } from '../../input/keyboard.ts';
+import { namesElement } from '../../page/elements/element-input.ts';
+import { pageIn } from '../../page/elements/page-api.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
+import { duration, text } from '../../shared/command/fields.ts';
+import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
+import type { Frame } from '../../watcher/frames.ts';
+import { isPageChange } from '../../watcher/session.ts';
+
+/** Sends keys to the named element, or to whatever has the focus. */
+function sendKeys(
+  call: TabCall,
+  input: ActionInput,
+  caret: 'end' | 'keep',
+  send: (frame: Frame, effects: Effects) => Promise<void>,
+): Promise<ActionResult> {
+  if (namesElement(input))
+    return onElements(call, input, (attempt) =>
+      deliver(attempt, { guard: 'keys', caret }, () => send(attempt.found.frame, attempt.effects)),
+    );
+  return perform(call, input, async (effects) => {
+    const frame = await (input.iframe === undefined ? call.topFrame() : chooseFrame(call, input.iframe));
+    const page = pageIn(call, frame);
+    if (frame.parentId && !(await page.hasFocus()))
+      throw new TabwireError('not_focusable', 'the focus is not in that frame', 'name an element in it');
+    const description = caret === 'end' ? await page.requireFocusedField() : 'the page';
+    await effects
+      .cause(() => send(frame, effects).then(() => page.nextTask()))
+      .catch((error) => isPageChange(error) || Promise.reject(error));
+    return [{ description }];
+  });
+}
+
+export const type = defineCommand({
+  name: 'type',
+  summary: 'Type text key by key, after what a field holds',
+  details: 'Without an element it types into the focused field. To replace a value, `fill` is faster.',
+  examples: [`type --label Search 'wool rug'`, 'type hello --delay 50ms'],
+  args: ['value'],
+  input: { value: text('text', 'What to type'), ...actionFields, delay: duration('Pause after each key').optional() },
+  changesPage: true,
+  async run(input, call) {
+    if (!input.value)
+      throw badInput('there is nothing to type', 'to empty a field, use `tabwire fill` with an empty value');
+    const keys = keysOf(input.value);
+    let left = 0;
+    const result = await sendKeys(call, input, 'end', (frame, effects) => {
+      const { document } = frame;
+      left = keys.length;
+      const mayGoOn = async (): Promise<boolean> => {
+        // A key that is sent during a navigation may reach whatever has the focus on the next page.
+        await call.waitFor(() => !effects.isLeaving(frame));
+        return frame.document === document && left-- > 0;
+      };
+      return typeKeys(call, keys, mayGoOn, input.delay);
+    });
+    if (left === 0) return result;
+    const cause = result.dialog ? 'a dialog opened' : result.paused ? 'the page paused' : 'the page was left';
+    throw new TabwireError(
+      'not_delivered',
+      `${cause} after ${keys.length - left} of ${keys.length} keys`,
+      'look at the page before typing the rest',
+    );
+  },
+  text: actionText('typed into'),
+});
+
+export const keydown = defineCommand({
+  name: 'keydown',
+  aliases: ['dom keydown', 'press'],
+  summary: 'Press and release a key',
+  examples: ['keydown --key Enter', 'keydown --key Control+a --ref e3'],
+  args: ['key'],
+  input: {
+    key: text('key', 'A character or a name such as Enter, with modifiers as in Control+a; also --key'),
+    modifiers: text('list', 'Keys to hold, such as Shift,Control').optional(),
+    ...actionFields,
+  },
+  changesPage: true,
+  run(input, call) {
+    const chord = parseChord(input.key, input.modifiers);
+    return sendKeys(call, input, 'keep', () => press(call, chord));
+  },
+  text: (result, { key }) => actionText(`pressed ${key} on`)(result),
+});

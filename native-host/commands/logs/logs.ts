@@ -1,0 +1,126 @@
+import { defineCommand } from '../../call/define.ts';
+import { follow } from '../../call/follow.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import { LEVELS, type Level, type LogRecord } from '../../logs/log-capture.ts';
+import { mappedEntries } from '../../logs/log-entries.ts';
+import { entryText, type Folded, foldRepeats, type LogEntry, shownText } from '../../logs/log-view.ts';
+import type { InputOf } from '../../shared/command/command.ts';
+import { duration, flag, integer, pattern, text } from '../../shared/command/fields.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
+import { lines, plural } from '../../shared/text/layout.ts';
+
+const LEVEL_ALIASES: Record<string, Level> = { warn: 'warning', exception: 'error', verbose: 'debug' };
+
+function parseLevels(list: string): Level[] {
+  return list.split(',').map((word) => {
+    const name = word.trim().toLowerCase();
+    const level = LEVELS.find((known) => known === name || known === LEVEL_ALIASES[name]);
+    if (level) return level;
+    throw badInput(`${JSON.stringify(word)} is not a log level`, `use some of ${LEVELS.join(',')}`);
+  });
+}
+
+const filters = {
+  levels: text('list', `Only these of ${LEVELS.join(',')}`)
+    .transform(parseLevels)
+    .optional(),
+  match: pattern('Only messages that match').optional(),
+  source: text(
+    'text',
+    'Only from this source (console, exception, network, worker, …) or from files with this in their URL',
+  ).optional(),
+  since: duration('Only the last so much time').optional(),
+  after: integer('id', 'Only entries after this id').optional(),
+  full: flag('Do not cut long messages'),
+};
+type Filters = InputOf<typeof filters>;
+
+async function fromSource(call: TabCall, folded: Folded[], source: string): Promise<Folded[]> {
+  const isKind = ({ record }: Folded): boolean => record.source === source || record.context === source;
+  if (/^(console|exception|network|worker|iframe)$/.test(source)) return folded.filter(isKind);
+  const mapped = await mappedEntries(call.watcher, folded, {});
+  return folded.filter(
+    (item, at) => isKind(item) || mapped[at]?.file?.includes(source) || item.record.frames[0]?.file.includes(source),
+  );
+}
+
+async function select(
+  call: TabCall,
+  records: LogRecord[],
+  { levels, match, source, since }: Filters,
+  now: number,
+): Promise<Folded[]> {
+  // Matching what is hidden would let a pattern spell out a secret.
+  const shown = (record: LogRecord): string => shownText(record, call.showValues);
+  const wanted = records.filter(
+    ({ level, time }) => (!levels || levels.includes(level)) && (since === undefined || time >= now - since),
+  );
+  const folded = foldRepeats(match ? match.filter(wanted, shown) : wanted);
+  return source === undefined ? folded : fromSource(call, folded, source);
+}
+
+function show(
+  call: TabCall,
+  folded: Folded[],
+  full: boolean | undefined,
+  warned = new Set<string>(),
+): Promise<LogEntry[]> {
+  const warn = (problem: string): void => void (warned.has(problem) || (warned.add(problem) && call.warn(problem)));
+  return mappedEntries(call.watcher, folded, { showValues: call.showValues, full, warn });
+}
+
+export const logs = defineCommand({
+  name: 'logs',
+  summary: 'Show console messages, uncaught errors and browser warnings',
+  details: 'Covers frames and workers, and messages that Chrome kept from before the attach.',
+  examples: ['logs', 'logs --levels error,warning --since 10m', `logs --match 'order \\d+' --json`],
+  input: { ...filters, limit: integer('n', 'Show the newest n; 0 is all').default(100) },
+  changesPage: false,
+  needsNoPage: true,
+  async run(input, call) {
+    await call.caughtUp();
+    const { entries: buffer } = call.watcher.logs;
+    const { dropped } = buffer;
+    const found = await select(call, buffer.after(input.after), input, Date.now());
+    const entries = await show(call, found.slice(-input.limit), input.full);
+    if (entries.length === 0) call.note(buffer.size === 0 ? 'nothing has been logged' : 'no entry matches');
+    return { entries, dropped, omitted: found.length - entries.length };
+  },
+  text: ({ entries, dropped, omitted }) =>
+    lines(
+      entries.map(entryText).join('\n'),
+      dropped && `… ${plural(dropped, 'older entry', 'older entries')} no longer fit the buffer`,
+      entries.some(({ cut }) => cut) && '… long messages are cut; --full shows them whole',
+      omitted && `… ${plural(omitted, 'earlier entry', 'earlier entries')} not shown; --limit 0 shows all`,
+    ),
+});
+
+export const tail = defineCommand({
+  name: 'logs tail',
+  summary: 'Print log entries as they happen',
+  details: 'Runs until Ctrl-C, `--limit` or `--timeout`. `--since` and `--after` start it in the past.',
+  examples: ['logs tail', 'logs tail --levels error --json'],
+  input: { ...filters, limit: integer('n', 'Stop after n entries', 1).optional() },
+  changesPage: false,
+  needsNoPage: true,
+  async run(input, call) {
+    const { logs: capture, id } = call.watcher;
+    const began = Date.now();
+    const warned = new Set<string>();
+    let seen = input.after ?? (input.since === undefined ? capture.lastId : 0);
+    call.note(`following ${id}; Ctrl-C stops`);
+    const next = async (): Promise<LogEntry[] | undefined> => {
+      const records = capture.entries.after(seen, 1000);
+      if (!records[0]) return undefined;
+      const missed = seen > 0 ? records[0].id - seen - 1 : 0;
+      if (missed > 0) call.warn(`${plural(missed, 'entry', 'entries')} left the buffer before being read`);
+      seen = (records.at(-1) as LogRecord).id;
+      return show(call, await select(call, records, input, began), input.full, warned);
+    };
+    await follow(call, next, input.limit);
+    return {};
+  },
+  endless: true,
+  text: () => '',
+  itemText: entryText,
+});

@@ -1,0 +1,252 @@
+import { defineCommand } from '../../call/define.ts';
+import { follow } from '../../call/follow.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import { RELOAD_HINT } from '../../network/bodies.ts';
+import { type Filters, filterFields, filterRequests } from '../../network/filters.ts';
+import { harParts } from '../../network/har.ts';
+import { hasFailed, isEndless, type RequestRecord } from '../../network/request-record.ts';
+import { requestRow, requestTable, summaryOf } from '../../network/view.ts';
+import { reloadPage } from '../../page/navigation.ts';
+import { writeInParts } from '../../page/streams.ts';
+import { duration, flag, integer, outFile, text } from '../../shared/command/fields.ts';
+import { formatBytes } from '../../shared/protocol/limits.ts';
+import { columns, indent, lines, plural, stampedName } from '../../shared/text/layout.ts';
+import { Pattern } from '../../shared/text/pattern.ts';
+
+/** A body is usually a moment behind its status. One that the page does not read never ends. */
+const BODY_MS = 1000;
+const limit = integer('n', 'Show the newest n; 0 is all').default(100);
+const reload = flag('Reload the page first, and take only what follows');
+const reloads = (input: { reload?: boolean }): boolean => input.reload === true;
+
+function listing(call: TabCall, filters: Filters & { limit: number }) {
+  const found = filterRequests(call, filters);
+  if (found.length === 0) call.note(`no request matches; ${RELOAD_HINT}`);
+  const requests = found.slice(-filters.limit).map(summaryOf);
+  return { requests, dropped: call.watcher.network.requests.dropped, omitted: found.length - requests.length };
+}
+
+const listingText = ({ requests, dropped, omitted }: ReturnType<typeof listing>): string =>
+  lines(
+    requestTable(requests),
+    dropped && `… ${plural(dropped, 'older request')} no longer fit the buffer`,
+    omitted && `… ${plural(omitted, 'earlier request')} not shown; --limit 0 shows all`,
+  );
+
+/** Answers with the number of the last request before the window. */
+async function captureWindow(call: TabCall, withReload: boolean | undefined, settleMs: number): Promise<number> {
+  const before = call.watcher.network.lastId;
+  if (withReload) await reloadPage(call);
+  await call.networkIdle(settleMs);
+  return before;
+}
+
+export const list = defineCommand({
+  name: 'net',
+  aliases: ['net ls', 'net list'],
+  summary: 'List the requests made since the attach',
+  examples: ['net', 'net --failed-only --first-party', 'net --grep /api/ --method POST --since 5m'],
+  input: { ...filterFields, limit },
+  changesPage: false,
+  needsNoPage: true,
+  run: (input, call) => call.caughtUp().then(() => listing(call, input)),
+  text: listingText,
+});
+
+export const tail = defineCommand({
+  name: 'net tail',
+  summary: 'Print requests as they finish',
+  details: 'Runs until Ctrl-C, `--limit` or `--timeout`.',
+  examples: ['net tail --resource-type fetch,xhr'],
+  input: { ...filterFields, limit: integer('n', 'Stop after n requests', 1).optional() },
+  changesPage: false,
+  needsNoPage: true,
+  async run(input, call) {
+    const { network, id } = call.watcher;
+    const began = Date.now();
+    let seen = input.after ?? (input.since === undefined ? network.lastId : 0);
+    let running = [...network.open.values()].filter(({ id, status }) => id <= seen && status === undefined);
+    call.note(`following ${id}; Ctrl-C stops`);
+    let [now, timer] = [began, undefined as NodeJS.Timeout | undefined];
+    call.defer(() => clearTimeout(timer));
+    const isShown = (record: RequestRecord): boolean =>
+      record.duration !== undefined ||
+      (record.answeredAt !== undefined &&
+        (isEndless(record) || (record.type === 'fetch' && now - record.answeredAt >= BODY_MS)));
+    await follow(
+      call,
+      () => {
+        const known = [...running, ...network.requests.after(seen)];
+        [seen, now] = [network.lastId, Date.now()];
+        running = known.filter((record) => !isShown(record) && network.open.has(record.requestId));
+        clearTimeout(timer);
+        if (running.some(({ answeredAt }) => answeredAt)) timer = setTimeout(() => call.watcher.changed(), BODY_MS);
+        return known.some(isShown)
+          ? filterRequests(call, input, known.filter(isShown), began).map(summaryOf)
+          : undefined;
+      },
+      input.limit,
+    );
+    return {};
+  },
+  endless: true,
+  text: () => '',
+  itemText: (request: ReturnType<typeof summaryOf>) => requestRow(request).filter(Boolean).join('  '),
+});
+
+export const clear = defineCommand({
+  name: 'net clear',
+  summary: 'Forget the requests so far',
+  examples: ['net clear'],
+  changesPage: false,
+  needsNoPage: true,
+  run(_, { watcher: { network } }) {
+    const cleared = network.requests.size;
+    network.requests.clear();
+    return { cleared };
+  },
+  text: ({ cleared }) => `cleared ${plural(cleared, 'request')}`,
+});
+
+function tally(
+  records: RequestRecord[],
+  keyOf: (record: RequestRecord) => string,
+): { name: string; count: number; bytes: number }[] {
+  const groups = new Map<string, { name: string; count: number; bytes: number }>();
+  for (const record of records) {
+    const { name, count, bytes } = groups.get(keyOf(record)) ?? { name: keyOf(record), count: 0, bytes: 0 };
+    groups.set(name, { name, count: count + 1, bytes: bytes + (record.size ?? 0) });
+  }
+  return [...groups.values()].sort((a, b) => b.count - a.count);
+}
+
+export const summary = defineCommand({
+  name: 'net summary',
+  summary: 'Sum up the requests: counts, sizes, failures and the slowest',
+  examples: ['net summary --since 10m'],
+  input: filterFields,
+  changesPage: false,
+  needsNoPage: true,
+  async run(input, call) {
+    await call.caughtUp();
+    const records = filterRequests(call, input);
+    const top = (key: 'duration' | 'size'): ReturnType<typeof summaryOf>[] =>
+      records
+        .toSorted((a, b) => (b[key] ?? 0) - (a[key] ?? 0))
+        .slice(0, 3)
+        .map(summaryOf);
+    return {
+      count: records.length,
+      failed: records.filter(hasFailed).length,
+      bytes: records.reduce((sum, { size = 0 }) => sum + size, 0),
+      dropped: call.watcher.network.requests.dropped,
+      byType: tally(records, ({ type }) => type),
+      byStatus: tally(records, ({ status, error }) => String(status ?? (error ? 'failed' : 'pending'))),
+      byHost: tally(records, ({ url }) => (URL.canParse(url) && new URL(url).host) || 'inline').slice(0, 10),
+      slowest: top('duration'),
+      largest: top('size'),
+    };
+  },
+  text(result) {
+    const section = (title: string, body: string): string => body && `${title}\n${indent(body)}`;
+    const groups = (items: typeof result.byType): string =>
+      columns(items.map(({ name, count, bytes }) => [name, count, formatBytes(bytes)]));
+    return lines(
+      `${plural(result.count, 'request')}, ${result.failed} failed, ${formatBytes(result.bytes)}`,
+      section('by type', groups(result.byType)),
+      section('by status', groups(result.byStatus)),
+      section('top hosts', groups(result.byHost)),
+      section('slowest', requestTable(result.slowest)),
+      section('largest', requestTable(result.largest)),
+    );
+  },
+});
+
+export const watch = defineCommand({
+  name: 'net watch',
+  summary: 'List the requests from now until the network is quiet',
+  examples: ['net watch --reload', 'net watch --settle 1s --failed-only'],
+  input: { reload, settle: duration('How long it must be quiet (default: 3s)').optional(), ...filterFields, limit },
+  changesPage: reloads,
+  timeoutMs: 60_000,
+  run: async (input, call) =>
+    listing(call, { ...input, after: await captureWindow(call, input.reload, input.settle ?? 3000) }),
+  text: listingText,
+});
+
+export const wait = defineCommand({
+  name: 'net wait',
+  summary: 'Wait for a request to be answered',
+  details:
+    'Counts requests since the last command that changed the page, so `click` followed by `net wait` has no race. Exits with 1 if the request fails without an answer.',
+  examples: ['net wait /api/orders --method POST', `net wait '*/search?*' --status 2xx`],
+  args: ['pattern'],
+  input: {
+    pattern: text('pattern', 'A part of the address, a glob or a /regex/').transform(Pattern.loose),
+    ...filterFields,
+  },
+  changesPage: false,
+  isCheck: true,
+  needsNoPage: true,
+  async run(input, call) {
+    const { network, history } = call.watcher;
+    const lastAction = history.entries.findLast(({ changesPage, time }) => changesPage && time > Date.now() - 60_000);
+    const from = (input.since ?? input.after) === undefined ? (lastAction?.time ?? Date.now()) : 0;
+    const began = Date.now();
+    let seen = input.after ?? 0;
+    let running: RequestRecord[] = [];
+    call.waitingFor = {
+      message: 'no request that matches has been answered',
+      hint: '`tabwire net` shows what was requested; --since looks further back',
+    };
+    const counts = ({ time, answeredAt, duration: took, type }: RequestRecord): boolean =>
+      (type !== 'preflight' || input.resourceType !== undefined) &&
+      (time >= from || (answeredAt === undefined ? took === undefined : answeredAt > from));
+    const record = await call.waitFor(() => {
+      const fresh = network.requests.after(seen).filter(counts);
+      seen = network.lastId;
+      const known = [...running, ...input.pattern.filter(fresh, ({ url }) => call.mask(url))];
+      const isAnswered = ({ duration: took, status, type }: RequestRecord): boolean =>
+        took !== undefined || (status !== undefined && type !== 'document' && type !== 'xhr');
+      running = known.filter((it) => !isAnswered(it));
+      // A page that cancels a request, as a search box does, usually makes another.
+      const over = known.filter((it) => isAnswered(it) && !(it.canceled && it.status === undefined));
+      return filterRequests(call, input, over, began).at(-1);
+    });
+    await call.waitFor(() => record.duration !== undefined, Math.min(BODY_MS, call.remainingMs / 2));
+    return { request: summaryOf(record) };
+  },
+  text: ({ request }) => requestTable([request]),
+  failure: ({ request: { id, status, error } }, { failedOnly }) =>
+    status === null && !failedOnly
+      ? { message: `request ${id} got no answer: ${error}`, hint: 'to wait for a failure, pass --failed-only' }
+      : undefined,
+});
+
+export const exportHar = defineCommand({
+  name: 'net export',
+  summary: 'Write the requests as a HAR file, with bodies and timings',
+  examples: ['net export --out session.har', 'net export --reload --settle 2s --out load.har'],
+  input: {
+    out: outFile('The file to write, with mode 0600'),
+    reload,
+    settle: duration('Wait until the network has been quiet for this long (default with --reload: 1s)').optional(),
+    ...filterFields,
+  },
+  changesPage: reloads,
+  timeoutMs: 60_000,
+  async run(input, call) {
+    await call.caughtUp();
+    const before =
+      input.reload || input.settle !== undefined ? await captureWindow(call, input.reload, input.settle ?? 1000) : 0;
+    const records = filterRequests(call, { ...input, after: input.reload ? before : input.after }).filter(({ url }) =>
+      /^(http|ws)/.test(url),
+    );
+    if (records.length === 0) call.warn(`there are no requests to export; ${RELOAD_HINT}`);
+    return {
+      path: await writeInParts(call, input.out ?? stampedName('network', 'har'), harParts(call, records), true),
+      requests: records.length,
+    };
+  },
+  text: ({ path }) => path,
+});

@@ -1,0 +1,131 @@
+import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import { resolveAddress } from '../../page/address.ts';
+import { chooseFrame } from '../../page/frame-choice.ts';
+import { type Arrival, arrivalText, goTo, navigate, reloadPage, type Stage, waitField } from '../../page/navigation.ts';
+import { readTitle } from '../../page/title.ts';
+import { iframeField } from '../../shared/command/element-fields.ts';
+import { flag, text } from '../../shared/command/fields.ts';
+import { ignore, TabwireError } from '../../shared/protocol/errors.ts';
+import { Responsiveness } from '../../watcher/responsiveness.ts';
+
+const STUCK_MS = 5000;
+
+/** A navigation is the way out of a crash or an endless script, so only a dialog or the debugger stands in its way. */
+async function readyToLeave(call: TabCall): Promise<void> {
+  await call.attached();
+  if (call.watcher.blockers.crashed) return;
+  call.checkPage();
+  const responsiveness = call.watcher.part(Responsiveness);
+  // While a server keeps a navigation waiting, Chrome holds back the question; a new navigation replaces that one.
+  if (responsiveness.isNavigating) return;
+  const answered = responsiveness.ask().then(() => true);
+  while (responsiveness.silentMs() < STUCK_MS) {
+    if (await call.within(250, answered)) return;
+    call.checkPage();
+  }
+  // Chrome would wait for the script to end, and lets no extension end it. This is its own "Exit page".
+  call.warn(
+    'the page was stuck in a script, so its process was ended; other tabs that shared it were stuck too, and need a reload',
+  );
+  call.sendToBrowser('Page.crash').catch(ignore);
+  await call.waitFor(() => call.watcher.blockers.crashed);
+}
+
+/** A discarded tab has no page for the debugger, so the browser must bring one back first. */
+async function restore(call: TabCall): Promise<void> {
+  const { watcher } = call;
+  if (watcher.obstacle?.kind !== 'discarded') return;
+  await watcher.connection.control('reload');
+  await call.waitFor(() => watcher.obstacle?.kind !== 'discarded' && watcher.frames.top?.url);
+}
+
+async function moveInHistory(call: TabCall, by: 1 | -1, stage: Stage): Promise<Arrival> {
+  const { currentIndex, entries } = await call.send('Page.getNavigationHistory');
+  const entry = entries[currentIndex + by];
+  if (!entry) {
+    throw new TabwireError(
+      'no_history',
+      `there is no page to go ${by < 0 ? 'back' : 'forward'} to`,
+      'use `tabwire goto <url>`',
+    );
+  }
+  return navigate(call, stage, () => call.sendToBrowser('Page.navigateToHistoryEntry', { entryId: entry.id }));
+}
+
+export const goto = defineCommand({
+  name: 'goto',
+  summary: 'Go to a URL, a host or a path, and wait for the page to load',
+  details:
+    'A page that cannot be reached is an error. An HTTP error page is a warning, with its `status` in the result.',
+  examples: ['goto /orders', 'goto localhost:3000', 'goto app https://example.com --wait-until domcontentloaded'],
+  args: ['url'],
+  input: { url: text('url', 'Where to go'), ...waitField },
+  changesPage: true,
+  needsNoPage: true,
+  async run({ url, waitUntil }, call) {
+    await restore(call);
+    await readyToLeave(call);
+    return goTo(call, resolveAddress(url, call.watcher.url), waitUntil);
+  },
+  text: arrivalText,
+});
+
+export const back = defineCommand({
+  name: 'back',
+  summary: "Go back in the tab's history",
+  examples: ['back'],
+  input: waitField,
+  changesPage: true,
+  run: ({ waitUntil }, call) => moveInHistory(call, -1, waitUntil),
+  text: arrivalText,
+});
+
+export const forward = defineCommand({
+  name: 'forward',
+  summary: "Go forward in the tab's history",
+  examples: ['forward'],
+  input: waitField,
+  changesPage: true,
+  run: ({ waitUntil }, call) => moveInHistory(call, 1, waitUntil),
+  text: arrivalText,
+});
+
+export const reload = defineCommand({
+  name: 'reload',
+  aliases: ['page reload'],
+  summary: 'Reload the page; also recovers a crashed or stuck tab',
+  examples: ['reload', 'reload --ignore-cache'],
+  input: { ignoreCache: flag('Fetch everything again'), ...waitField },
+  changesPage: true,
+  needsNoPage: true,
+  async run({ ignoreCache, waitUntil }, call) {
+    await restore(call);
+    await readyToLeave(call);
+    return reloadPage(call, ignoreCache, waitUntil);
+  },
+  text: arrivalText,
+});
+
+export const url = defineCommand({
+  name: 'url',
+  summary: "Print the page's address",
+  examples: ['url'],
+  input: iframeField,
+  changesPage: false,
+  needsNoPage: true,
+  run: async ({ iframe }, call) => ({
+    url: iframe === undefined ? call.watcher.url : (await chooseFrame(call, iframe)).url,
+  }),
+  text: (result) => result.url,
+});
+
+export const title = defineCommand({
+  name: 'title',
+  summary: "Print the page's title",
+  examples: ['title'],
+  input: iframeField,
+  changesPage: false,
+  run: async ({ iframe }, call) => ({ title: await readTitle(call, await chooseFrame(call, iframe)) }),
+  text: (result) => result.title,
+});

@@ -1,0 +1,66 @@
+import { defineCommand } from '../../call/define.ts';
+import { text } from '../../shared/command/fields.ts';
+import { formatDuration } from '../../shared/text/duration.ts';
+import { columns, plural } from '../../shared/text/layout.ts';
+
+export const status = defineCommand({
+  name: 'watcher status',
+  summary: "Show a watcher's state and what it holds",
+  examples: ['watcher status', 'watcher status app --json'],
+  changesPage: false,
+  needsNoPage: true,
+  run: (_, { watcher }) => ({
+    ...watcher.summary(),
+    startedAt: watcher.startedAt,
+    frames: watcher.frames.within().length,
+    workers: [...watcher.sessions.values()].filter((session) => !session.hasDocuments).length,
+    logs: { held: watcher.logs.entries.size, dropped: watcher.logs.entries.dropped },
+    requests: { held: watcher.network.requests.size, dropped: watcher.network.requests.dropped },
+  }),
+  text: (result) =>
+    columns([
+      ['id', result.id],
+      ['state', result.cause ? `${result.state}: ${result.cause}` : result.state],
+      ['title', result.title],
+      ['url', result.url],
+      ['browser', `${result.browser}, through ${result.source} (host ${result.pid})`],
+      ['age', formatDuration(Date.now() - result.startedAt)],
+      ['tracking', `${plural(result.frames, 'frame')}, ${plural(result.workers, 'worker')}`],
+      ['logs', `${result.logs.held} held, ${result.logs.dropped} dropped`],
+      ['requests', `${result.requests.held} held, ${result.requests.dropped} dropped`],
+    ]),
+});
+
+export const stop = defineCommand({
+  name: 'watcher stop',
+  summary: 'Detach from a tab and leave it open',
+  details: 'A browser that `tabwire start` launched closes with its watcher.',
+  examples: ['watcher stop', 'watcher stop app'],
+  changesPage: false,
+  needsNoPage: true,
+  async run(_, call) {
+    const { watcher } = call;
+    call.survivesClosing = () => true;
+    await watcher.connection.release();
+    call.host.end(watcher, 'stopped');
+    return { id: watcher.id };
+  },
+  text: ({ id }) => `stopped ${id}`,
+});
+
+export const rename = defineCommand({
+  name: 'watcher rename',
+  summary: 'Give a watcher another id',
+  examples: ['watcher rename app', 'watcher rename extension-2 admin'],
+  args: ['name'],
+  input: { name: text('name', 'The new id') },
+  changesPage: false,
+  needsNoPage: true,
+  async run({ name }, { host, watcher }) {
+    const previous = watcher.id;
+    host.rename(watcher, name);
+    await watcher.remember();
+    return { id: name, previous };
+  },
+  text: ({ id, previous }) => `${previous} is now ${id}`,
+});

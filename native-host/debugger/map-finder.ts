@@ -1,0 +1,87 @@
+/** Finds out which source map a script names, and fetches it. */
+import { createHash } from 'node:crypto';
+import { headerOf, type RequestRecord } from '../network/request-record.ts';
+import { streamParts } from '../page/streams.ts';
+import { ignore } from '../shared/protocol/errors.ts';
+import { formatBytes, LIMITS } from '../shared/protocol/limits.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+import { Debugging } from './debugging.ts';
+
+const SCRIPT_PATH = /^https?:[^?#]*\.([cm]?[jt]sx?|vue|svelte)($|[?#])/;
+const COMPARED_LOADS = 10;
+
+function mapUrlIn(script: string): string | undefined {
+  const at = script.lastIndexOf('sourceMappingURL=');
+  return at > 3 && /\/[/*][#@] ?$/.test(script.slice(at - 4, at))
+    ? /^[^\s'"*]+/.exec(script.slice(at + 'sourceMappingURL='.length))?.[0]
+    : undefined;
+}
+
+function loadsOf({ network }: Watcher, scriptUrl: string): RequestRecord[] {
+  return network.requests.after().filter(({ url, status }) => url === scriptUrl && status !== undefined);
+}
+
+async function keptText({ session, requestId }: RequestRecord, signal: AbortSignal): Promise<string | undefined> {
+  const kept = await session.send('Network.getResponseBody', { requestId }, signal).catch(ignore);
+  return (kept?.base64Encoded ? Buffer.from(kept.body, 'base64').toString() : kept?.body) || undefined;
+}
+
+/** For code with no file behind it, such as the modules that webpack evaluates. Nothing can pause meanwhile. */
+async function askDebugger(watcher: Watcher, scriptUrl: string): Promise<string | undefined> {
+  const debugging = watcher.part(Debugging);
+  const { known, release } = debugging.hold();
+  try {
+    await known;
+    return debugging.scripts.findLast(({ url }) => url === scriptUrl)?.mapUrl;
+  } finally {
+    release();
+  }
+}
+
+export async function mapUrlOf(watcher: Watcher, scriptUrl: string, signal: AbortSignal): Promise<string | undefined> {
+  const request = loadsOf(watcher, scriptUrl).at(-1);
+  const pages = [...watcher.frames.within(), ...watcher.history.navigations];
+  if (request?.type === 'document' || pages.some(({ url }) => url.split('#')[0] === scriptUrl)) return undefined;
+  const header = headerOf(request?.responseHeaders, 'sourcemap') ?? headerOf(request?.responseHeaders, 'x-sourcemap');
+  if (header) return header;
+  const kept = request && (await keptText(request, signal));
+  if (kept) return mapUrlIn(kept);
+  // Asking again for what may be a page, such as /logout, could change something.
+  return request?.type === 'script' || SCRIPT_PATH.test(scriptUrl)
+    ? mapUrlIn(await download(watcher, scriptUrl, signal))
+    : askDebugger(watcher, scriptUrl);
+}
+
+const digests = new WeakMap<RequestRecord, string | undefined>();
+
+/** When a script last came with other content than before, or 0. Its map says nothing of what happened earlier. */
+export async function rebuiltAt(watcher: Watcher, scriptUrl: string, signal: AbortSignal): Promise<number> {
+  const loads = loadsOf(watcher, scriptUrl).slice(-COMPARED_LOADS);
+  if (loads.length < 2) return 0;
+  const digestOf = async (load: RequestRecord): Promise<void> => {
+    const text = await keptText(load, signal);
+    digests.set(load, text && createHash('sha1').update(text).digest('base64'));
+  };
+  await Promise.all(loads.filter((load) => !digests.has(load)).map(digestOf));
+  const known = loads.filter((load) => digests.get(load));
+  return (
+    known.findLast((load, at) => at > 0 && digests.get(load) !== digests.get(known[at - 1] as RequestRecord))?.time ?? 0
+  );
+}
+
+/** By the browser, with the user's cookies, and unseen by the page. */
+export async function download({ frames: { top } }: Watcher, url: string, signal: AbortSignal): Promise<string> {
+  if (!top || !/^https?:/.test(url)) throw new Error('it is out of reach');
+  const options = { disableCache: false, includeCredentials: true };
+  const { resource } = await top.session.send('Network.loadNetworkResource', { frameId: top.id, url, options }, signal);
+  if (!resource.success || !resource.stream)
+    throw new Error(resource.httpStatusCode ? `HTTP ${resource.httpStatusCode}` : resource.netErrorName);
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const part of streamParts(top.session, resource.stream, signal)) {
+    size += part.length;
+    if (size > LIMITS.sourceMapChars) throw new Error(`it is over ${formatBytes(LIMITS.sourceMapChars)}`);
+    parts.push(part);
+  }
+  return Buffer.concat(parts).toString();
+}

@@ -1,0 +1,137 @@
+/** Turns places in built scripts into those in their sources. Nothing here runs until somebody reads a location. */
+import { AnyMap, isIgnored, LEAST_UPPER_BOUND, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
+import type { StackFrame } from '../shared/cdp/stacks.ts';
+import { ignore, messageOf } from '../shared/protocol/errors.ts';
+import { LIMITS } from '../shared/protocol/limits.ts';
+import { Settings } from '../watcher/settings.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+import { download, mapUrlOf, rebuiltAt } from './map-finder.ts';
+
+export interface LoadedMap {
+  map?: TraceMap;
+  /** Why a map that is named cannot be used. */
+  problem?: string;
+}
+
+const LOAD_MS = 10_000;
+const KEPT_MAPS = 300;
+
+export interface Mapping {
+  keepIgnored?: boolean;
+  /** When the stack was taken. One from before a script was rebuilt stays as it is. */
+  time?: number;
+}
+
+export class SourceMaps {
+  private readonly byScript = new Map<string, { loading: Promise<LoadedMap>; weight: number }>();
+
+  constructor(private readonly watcher: Watcher) {
+    watcher.network.events.on('started', ({ url, type }) => {
+      if (type !== 'script') return;
+      // A dev server gives new content at the same address, and any script may evaluate new modules.
+      this.byScript.delete(url);
+      for (const known of this.byScript.keys()) if (!known.startsWith('http')) this.byScript.delete(known);
+    });
+  }
+
+  /** `mapUrl` spares a look at the script. */
+  of(scriptUrl: string, mapUrl?: string): Promise<LoadedMap> {
+    let entry = this.byScript.get(scriptUrl);
+    if (!entry) {
+      const own = { weight: 0, loading: Promise.resolve({}) };
+      own.loading = this.load(scriptUrl, mapUrl, own);
+      entry = own;
+    }
+    this.byScript.delete(scriptUrl);
+    this.byScript.set(scriptUrl, entry);
+    return entry.loading;
+  }
+
+  /**
+   * Makes a function that gives the original place of frames. Maps that take longer than `withinMs` are done without.
+   * `warn` hears of each one that is broken.
+   */
+  async mapper(
+    frames: StackFrame[],
+    withinMs: number,
+    warn: (text: string) => void = ignore,
+  ): Promise<(frames: StackFrame[], mapping?: Mapping) => StackFrame[]> {
+    const maps = new Map<string, { map: TraceMap; since: number }>();
+    const mappable = frames.filter(
+      ({ file, column }) => column > 0 && /^(?!data:|chrome-extension:)[\w-]+:/.test(file),
+    );
+    const loaded = [...new Set(mappable.map(({ file }) => file))].slice(-KEPT_MAPS).map(async (file) => {
+      const { map, problem } = await this.of(file);
+      if (problem) warn(`the source map of ${file} ${problem}; its places are shown as they are`);
+      if (!map) return;
+      const entry = { map, since: 0 };
+      maps.set(file, entry);
+      // A blocked page would keep the question waiting.
+      if (!this.watcher.blockers.current)
+        entry.since = await rebuiltAt(this.watcher, file, AbortSignal.timeout(LOAD_MS));
+    });
+    let timer: NodeJS.Timeout | undefined;
+    await Promise.race([Promise.all(loaded), new Promise((resolve) => (timer = setTimeout(resolve, withinMs)))]);
+    clearTimeout(timer);
+    const settings = this.watcher.part(Settings);
+    return (stack, { keepIgnored, time = Number.POSITIVE_INFINITY } = {}) => {
+      const placed = stack.map((frame) => {
+        const entry = maps.get(frame.file);
+        return original(frame, entry && entry.since <= time ? entry.map : undefined);
+      });
+      const own = keepIgnored ? [] : placed.filter(({ frame, ignored }) => !ignored && !settings.ignores(frame.file));
+      return (own.length > 0 ? own : placed).map(({ frame }) => ({ ...frame, file: settings.shortName(frame.file) }));
+    };
+  }
+
+  private async load(scriptUrl: string, given: string | undefined, entry: { weight: number }): Promise<LoadedMap> {
+    const signal = AbortSignal.timeout(LOAD_MS);
+    const named =
+      given ?? (await mapUrlOf(this.watcher, scriptUrl, signal).catch(() => void this.byScript.delete(scriptUrl)));
+    if (!named) return {};
+    let text: string;
+    const inline = /^data:([^,]*),/.exec(named);
+    const url = inline || !URL.canParse(named, scriptUrl) ? scriptUrl : new URL(named, scriptUrl).href;
+    try {
+      const content = named.slice(inline?.[0].length);
+      text = inline
+        ? inline[1]?.endsWith('base64')
+          ? Buffer.from(content, 'base64').toString()
+          : decodeURIComponent(content)
+        : await download(this.watcher, url, signal);
+    } catch (error) {
+      return { problem: `cannot be loaded (${messageOf(error)})` };
+    }
+    entry.weight = text.length;
+    this.trim();
+    try {
+      const map = AnyMap(text.replace(/^\uFEFF?(\)\]\}'.*\n)?/, ''), url);
+      originalPositionFor(map, { line: 1, column: 0 });
+      return { map };
+    } catch {
+      return { problem: 'is not valid' };
+    }
+  }
+
+  private trim(): void {
+    let weight = [...this.byScript.values()].reduce((sum, entry) => sum + entry.weight, 0);
+    for (const [url, entry] of this.byScript) {
+      if (weight <= LIMITS.sourceMapChars && this.byScript.size <= KEPT_MAPS) return;
+      weight -= entry.weight;
+      this.byScript.delete(url);
+    }
+  }
+}
+
+function original(frame: StackFrame, map: TraceMap | undefined): { frame: StackFrame; ignored: boolean } {
+  const needle = { line: frame.line, column: frame.column - 1 };
+  const before = map && frame.line > 0 && frame.column > 0 ? originalPositionFor(map, needle) : undefined;
+  const place =
+    map && before?.source === null ? originalPositionFor(map, { ...needle, bias: LEAST_UPPER_BOUND }) : before;
+  const file = place?.source ?? frame.file;
+  const ignored = file.includes('/node_modules/') || (map !== undefined && isIgnored(map, file));
+  return {
+    frame: place?.source ? { name: frame.name, file, line: place.line, column: place.column + 1 } : frame,
+    ignored,
+  };
+}

@@ -1,0 +1,138 @@
+/** Direct changes to the page, for the `dom` commands. */
+
+import { describe } from '../dom/describe.ts';
+import { elementOf } from '../dom/refs.ts';
+import { boxOf, closest, descendants } from '../dom/tree.ts';
+import { PageError } from '../page-error.ts';
+import { fromBase64 } from '../storage/value-codec.ts';
+import { announceChange, focusOn } from './fields.ts';
+import { nextFrame, type Point } from './hit-test.ts';
+
+export type Edit =
+  | { kind: 'remove' }
+  | { kind: 'add'; html: string; position: InsertPosition }
+  | { kind: 'text' | 'html'; content: string }
+  | { kind: 'attr' | 'style'; set: Record<string, string>; remove: string[] }
+  | { kind: 'class'; add: string[]; remove: string[]; toggle: string[] };
+
+function applyEdit(element: Element, edit: Edit): void {
+  const { style, classList } = element as HTMLElement;
+  switch (edit.kind) {
+    case 'remove':
+      element.remove();
+      break;
+    case 'add':
+      element.insertAdjacentHTML(edit.position, edit.html);
+      break;
+    case 'text':
+      element.textContent = edit.content;
+      break;
+    case 'html':
+      element.innerHTML = edit.content;
+      break;
+    case 'attr':
+      for (const [name, value] of Object.entries(edit.set)) element.setAttribute(name, value);
+      for (const name of edit.remove) element.removeAttribute(name);
+      break;
+    case 'style':
+      for (const [name, value] of Object.entries(edit.set))
+        style.setProperty(name, value.replace(/!important$/, ''), value.endsWith('!important') ? 'important' : '');
+      for (const name of edit.remove) style.removeProperty(name);
+      break;
+    case 'class':
+      classList.add(...edit.add);
+      classList.remove(...edit.remove);
+      for (const name of edit.toggle) classList.toggle(name);
+  }
+}
+
+export function editElement(ref: number, edit: Edit): void {
+  const element = elementOf(ref);
+  const invalid =
+    edit.kind === 'style' && Object.entries(edit.set).find(([name, value]) => !CSS.supports(`${name}:${value}`));
+  if (invalid)
+    throw new PageError('bad_input', `${invalid.join(': ')} is not valid CSS`, 'write the name as in a style sheet');
+  try {
+    // A trial on a spare element, so that a bad name in a list leaves the page as it was.
+    if (edit.kind === 'attr' || edit.kind === 'class') applyEdit(document.createElement('div'), edit);
+    applyEdit(element, edit);
+  } catch (error) {
+    throw new PageError(
+      'edit_refused',
+      `cannot change ${describe(element)}: ${(error as Error).message}`,
+      'check the names and values',
+    );
+  }
+}
+
+export function focus(ref: number): void {
+  focusOn(elementOf(ref), 'keep');
+}
+
+function scrollerOf(element: Element): Element | undefined {
+  const scrolls = (it: Element): boolean =>
+    /auto|scroll/.test(getComputedStyle(it).overflow) &&
+    (it.scrollHeight > it.clientHeight || it.scrollWidth > it.clientWidth);
+  return closest(element, (it) => it !== document.body && scrolls(it));
+}
+
+export async function scroll(ref: number | undefined, to: Point | undefined, by: Point | undefined): Promise<Point> {
+  const element = ref === undefined ? undefined : elementOf(ref);
+  const scroller = (element && scrollerOf(element)) ?? document.scrollingElement ?? document.documentElement;
+  if (to) scroller.scrollTo({ left: to.x, top: to.y, behavior: 'instant' });
+  else if (by) scroller.scrollBy({ left: by.x, top: by.y, behavior: 'instant' });
+  else if (element) reveal(element, 'center');
+  await nextFrame();
+  return { x: Math.round(scroller.scrollLeft), y: Math.round(scroller.scrollTop) };
+}
+
+function reveal(element: Element, block: ScrollLogicalPosition): void {
+  if (element.getClientRects().length === 0)
+    throw new PageError('not_visible', `${describe(element)} is not visible`, 'open whatever reveals it');
+  element.scrollIntoView({ block, inline: 'nearest', behavior: 'instant' });
+}
+
+/** The corners of an element, once it is in view. */
+export async function revealCorners(ref: number): Promise<[Point, Point]> {
+  const element = elementOf(ref);
+  const { top, bottom, width, height } = boxOf(element);
+  if (width === 0 || height === 0)
+    throw new PageError('not_visible', `${describe(element)} is not visible`, 'open whatever reveals it');
+  reveal(element, top >= 0 && bottom <= innerHeight ? 'nearest' : 'center');
+  await nextFrame();
+  const box = boxOf(element);
+  return [
+    { x: box.left, y: box.top },
+    { x: box.right, y: box.bottom },
+  ];
+}
+
+let fileParts: Uint8Array<ArrayBuffer>[] = [];
+
+export function addFilePart(base64: string, first: boolean): void {
+  if (first) fileParts = [];
+  fileParts.push(fromBase64(base64));
+}
+
+/** `parts` says how many of the added parts make each file. */
+export function setFiles(ref: number, files: { name: string; type: string; parts: number }[]): void {
+  const element = elementOf(ref);
+  const parts = fileParts.splice(0);
+  const candidates = [element, (element as HTMLLabelElement).control, ...descendants(element)];
+  const input = candidates.find((it): it is HTMLInputElement => it instanceof HTMLInputElement && it.type === 'file');
+  if (!input)
+    throw new PageError(
+      'wrong_element',
+      `${describe(element)} is not a file input`,
+      'click it: the output names the input whose chooser opens',
+    );
+  if (input.matches(':disabled'))
+    throw new PageError('wrong_element', `${describe(input)} is disabled`, 'do what enables it first');
+  if (files.length > 1 && !input.multiple)
+    throw new PageError('value_refused', `${describe(input)} takes one file`, 'give one --file');
+  const transfer = new DataTransfer();
+  for (const { name, type, parts: count } of files)
+    transfer.items.add(new File(parts.splice(0, count), name, { type }));
+  input.files = transfer.files;
+  announceChange(input);
+}

@@ -1,0 +1,135 @@
+/** Everything that the host calls in a page to read and drive it. Elements travel as refs. */
+
+import { describe } from './dom/describe.ts';
+import { find, type Matches, type Query } from './dom/locate.ts';
+import { elementOf, refOf } from './dom/refs.ts';
+import { isEditingHost } from './dom/roles.ts';
+import { sturdyQuery, sturdySelector } from './dom/selector-generator.ts';
+import { adoptRoots, descendants, focusedElement, shadowOf } from './dom/tree.ts';
+import { isSecretField } from './dom/values.ts';
+import { fieldOf, focusOn, planFill } from './input/fields.ts';
+import { arm, type InputKind } from './input/guard.ts';
+import { type Aiming, aim, type Point } from './input/hit-test.ts';
+import { PageError } from './page-error.ts';
+
+export { markCandidates, markListening, takeListenerCandidates } from './dom/listening.ts';
+export { find } from './dom/locate.ts';
+export { adoptRoots, takeUnaskedHosts } from './dom/tree.ts';
+export { addFilePart, editElement, focus, revealCorners, scroll, setFiles } from './input/edit.ts';
+export { confirmValue, planFill, selectOptions, setValue, submitForm, toggleOf } from './input/fields.ts';
+export { disarm, nextTask, verdict } from './input/guard.ts';
+export { outOfFrame, pointTarget } from './input/hit-test.ts';
+export { readForms } from './read/data.ts';
+export { attributeOf, currentValue, domTree, htmlOf, infoOf, tableOf, textOf } from './read/inspect.ts';
+export { coverSecrets, stage, uncoverSecrets, unstage } from './read/screenshot-setup.ts';
+export { snapshot } from './read/snapshot.ts';
+
+export interface Preparing extends Aiming {
+  guard?: InputKind;
+  caret?: 'all' | 'end' | 'keep';
+  /** The value that is to be filled in, for a search to plan that as well. */
+  fill?: string;
+}
+
+export interface Prepared {
+  point: Point;
+  description: string;
+}
+
+/** What a search has done beyond finding its element. */
+export interface Ahead {
+  plan?: ReturnType<typeof planFill>;
+  prepared?: Prepared;
+}
+
+/** Waits for nothing: either the element is ready for input now, or this says why not. */
+export async function prepare(ref: number, preparing: Preparing): Promise<Prepared> {
+  const { guard, caret, force } = preparing;
+  const element = caret === 'end' ? fieldOf(elementOf(ref)) : elementOf(ref);
+  const description = describe(element);
+  const point = await aim(element, preparing);
+  if (caret) focusOn(element, caret);
+  if (guard && !force) arm(guard, element);
+  return { point, description };
+}
+
+/** `find`, and `prepare` if that leaves no doubt, in one round trip. */
+export async function findAndPrepare(
+  query: Query,
+  rootsKnown: boolean,
+  preparing: Preparing,
+): Promise<Matches & Ahead> {
+  const found = find(query, rootsKnown);
+  const [only, another] = found.matches;
+  if (!only || another) return found;
+  const plan = preparing.fill === undefined ? undefined : planFill(only.ref, preparing.fill);
+  const takesInput = !plan || plan.kind === 'typed' || plan.kind === 'editor';
+  return { ...found, plan, prepared: takesInput ? await prepare(plan?.ref ?? only.ref, preparing) : undefined };
+}
+
+export function guardAgainst(kind: InputKind): void {
+  arm(kind);
+}
+
+export function refOfNode(node: Node): number {
+  adoptRoots(node);
+  return refOf(node instanceof Element ? node : (node.parentElement as Element));
+}
+
+export function describeRef(ref: number): string {
+  return describe(elementOf(ref));
+}
+
+export function matchesSelector(ref: number, selector: string): boolean {
+  try {
+    return elementOf(ref).matches(selector);
+  } catch {
+    return false;
+  }
+}
+
+/** Keys go to the focused element. This says whether that would take text. */
+export function requireFocusedField(): string {
+  const element = focusedElement();
+  if (element && (element.matches('input,textarea,iframe') || isEditingHost(element))) return describe(element);
+  throw new PageError('not_focusable', 'no field has the focus', 'name one, for example with --label or --ref');
+}
+
+export function isSecretFocused(): boolean {
+  const element = focusedElement();
+  return element !== null && isSecretField(element);
+}
+
+export function hasFocus(): boolean {
+  return document.hasFocus();
+}
+
+export function isLoaded(): boolean {
+  return document.readyState === 'complete';
+}
+
+/** Whether the DOM stays as it is for this long. */
+export function staysUnchanged(ms: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const end = (unchanged: boolean): void => {
+      observer.disconnect();
+      resolve(unchanged);
+    };
+    const observer = new MutationObserver(() => end(false));
+    for (const root of [document, ...descendants(document).flatMap((element) => shadowOf(element) ?? [])]) {
+      observer.observe(root, { subtree: true, childList: true, attributes: true, characterData: true });
+    }
+    setTimeout(end, ms, true);
+  });
+}
+
+/** How a recorded flow should name this element. */
+export function sturdyOf(ref: number): { query: Query; selector: string; secret: boolean; holdsOthers: boolean } {
+  const element = elementOf(ref);
+  return {
+    query: sturdyQuery(element),
+    selector: sturdySelector(element),
+    secret: isSecretField(fieldOf(element)),
+    holdsOthers: element.localName === 'iframe' || Boolean(shadowOf(element)),
+  };
+}

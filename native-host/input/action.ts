@@ -1,0 +1,135 @@
+/** The frame that every action runs in: its turn, its retries and its report. */
+
+import { Turns } from '../call/mutex.ts';
+import type { TabCall } from '../call/tab-call.ts';
+import { checkElementInput } from '../page/elements/element-input.ts';
+import { type Found, requireNow } from '../page/elements/locate.ts';
+import { Refs } from '../page/elements/refs.ts';
+import { patiently } from '../page/retry.ts';
+import { diffLines, snapshotOf } from '../page/snapshot.ts';
+import type { InputOf } from '../shared/command/command.ts';
+import { type ElementInput, elementFields } from '../shared/command/element-fields.ts';
+import { duration, flag } from '../shared/command/fields.ts';
+import { codeOf, ignore, messageOf, TabwireError } from '../shared/protocol/errors.ts';
+import { capped, indent, lines } from '../shared/text/layout.ts';
+import { isPageChange } from '../watcher/session.ts';
+import type { Attempt, Needs } from './deliver.ts';
+import { type EffectReport, Effects, effectLines } from './effects.ts';
+
+export const actionFields = {
+  ...elementFields,
+  force: flag('Do not wait until the element is enabled, still and uncovered'),
+  settle: duration('Then wait until the page has been quiet for this long').optional(),
+  diff: flag('Also print the change in the snapshot'),
+};
+export type ActionInput = Partial<InputOf<typeof actionFields>>;
+
+export interface ActionResult extends EffectReport {
+  /** What was acted on. */
+  elements: { ref?: string; description: string }[];
+  diff?: string;
+}
+
+class InputTurns extends Turns {}
+
+async function pageTree(call: TabCall): Promise<string> {
+  return patiently(call, async () => snapshotOf(call, await call.topFrame(), { showValues: call.showValues }));
+}
+
+/** A file chooser is a window of the system: it would take the person's focus, and nobody would answer it. */
+function holdBackFileChoosers(call: TabCall): void {
+  const set = (enabled: boolean): void => {
+    for (const session of call.watcher.sessions.values()) {
+      if (session.hasDocuments) session.send('Page.setInterceptFileChooserDialog', { enabled }).catch(ignore);
+    }
+  };
+  set(true);
+  call.defer(() => setImmediate(set, false));
+}
+
+export async function perform(
+  call: TabCall,
+  input: ActionInput,
+  act: (effects: Effects) => Promise<ActionResult['elements']>,
+): Promise<ActionResult> {
+  await call.watcher.part(InputTurns).take(call, "the tab's mouse and keyboard");
+  call.checkPage();
+  const awake = call.keepAwake();
+  holdBackFileChoosers(call);
+  await awake;
+  const before = input.diff ? await pageTree(call) : undefined;
+  const effects = new Effects(call);
+  let elements: ActionResult['elements'] = [];
+  try {
+    // A "Done" button may close its own window.
+    call.survivesClosing = () => effects.acted;
+    elements = await act(effects);
+    const report = await effects.report(input.settle);
+    const canLook = before !== undefined && !call.watcher.blockers.current && !effects.leaving;
+    return {
+      elements,
+      ...report,
+      diff: canLook
+        ? capped(await diffLines(before, await pageTree(call)), false, 'use `tabwire snapshot`').text
+        : undefined,
+    };
+  } catch (error) {
+    if (!effects.acted || !/^(detached|not_attached|tab_closed)$/.test(codeOf(error) ?? '')) throw error;
+    await call.waitFor(() => call.watcher.endedBy, 1000);
+    if (call.watcher.endedBy?.code !== 'tab_closed') throw error;
+    return { elements: elements.length > 0 ? elements : [{ description: 'the element' }], closed: true };
+  }
+}
+
+/**
+ * Does `work` to the named element as soon as it can take it, or to each with `--all`.
+ * `needs` lets the first checks travel with the search.
+ */
+export function onElements(
+  call: TabCall,
+  input: ActionInput & ElementInput,
+  work: (attempt: Attempt) => Promise<unknown>,
+  needs?: Needs,
+): Promise<ActionResult> {
+  checkElementInput(input);
+  const { force } = input;
+  return perform(call, input, async (effects) => {
+    const actOn = (find: (attempt: number) => Promise<Found>): Promise<ActionResult['elements'][number]> =>
+      patiently(call, async (attempt) => {
+        effects.acted = false;
+        const found = await find(attempt);
+        await work({ call, effects, found, attempt, force }).catch((error) => {
+          // Once input has gone out, it must not go out again.
+          if (effects.acted && (isPageChange(error) || codeOf(error) === 'element_gone')) return;
+          throw error;
+        });
+        return {
+          ref: call.watcher.part(Refs).name(found.frame, found.ref),
+          description: found.description ?? 'element',
+        };
+      });
+    if (!input.all)
+      return [
+        await actOn(async (attempt) => (await requireNow(call, input, needs && { ...needs, attempt, force }))[0]),
+      ];
+    const done: ActionResult['elements'] = [];
+    const all = await patiently(call, () => requireNow(call, input));
+    for (const found of all) {
+      done.push(
+        await actOn(async () => found).catch((error) => {
+          if (!(error instanceof TabwireError)) throw error;
+          throw new TabwireError(error.code, `after ${done.length} of ${all.length}: ${messageOf(error)}`, error.hint);
+        }),
+      );
+    }
+    return done;
+  });
+}
+
+export function actionText(verb: string): (result: ActionResult) => string {
+  return (result) => {
+    const caused = effectLines(result);
+    const done = result.elements.map(({ ref, description }) => [verb, description, ref].filter(Boolean).join(' '));
+    return lines(done.join('\n'), caused && indent(caused), result.diff);
+  };
+}

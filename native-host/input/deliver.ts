@@ -1,0 +1,89 @@
+/** Gets real input to an element, and makes sure that it arrived there. */
+import type { TabCall } from '../call/tab-call.ts';
+import type { Point } from '../injected/input/hit-test.ts';
+import type { Prepared, Preparing } from '../injected/page-api.ts';
+import { inViewport } from '../page/elements/geometry.ts';
+import type { Found } from '../page/elements/locate.ts';
+import { pageIn } from '../page/elements/page-api.ts';
+import { ignore, TabwireError } from '../shared/protocol/errors.ts';
+import type { Frame } from '../watcher/frames.ts';
+import { isPageChange, pageChanged } from '../watcher/session.ts';
+import type { Effects } from './effects.ts';
+
+export interface Attempt {
+  call: TabCall;
+  effects: Effects;
+  found: Found;
+  /** Counts earlier tries. */
+  attempt: number;
+  force?: boolean;
+}
+
+export type Needs = Omit<Preparing, 'attempt' | 'force'>;
+
+function ancestorsOf(call: TabCall, { parentId }: Frame): Frame[] {
+  const parent = call.watcher.frames.get(parentId);
+  return parent ? [parent, ...ancestorsOf(call, parent)] : [];
+}
+
+/** Checks that the element can take input now, and answers with where, in the tab's viewport. */
+export async function ready({ call, found, attempt, force }: Attempt, needs: Needs = {}): Promise<Prepared> {
+  const { point, description } =
+    found.prepared ?? (await pageIn(call, found.frame).prepare(found.ref, { ...needs, attempt, force }));
+  found.description = description;
+  return { description, point: await inViewport(call, found.frame, point, force ? undefined : description) };
+}
+
+/** Sends input under guard. Input that went astray was swallowed, so that failure is one to try again. */
+export async function deliver(attempt: Attempt, needs: Needs, send: (point: Point) => Promise<unknown>): Promise<void> {
+  const { call, effects, found, force } = attempt;
+  const { frame } = found;
+  const page = pageIn(call, frame);
+  const around = force ? [] : ancestorsOf(call, frame);
+  const kind = needs.guard;
+  let armed = true;
+  // What the call has left armed would swallow the person's own input.
+  call.defer(
+    () =>
+      armed && void Promise.all([frame, ...around].map((it) => pageIn(call.afterwards(), it).disarm())).catch(ignore),
+  );
+
+  // Chrome routes the pointer to a frame by a map that lags behind scrolling, so a harmless move goes first.
+  if (around.length > 0 && kind === 'press') {
+    await deliver(attempt, { ...needs, guard: 'move' }, (point) =>
+      call.send('Input.dispatchMouseEvent', { type: 'mouseMoved', ...point }),
+    );
+    effects.acted = false;
+  }
+  const { point, description } = await ready(attempt, needs).catch(async (error) => {
+    await page.disarm();
+    throw error;
+  });
+  if (kind) await Promise.all(around.map((outer) => pageIn(call, outer).guardAgainst(kind)));
+  effects.requireFreshLook();
+  const { document } = frame;
+  const verdicts = await effects
+    .cause(async () => {
+      await send(point);
+      if (frame.document !== document) throw pageChanged();
+      return Promise.all([frame, ...around].map((it) => pageIn(call, it).verdict()));
+    })
+    .catch((error) => (isPageChange(error) ? undefined : Promise.reject(error)));
+  armed = verdicts === undefined && frame.document === document && !effects.leaving;
+  if (!verdicts || force || verdicts[0]?.landed === 'right') return;
+
+  effects.acted = false;
+  const astray = verdicts.find((verdict) => verdict.landed === 'wrong');
+  if (astray || kind === 'move') {
+    throw new TabwireError(
+      'missed',
+      `input for ${description} ${astray ? `went to ${astray.on}, and was withheld` : 'does not reach it'}`,
+      'the page changes under the pointer or moves the focus; let it settle',
+    );
+  }
+  throw new TabwireError(
+    'not_delivered',
+    `${description} did not receive the input`,
+    'a frame or the browser may have taken it; look at the page before trying again',
+  );
+}

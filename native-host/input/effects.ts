@@ -1,0 +1,296 @@
+/** Watches what an action sets off. */
+
+import type { TabCall } from '../call/tab-call.ts';
+import { shownText } from '../logs/log-view.ts';
+import { hasFailed, type RequestRecord } from '../network/request-record.ts';
+import { pageIn, refOfNode } from '../page/elements/page-api.ts';
+import { Refs } from '../page/elements/refs.ts';
+import { codeOf, ignore, messageOf, TabwireError } from '../shared/protocol/errors.ts';
+import { lines, plural, shorten } from '../shared/text/layout.ts';
+import { type Dialog, describeDialog } from '../watcher/blockers.ts';
+import type { Frame, FrameDocument } from '../watcher/frames.ts';
+import { isPageChange, pageChanged } from '../watcher/session.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+
+export interface Download {
+  guid: string;
+  url: string;
+  filename: string;
+}
+
+export interface EffectReport {
+  navigation?: { url: string; status?: number; error?: string; loading?: boolean };
+  dialog?: Dialog;
+  paused?: boolean;
+  /** The tab closed. */
+  closed?: boolean;
+  tabs?: { id: string; url: string }[];
+  downloads?: Download[];
+  /** The ref of the input whose file chooser was held back. */
+  fileChooser?: string;
+  errors?: string[];
+  failedRequests?: { id: number; method: string; url: string; status?: number; error?: string }[];
+  pendingRequests?: number;
+}
+
+/** Waits for something that has visibly begun. Nothing is waited for when nothing has. */
+const WAITS_MS = { navigation: 10_000, tab: 3000, requests: 1000 };
+const LISTED = 5;
+
+const isData = ({ type }: RequestRecord): boolean => type === 'fetch' || type === 'xhr';
+const orNothing = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
+
+export class Effects {
+  /** Whether input has gone out. From then on a dialog is a result, not an obstacle. */
+  acted = false;
+  readonly downloads: Download[] = [];
+  /** Frames that have asked for a navigation that has not arrived, with its address. */
+  private readonly leavingFor = new Map<string, string>();
+  private readonly arrived = new Set<Frame>();
+  private readonly opened: Watcher[] = [];
+  private readonly openedUrls: string[] = [];
+  /** Whether the page itself has asked for a navigation since input went out. */
+  private pageAsked = false;
+  /** Whether a navigation has begun, before any input, since the page was last looked at. */
+  private lookIsStale = false;
+  private chooser?: Promise<string | undefined>;
+  private marks?: { log: number; request: number };
+
+  constructor(private readonly call: TabCall) {
+    const { events, frames } = call.watcher;
+    const ifActed =
+      <Args extends unknown[]>(listener: (...args: Args) => unknown) =>
+      (...args: Args): void =>
+        void (this.marks && listener(...args));
+    call.on(
+      'Page.frameRequestedNavigation',
+      ifActed(({ frameId, url, disposition }) => {
+        if (disposition !== 'currentTab') return disposition === 'download' || this.openedUrls.push(url);
+        this.pageAsked = true;
+        return /^(https?|file|blob|about):/.test(url) && this.leavingFor.set(frameId, url);
+      }),
+    );
+    call.on('Page.frameStartedNavigating', ({ frameId, url, navigationType }) => {
+      const isTop = frameId === frames.top?.id;
+      if (this.marks) {
+        // Chrome reports no request for a script's move through the history.
+        this.pageAsked ||= navigationType.startsWith('history');
+        if (isTop) this.leavingFor.set(frameId, url);
+      } else this.lookIsStale ||= isTop && !/sameDocument/i.test(navigationType);
+    });
+    call.on('Page.frameStoppedLoading', ({ frameId }) => this.leavingFor.delete(frameId));
+    call.on('Page.frameDetached', ({ frameId }) => this.leavingFor.delete(frameId));
+    call.on(
+      'Page.windowOpen',
+      ifActed(({ url }) => this.openedUrls.includes(url) || this.openedUrls.push(url)),
+    );
+    call.on(
+      'Page.downloadWillBegin',
+      ifActed(({ guid, url, suggestedFilename, frameId }) => {
+        this.leavingFor.delete(frameId);
+        this.downloads.push({ guid, url, filename: suggestedFilename });
+      }),
+    );
+    call.on('Page.fileChooserOpened', ({ frameId, backendNodeId }) => {
+      const frame = frames.get(frameId);
+      if (frame && backendNodeId)
+        this.chooser = refOfNode(call, frame, backendNodeId).then(
+          (ref) => call.watcher.part(Refs).name(frame, ref),
+          ignore,
+        );
+    });
+    call.defer(
+      events.on(
+        'navigated',
+        ifActed((frame) => {
+          this.leavingFor.delete(frame.id);
+          this.arrived.add(frame);
+        }),
+      ),
+    );
+    call.defer(
+      events.on(
+        'opened',
+        ifActed((watcher) => {
+          this.opened.push(watcher);
+          call.defer(watcher.events.on('change', () => call.watcher.changed()));
+          call.watcher.changed();
+        }),
+      ),
+    );
+  }
+
+  get leaving(): boolean {
+    return this.leavingFor.has(this.call.watcher.frames.top?.id ?? '');
+  }
+
+  /**
+   * Has the action start again if the page that it looked at is being left. Text that meets the change of documents is
+   * never answered by Chrome, nor is any later input for the new document.
+   */
+  requireFreshLook(): void {
+    if (!this.lookIsStale) return;
+    this.lookIsStale = false;
+    throw pageChanged();
+  }
+
+  /** Whether this frame's document, or the whole page, is about to be replaced. */
+  isLeaving(frame: Frame): boolean {
+    return this.leaving || this.leavingFor.has(frame.id);
+  }
+
+  /**
+   * Runs the part of an action that touches the page. Answers with undefined if that opened a dialog or began to leave
+   * the page, since Chrome then holds back its answers.
+   */
+  async cause<T>(work: () => Promise<T>): Promise<T | undefined> {
+    const { logs, network, frames } = this.call.watcher;
+    const before = frames.top?.document;
+    this.marks ??= { log: logs.lastId, request: network.lastId };
+    const hadActed = this.acted;
+    this.acted = true;
+    this.call.waitingFor = undefined;
+    let over = false;
+    const left = this.call
+      .waitFor(() => over || this.leaving)
+      .then(() => this.call.sleep(over ? 0 : 100))
+      .then(() => void (over || this.requireOwnNavigation(before)), ignore);
+    try {
+      return await Promise.race([work(), left]);
+    } catch (error) {
+      if (isPageChange(error)) this.requireOwnNavigation(before);
+      if (codeOf(error) === 'dialog_open' || codeOf(error) === 'paused') return undefined;
+      if (codeOf(error) !== 'element_gone') throw error;
+      // The page's code looks its element up before it does anything. A first step can be tried again; a later one cannot.
+      this.acted = hadActed;
+      throw hadActed
+        ? new TabwireError(
+            'not_delivered',
+            `the action broke off: ${messageOf(error)}`,
+            'look at the page before trying again',
+          )
+        : error;
+    } finally {
+      over = true;
+    }
+  }
+
+  /** A navigation that the page asked for is a sign that input arrived. One from elsewhere may have swallowed it. */
+  private requireOwnNavigation(before: FrameDocument | undefined): void {
+    const { top } = this.call.watcher.frames;
+    if (this.pageAsked || !top || !(this.leaving || top.loading || top.document !== before)) return;
+    throw new TabwireError(
+      'not_delivered',
+      'the tab was sent to another page while the input was on its way, so it may not have arrived',
+      'check whether the action took effect before you run it again; if the new page takes no input, `tabwire reload` mends that',
+    );
+  }
+
+  /** With `quietMs`, also waits until nothing has happened for that long. */
+  async report(quietMs?: number): Promise<EffectReport> {
+    const { call } = this;
+    const { blockers, frames, network, logs } = call.watcher;
+    const requests = (): RequestRecord[] => (this.marks ? network.requests.after(this.marks.request) : []);
+    const inFlight = (): RequestRecord[] =>
+      requests().filter((request) => request.duration === undefined && isData(request));
+    const isLoading = (): boolean =>
+      this.leavingFor.size > 0 ||
+      [...this.arrived].some((frame) => frame.loading && !frame.document.reached.has('load') && frames.get(frame.id));
+    const until = (done: () => unknown, ms: number): Promise<unknown> =>
+      call.untimed(call.waitFor(() => blockers.current || done(), ms));
+
+    if (inFlight().length > 0 && !this.leaving) {
+      await until(() => inFlight().length === 0 || this.leaving, WAITS_MS.requests);
+      // What the page does with the answers.
+      if (frames.top && !this.leaving)
+        await call.within(WAITS_MS.requests, pageIn(call, frames.top).nextTask().catch(ignore));
+    }
+    if (quietMs !== undefined) await call.quiet(quietMs, () => inFlight().length > 0 || isLoading());
+    if (isLoading()) await until(() => !isLoading(), call.input.timeout ?? WAITS_MS.navigation);
+    if (this.openedUrls.length > 0)
+      await until(() => this.downloads.length > 0 || this.opened.length > 0, WAITS_MS.tab);
+
+    const errors = (this.marks ? logs.entries.after(this.marks.log) : []).filter(
+      ({ level, source }) => level === 'error' && source !== 'network',
+    );
+    const { top } = frames;
+    const document = top && network.documentRequest(top.document.loaderId);
+    const isOwn = (request: RequestRecord): boolean => request !== document && !request.url.endsWith('/favicon.ico');
+    const pendingUrl = blockers.dialog ? undefined : this.leavingFor.get(top?.id ?? '');
+    return {
+      navigation: pendingUrl
+        ? { url: pendingUrl, loading: true }
+        : top && this.arrived.has(top)
+          ? {
+              url: top.url,
+              ...(requests().includes(document as RequestRecord) && {
+                status: document?.status,
+                error: document?.error,
+              }),
+              loading: isLoading() || undefined,
+            }
+          : undefined,
+      dialog: blockers.dialog,
+      paused: blockers.paused || undefined,
+      tabs: orNothing(
+        this.opened.map(({ id, url }, at) => ({
+          id,
+          url: /^(about:blank)?$/.test(url) ? (this.openedUrls[at] ?? url) : url,
+        })),
+      ),
+      downloads: orNothing(this.downloads),
+      fileChooser: await this.chooser,
+      errors: orNothing(errors.slice(0, 50).map((record) => shorten(shownText(record, call.showValues), 300))),
+      failedRequests: orNothing(
+        requests()
+          .filter((it) => hasFailed(it) && isOwn(it))
+          .slice(0, 50)
+          .map(({ id, method, url, status, error }) => ({ id, method, url, status, error })),
+      ),
+      pendingRequests: inFlight().length || undefined,
+    };
+  }
+}
+
+function listed<T>(items: T[] | undefined, line: (item: T) => string, more: string): string {
+  return lines(
+    ...(items ?? []).slice(0, LISTED).map(line),
+    items && items.length > LISTED && `… and more; see \`tabwire ${more}\``,
+  );
+}
+
+export function effectLines({
+  navigation,
+  dialog,
+  paused,
+  closed,
+  tabs,
+  downloads,
+  fileChooser,
+  errors,
+  failedRequests,
+  pendingRequests,
+}: EffectReport): string {
+  const trouble =
+    navigation?.error ??
+    (navigation?.status && navigation.status >= 400
+      ? `HTTP ${navigation.status}`
+      : navigation?.loading && 'still loading');
+  return lines(
+    navigation && `navigated to ${shorten(navigation.url, 300)}${trouble ? ` (${trouble})` : ''}`,
+    dialog &&
+      `opened a dialog: ${describeDialog(dialog)}; answer it with \`tabwire dialog accept\` or \`tabwire dialog dismiss\``,
+    paused && 'paused in the debugger; see `tabwire debug status`',
+    closed && 'the tab closed',
+    listed(tabs, ({ id, url }) => `opened a new tab: ${id} ${shorten(url, 300)}`, 'list'),
+    listed(downloads, ({ filename }) => `started a download: ${filename}`, 'download --help'),
+    fileChooser && `asked for a file; give one with \`tabwire dom set-file --ref ${fileChooser} --file <path>\``,
+    listed(errors, (text) => `console error: ${text.split('\n')[0]}`, 'logs --levels error'),
+    listed(
+      failedRequests,
+      ({ id, method, url, status, error }) => `request ${id} failed: ${method} ${shorten(url, 200)} ${status ?? error}`,
+      'net --failed-only',
+    ),
+    pendingRequests && `${plural(pendingRequests, 'request')} still running`,
+  );
+}

@@ -1,0 +1,205 @@
+import type { Protocol } from 'devtools-protocol';
+import { framesOf } from '../shared/cdp/stacks.ts';
+import { Emitter } from '../shared/protocol/emitter.ts';
+import { ignore } from '../shared/protocol/errors.ts';
+import { KiB, LIMITS } from '../shared/protocol/limits.ts';
+import { Ring } from '../watcher/ring-buffer.ts';
+import type { Session } from '../watcher/session.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+import { type Headers, headerOf, isEndless, type RequestRecord, weighHeaders } from './request-record.ts';
+import { captureStreams } from './stream-capture.ts';
+
+/** The steps of one request, and the headers as they went over the wire, which Chrome reports apart from them. */
+interface Chain {
+  steps: RequestRecord[];
+  sentHeaders: Headers[];
+  receivedHeaders: Headers[];
+  mocked?: boolean;
+}
+
+type NewRequest = Omit<RequestRecord, 'id' | 'weight' | 'pageUrl'>;
+
+const BODY_BUDGET = { maxTotalBufferSize: LIMITS.bodyBufferBytes, maxResourceBufferSize: LIMITS.bodyBytes };
+const REMEMBERED_CHAINS = 2000;
+const LONGEST_DATA_URL = 200;
+
+/** Requests of every frame and worker, from the moment of attach. Their bodies stay in Chrome until asked for. */
+export class NetworkCapture {
+  readonly requests = new Ring<RequestRecord>(LIMITS.requests, LIMITS.requestBufferChars, (record) =>
+    this.open.delete(record.requestId),
+  );
+  readonly events = new Emitter<{ started: [record: RequestRecord]; finished: [record: RequestRecord] }>();
+  /** Requests that are not over, by Chrome's id. */
+  readonly open = new Map<string, RequestRecord>();
+  lastId = 0;
+  /** Rises while a body that will have an end is arriving. */
+  progress = 0;
+  private readonly chains = new Map<string, Chain>();
+
+  constructor(private readonly watcher: Watcher) {
+    const { cdp, desired, events } = watcher;
+    void desired.set('network', 'all', (session) =>
+      Promise.all([
+        session.send('Network.enable', { ...BODY_BUDGET, maxPostDataSize: 64 * KiB }),
+        // Keeps bodies across navigations. Older Chromes lack it.
+        session.id ?? session.send('Network.configureDurableMessages', BODY_BUDGET).catch(ignore),
+      ]),
+    );
+    cdp.on('Network.requestWillBeSent', (event, session) => this.sent(event, session));
+    cdp.on('Network.requestWillBeSentExtraInfo', ({ requestId, headers }) =>
+      this.wireHeaders(requestId, 'sentHeaders', headers),
+    );
+    cdp.on('Network.responseReceivedExtraInfo', ({ requestId, headers }) =>
+      this.wireHeaders(requestId, 'receivedHeaders', headers),
+    );
+    cdp.on('Network.responseReceived', ({ requestId, response }, session) => {
+      const record = this.open.get(requestId);
+      if (record) this.answered(Object.assign(record, { session }), response);
+    });
+    cdp.on('Network.dataReceived', ({ requestId }) => {
+      const record = this.open.get(requestId);
+      if (record && willEnd(record)) this.progress++;
+    });
+    cdp.on('Network.loadingFinished', ({ requestId, timestamp, encodedDataLength }, session) =>
+      this.finish(requestId, timestamp, { size: encodedDataLength, session }),
+    );
+    cdp.on('Network.loadingFailed', ({ requestId, timestamp, errorText, canceled, blockedReason, corsErrorStatus }) => {
+      const why = corsErrorStatus ? `CORS: ${corsErrorStatus.corsError}` : blockedReason && `blocked: ${blockedReason}`;
+      this.finish(requestId, timestamp, {
+        error: errorText && why ? `${errorText} (${why})` : errorText || why,
+        canceled,
+      });
+    });
+    captureStreams(watcher, this);
+    events.on('sessionEnded', (session) => this.abandon((record) => record.session === session));
+    events.on('navigated', (frame, newDocument) => {
+      const isLeft = ({ frameId, loaderId, type, session }: RequestRecord): boolean =>
+        (type === 'websocket'
+          ? session.hasDocuments && !frame.parentId
+          : Boolean(loaderId) && loaderId !== frame.document.loaderId) &&
+        (frameId === frame.id || !frame.parentId);
+      if (newDocument) this.abandon(isLeft);
+    });
+  }
+
+  /** The request that brought a frame's document. */
+  documentRequest(loaderId: string): RequestRecord | undefined {
+    return this.chains.get(loaderId)?.steps.at(-1);
+  }
+
+  /** Chrome may pause a request before it announces it. */
+  markMocked(requestId: string): void {
+    const chain = this.chain(requestId);
+    chain.mocked = true;
+    for (const step of chain.steps.slice(-1)) step.mocked = true;
+  }
+
+  begin(request: NewRequest): RequestRecord {
+    const weight = request.url.length + weighHeaders(request.requestHeaders) + (request.postData?.length ?? 0);
+    const record: RequestRecord = { id: ++this.lastId, weight, pageUrl: this.watcher.url, ...request };
+    this.open.set(record.requestId, record);
+    this.requests.push(record);
+    this.events.emit('started', record);
+    return record;
+  }
+
+  finish(requestId: string, timestamp: number | undefined, outcome: Partial<RequestRecord>): void {
+    const record = this.open.get(requestId);
+    if (!record) return;
+    this.open.delete(requestId);
+    const duration = timestamp && record.started ? (timestamp - record.started) * 1000 : Date.now() - record.time;
+    Object.assign(record, outcome, { duration: Math.max(0, duration) });
+    this.events.emit('finished', record);
+  }
+
+  private sent(event: Protocol.Network.RequestWillBeSentEvent, session: Session): void {
+    const { requestId, request, redirectResponse, timestamp, frameId, loaderId } = event;
+    const previous = this.open.get(requestId);
+    if (previous && !redirectResponse) return;
+    if (previous && redirectResponse) {
+      this.answered(previous, redirectResponse);
+      this.finish(requestId, timestamp, { redirectedTo: request.url, size: redirectResponse.encodedDataLength });
+    }
+    const parts = request.postDataEntries;
+    const isData = request.url.startsWith('data:') && request.url.length > LONGEST_DATA_URL;
+    const record = this.begin({
+      requestId,
+      session,
+      frameId,
+      loaderId,
+      time: event.wallTime * 1000,
+      started: timestamp,
+      method: request.method,
+      url: isData ? `${Buffer.from(request.url.slice(0, LONGEST_DATA_URL))}…` : request.url,
+      type: (event.type ?? 'other').toLowerCase(),
+      requestHeaders: request.headers,
+      hasPostData: request.hasPostData,
+      postData: parts?.every(({ bytes }) => bytes !== undefined)
+        ? Buffer.concat(parts.map(({ bytes = '' }) => Buffer.from(bytes, 'base64')))
+        : undefined,
+      initiator: event.initiator.stack && framesOf(event.initiator.stack),
+    });
+    const chain = this.chain(requestId);
+    if (chain.steps.push(record) === 1) record.mocked = chain.mocked;
+    this.matchHeaders(requestId);
+  }
+
+  private answered(record: RequestRecord, response: Protocol.Network.Response): void {
+    record.answeredAt = Date.now();
+    record.status = response.status;
+    record.statusText = response.statusText;
+    record.responseHeaders = response.headers;
+    record.mime = response.mimeType;
+    record.protocol = response.protocol;
+    record.remoteAddress = response.remoteIPAddress;
+    record.timing = response.timing;
+    record.servedFrom = response.fromServiceWorker ? 'service worker' : response.fromDiskCache ? 'cache' : undefined;
+    this.requests.grow(record, weighHeaders(response.headers));
+    this.matchHeaders(record.requestId);
+  }
+
+  private wireHeaders(requestId: string, which: 'sentHeaders' | 'receivedHeaders', headers: Headers): void {
+    this.chain(requestId)[which].push(headers);
+    this.matchHeaders(requestId);
+  }
+
+  private matchHeaders(requestId: string): void {
+    const { steps, sentHeaders, receivedHeaders } = this.chain(requestId);
+    // Steps that never reached the network have no such headers.
+    const onWire = steps.filter(({ servedFrom, statusText }) => !servedFrom && statusText !== 'Internal Redirect');
+    for (const [at, record] of onWire.entries()) {
+      const sent = sentHeaders[at];
+      if (sent && sent !== record.requestHeaders) {
+        this.requests.grow(record, weighHeaders(sent) - weighHeaders(record.requestHeaders));
+        record.requestHeaders = sent;
+      }
+      // A 304 carries few headers of its own; the page saw those of the cached response too.
+      if (record.responseHeaders) Object.assign(record.responseHeaders, pickCookies(receivedHeaders[at]));
+    }
+  }
+
+  private chain(requestId: string): Chain {
+    let chain = this.chains.get(requestId);
+    if (chain) return chain;
+    chain = { steps: [], sentHeaders: [], receivedHeaders: [] };
+    this.chains.set(requestId, chain);
+    if (this.chains.size > REMEMBERED_CHAINS) this.chains.delete(this.chains.keys().next().value as string);
+    return chain;
+  }
+
+  /** Chrome says nothing more about the requests of a document or session that has gone. */
+  private abandon(isGone: (record: RequestRecord) => boolean): void {
+    for (const record of this.open.values()) {
+      if (isGone(record)) this.finish(record.requestId, undefined, { error: 'its page went away', canceled: true });
+    }
+  }
+}
+
+function willEnd(record: RequestRecord): boolean {
+  const mayStream = /stream|ndjson|jsonl|plain|grpc|multipart/.test(record.mime ?? '');
+  return !isEndless(record) && (!mayStream || headerOf(record.responseHeaders, 'content-length') !== undefined);
+}
+
+function pickCookies(headers: Headers = {}): Headers {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => name.toLowerCase() === 'set-cookie'));
+}

@@ -1,0 +1,74 @@
+import type { Protocol } from 'devtools-protocol';
+import type { StackFrame } from '../shared/cdp/stacks.ts';
+import type { Ring, Weighed } from '../watcher/ring-buffer.ts';
+import type { Session } from '../watcher/session.ts';
+
+export type Headers = Record<string, string>;
+
+/** A WebSocket frame or a server-sent event. */
+export interface StreamMessage extends Weighed {
+  time: number;
+  direction: 'sent' | 'received';
+  /** `text`, `binary` (base64) or the name of the event. */
+  kind: string;
+  data: string;
+}
+
+/** One request and its response. Each step of a redirect is a record of its own. */
+export interface RequestRecord extends Weighed {
+  requestId: string;
+  session: Session;
+  frameId?: string;
+  loaderId?: string;
+  /** Wall-clock ms, and the same moment in seconds on Chrome's own clock. */
+  time: number;
+  started: number;
+  method: string;
+  url: string;
+  /** Chrome's resource type in lower case. */
+  type: string;
+  /** The address of the tab when the request began. */
+  pageUrl: string;
+  requestHeaders: Headers;
+  hasPostData?: boolean;
+  postData?: Buffer;
+  initiator?: StackFrame[];
+  /** When its status came, in wall-clock ms. */
+  answeredAt?: number;
+  status?: number;
+  statusText?: string;
+  responseHeaders?: Headers;
+  mime?: string;
+  protocol?: string;
+  remoteAddress?: string;
+  timing?: Protocol.Network.ResourceTiming;
+  servedFrom?: 'cache' | 'service worker';
+  /** Bytes on the wire. */
+  size?: number;
+  /** Set once the request is over. */
+  duration?: number;
+  error?: string;
+  canceled?: boolean;
+  redirectedTo?: string;
+  mocked?: boolean;
+  messages?: Ring<StreamMessage>;
+}
+
+export function hasFailed({ error, canceled, status = 0 }: RequestRecord): boolean {
+  return status >= 400 || (error !== undefined && !canceled);
+}
+
+/** Whether it stays open by design. */
+export function isEndless({ type, mime }: RequestRecord): boolean {
+  return /^(websocket|eventsource|media|ping)$/.test(type) || mime === 'text/event-stream';
+}
+
+export function headerOf(headers: Headers | undefined, name: string): string | undefined {
+  return Object.entries(headers ?? {}).find(([key]) => key.toLowerCase() === name)?.[1];
+}
+
+export function weighHeaders(headers: Headers): number {
+  let weight = 0;
+  for (const name in headers) weight += name.length + (headers[name]?.length ?? 0);
+  return weight;
+}

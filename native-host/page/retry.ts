@@ -1,0 +1,40 @@
+import type { TabCall } from '../call/tab-call.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
+import { formatDuration } from '../shared/text/duration.ts';
+import { isPageChange, pageChanged } from '../watcher/session.ts';
+
+/** How long a command waits for its element, unless `--timeout` says otherwise. */
+export const ELEMENT_WAIT_MS = 5000;
+export const ONE_TRY_MS = 2000;
+const PAUSES_MS = [0, 20, 50, 100];
+/** Failures that time may cure. Each is raised before anything has been done to the page. */
+const PASSING = /^(no_match|no_frame|no_option|not_visible|not_yet|covered|moving|disabled|element_gone|missed)$/;
+
+/** Tries again until the element is ready. On giving up, the error is the last thing that was in the way. */
+export async function patiently<T>(
+  call: TabCall,
+  attempt: (count: number) => Promise<T>,
+  defaultMs = ELEMENT_WAIT_MS,
+): Promise<T> {
+  const limit = call.input.timeout ?? defaultMs;
+  const began = Date.now();
+  for (let count = 0; ; count++) {
+    try {
+      const result = await attempt(count);
+      call.waitingFor = undefined;
+      return result;
+    } catch (thrown) {
+      const error = isPageChange(thrown) ? pageChanged() : thrown;
+      if (!(error instanceof TabwireError) || !(PASSING.test(error.code) || isPageChange(error))) throw error;
+      const { code, message, hint } = error;
+      call.waitingFor = { code: code === 'not_yet' ? 'timeout' : code, message, hint };
+      const pause = PAUSES_MS[count] ?? 100;
+      if (Date.now() - began + pause >= limit) {
+        throw new TabwireError(call.waitingFor.code as string, `${message} (waited ${formatDuration(limit)})`, hint);
+      }
+      // A try that is cut off could still act, or turn a false check into a time-out.
+      call.allowAtLeast(ONE_TRY_MS);
+      await call.sleep(pause);
+    }
+  }
+}

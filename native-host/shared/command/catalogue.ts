@@ -1,0 +1,65 @@
+/** Commands as plain data. The build derives it from the declarations; parsers, help and docs read it. */
+
+export interface FieldSpec {
+  /** The key in the input object; the flag is its kebab-case form. */
+  key: string;
+  description: string;
+  type: 'boolean' | 'string' | 'number' | 'list';
+  required: boolean;
+  placeholder?: string;
+  short?: string;
+  choices?: string[];
+  default?: unknown;
+  /** Flags that stand in for this positional argument. */
+  unless?: string[];
+  /** The heading under which help shows flags that many commands share. */
+  group?: string;
+  /** A path that is read, which a flow gives relative to itself. */
+  reads?: boolean;
+}
+
+/** `watcher`: acts on one tab. `host`: asks a host about itself. `local`: runs in the client. */
+export type Scope = 'watcher' | 'host' | 'local';
+
+export interface CommandSpec {
+  name: string;
+  aliases: string[];
+  summary: string;
+  details?: string;
+  examples: string[];
+  /** The folder under `commands/` that declares it. Help and the reference group by this. */
+  feature: string;
+  /** A coarser group, for clients of the HTTP API. */
+  section: string;
+  scope: Scope;
+  /** Positional arguments in order. `id` is the watcher. */
+  args: string[];
+  fields: FieldSpec[];
+  /** Without flags; some commands change it only with certain ones. */
+  changesPage: boolean;
+  verbatim: boolean;
+  /** Whether `serve` offers it. */
+  served: boolean;
+  terminalOnly?: boolean;
+  endless?: boolean;
+  streams: boolean;
+  timeoutMs: number;
+}
+
+export function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+export function namesOf({ name, aliases }: CommandSpec): string[] {
+  return [name, ...aliases];
+}
+
+/** One file for each first word, so that a command reads little; and `index.json` with everything. */
+export function catalogueFiles(specs: CommandSpec[]): [name: string, content: CommandSpec[]][] {
+  const firstWords = (spec: CommandSpec): string[] => namesOf(spec).map((name) => name.split(' ')[0] as string);
+  const files = [...new Set(specs.flatMap(firstWords))].map((word): [string, CommandSpec[]] => [
+    `${word}.json`,
+    specs.filter((spec) => firstWords(spec).includes(word)),
+  ]);
+  return [...files, ['index.json', specs]];
+}

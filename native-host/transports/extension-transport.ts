@@ -1,0 +1,121 @@
+import type { Host } from '../host.ts';
+import { messageOf, TabwireError } from '../shared/protocol/errors.ts';
+import { encodeFrame, FrameDecoder } from '../shared/protocol/framing.ts';
+import { VERSION } from '../shared/protocol/identity.ts';
+import { type Handlers, Peer } from '../shared/protocol/peer.ts';
+import {
+  type BrowserTab,
+  CONTROL_LANE,
+  type ExtensionApi,
+  type HostApi,
+  RELAY_PROTOCOL,
+} from '../shared/protocol/relay.ts';
+import type { Watcher } from '../watcher/watcher.ts';
+import type { Source, TabConnection } from './transport.ts';
+
+/** Chrome kills a host two seconds after it has closed its port. */
+const HANDOVER_MS = 1400;
+
+/** The extension, reached over native messaging. */
+export class ExtensionSource implements Source {
+  private readonly peer: Peer<ExtensionApi, HostApi>;
+  private readonly decoder: FrameDecoder;
+  private readonly watchers = new Map<number, Watcher>();
+
+  constructor(
+    private readonly host: Host,
+    write: (bytes: Buffer) => void,
+    private readonly exit: (why: string) => void,
+  ) {
+    const skip = (problem: string): void => host.log.write(`skipped a message from the extension: ${problem}`);
+    this.peer = new Peer((packet) => write(encodeFrame(packet)), this.handlers(), skip);
+    this.decoder = new FrameDecoder((packet) => this.peer.receive(packet), skip);
+  }
+
+  receive(bytes: Buffer): void {
+    try {
+      this.decoder.push(bytes);
+    } catch (error) {
+      // The next frame cannot be found. The extension starts a new host, and hands it the tabs.
+      this.exit(messageOf(error));
+    }
+  }
+
+  /** Either the browser is going, or only its worker, whose successor should find this host's ids still reserved. */
+  async portClosed(): Promise<void> {
+    const browserPid = process.ppid;
+    const hadTabs = this.host.suspend();
+    for (
+      let waited = 0;
+      hadTabs && waited < HANDOVER_MS && process.ppid === browserPid && this.host.isAnnounced();
+      waited += 50
+    ) {
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+    this.exit('the browser closed the port');
+  }
+
+  listTabs(): Promise<BrowserTab[]> {
+    return this.peer.call(CONTROL_LANE, 'listTabs', null);
+  }
+
+  async attachTab(tab: number): Promise<Watcher> {
+    return this.watcherOf(await this.peer.call(CONTROL_LANE, 'attachTab', { tab }));
+  }
+
+  ping(signal: AbortSignal): Promise<{ version: string }> {
+    return this.peer.call(CONTROL_LANE, 'ping', null, signal);
+  }
+
+  private watcherOf(lane: number): Watcher {
+    const watcher = this.watchers.get(lane);
+    if (watcher) return watcher;
+    throw new TabwireError('not_attached', 'that tab has no watcher', 'attach it again');
+  }
+
+  private connection(lane: number): TabConnection {
+    const { peer } = this;
+    return {
+      send: (request, signal) => peer.call(lane, 'cdp', request, signal),
+      release: () => peer.call(lane, 'detach', null),
+      control: (action) => peer.call(lane, 'control', { action }),
+      openTab: async (url) => this.watcherOf(await peer.call(lane, 'openTab', { url })),
+      downloadedFile: (download) => peer.call(lane, 'downloadedFile', download),
+      remember: (state) => peer.call(lane, 'remember', state),
+    };
+  }
+
+  private handlers(): Handlers<HostApi> {
+    const { host, watchers } = this;
+    return {
+      hello: async ({ protocol, browser, profile }) => {
+        if (protocol === RELAY_PROTOCOL && !host.source) await host.open(this, { browser, profile });
+        return { protocol: RELAY_PROTOCOL, version: VERSION };
+      },
+      watch: ({ opener = CONTROL_LANE, ...options }, lane) => {
+        const watcher =
+          watchers.get(lane) ??
+          host.watch(this.connection(lane), { ...options, prefix: 'extension', opener: watchers.get(opener) });
+        watchers.set(lane, watcher);
+        return { id: watcher.id };
+      },
+      rename: ({ id }, lane) => host.rename(this.watcherOf(lane), id),
+      details: (_, lane) => this.watcherOf(lane).details(),
+      selectFrame: ({ frame }, lane) => {
+        this.watcherOf(lane).memo.frame = frame;
+        return this.watcherOf(lane).remember();
+      },
+      consented: (consent, lane) => watchers.get(lane)?.consented(consent),
+      updated: (tab, lane) => watchers.get(lane)?.updated(tab),
+      connected: (_, lane) => watchers.get(lane)?.connected(),
+      interrupted: (obstacle, lane) => watchers.get(lane)?.interrupted(obstacle),
+      ended({ reason }, lane) {
+        const watcher = watchers.get(lane);
+        watchers.delete(lane);
+        if (watcher) host.end(watcher, reason);
+      },
+      event: (event, lane) => watchers.get(lane)?.receive(event),
+      dropped: ({ logs }, lane) => watchers.get(lane)?.logs.entries.countDropped(logs),
+    };
+  }
+}
