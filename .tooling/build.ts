@@ -7,7 +7,7 @@ import { type CommandSpec, catalogueFiles } from '../native-host/shared/command/
 import { VERSION } from '../native-host/shared/protocol/identity.ts';
 import { writeClientTypes } from './client-types.ts';
 import type { Declared } from './declarations.ts';
-import { commandLoaders, inPageScripts, leanCommander } from './plugins.ts';
+import { commandLoaders, injectedScripts, leanCommander } from './plugins.ts';
 import { referencePage } from './reference.ts';
 
 async function buildExtension(): Promise<void> {
@@ -32,7 +32,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
   await build({
     configFile: false,
     logLevel: 'warn',
-    plugins: [inPageScripts(true), commandLoaders(declared), leanCommander()],
+    plugins: [injectedScripts(true), commandLoaders(declared), leanCommander()],
     ssr: { noExternal: true },
     build: {
       ssr: true,
@@ -80,7 +80,7 @@ function writeSchemas(specs: CommandSpec[]): void {
 export async function main(args: string[]): Promise<void> {
   rmSync('dist', { recursive: true, force: true });
   const { module } = await runnerImport<{ declared: Declared[] }>('./.tooling/declarations.ts', {
-    plugins: [inPageScripts(false), commandLoaders([])],
+    plugins: [injectedScripts(false), commandLoaders([])],
   });
   const specs = module.declared.map(({ spec }) => spec).filter(({ scope }) => scope !== 'host');
   await buildExtension();

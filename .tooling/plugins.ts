@@ -2,15 +2,15 @@ import { resolve } from 'node:path';
 import { build, type Plugin, type Rolldown } from 'vite';
 import type { Declared } from './declarations.ts';
 
-const IN_PAGE = '?in-page';
+const INJECTED = '?injected';
 
-/** `import source from './x.ts?in-page'` gives the text of an expression whose value is that module's exports. */
-export function inPageScripts(bundle: boolean): Plugin {
+/** `import source from './x.ts?injected'` gives the text of an expression whose value is that module's exports. */
+export function injectedScripts(bundle: boolean): Plugin {
   return {
-    name: 'in-page-scripts',
+    name: 'injected-scripts',
     enforce: 'pre',
     async load(id) {
-      if (!id.endsWith(IN_PAGE)) return undefined;
+      if (!id.endsWith(INJECTED)) return undefined;
       if (!bundle) return 'export default ""';
       const [result] = (await build({
         configFile: false,
@@ -18,7 +18,7 @@ export function inPageScripts(bundle: boolean): Plugin {
         build: {
           write: false,
           target: 'chrome125',
-          lib: { entry: id.slice(0, -IN_PAGE.length), formats: ['iife'], name: 'exported' },
+          lib: { entry: id.slice(0, -INJECTED.length), formats: ['iife'], name: 'exported' },
           // Without the tag that marks a module, which would call built-ins that a page may have replaced.
           rolldownOptions: { output: { generatedCode: { symbols: false }, esModule: false } },
         },

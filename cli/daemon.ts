@@ -1,6 +1,6 @@
 /** The background process of `--detach`. */
 import { toWireError } from '../native-host/shared/protocol/errors.ts';
-import type { DaemonOrder, DaemonReport } from './browser/detach.ts';
+import type { DaemonReport, DaemonRequest } from './browser/detach.ts';
 import { Dispatcher } from './host-client/dispatcher.ts';
 import { readInputFile } from './host-client/files.ts';
 import { quietCaller } from './host-client/quiet-caller.ts';
@@ -9,7 +9,7 @@ function report(message: DaemonReport): Promise<void> {
   return new Promise((resolve) => (process.connected ? process.send?.(message, () => resolve()) : resolve()));
 }
 
-process.once('message', async ({ name, input, stdin = '' }: DaemonOrder) => {
+process.once('message', async ({ name, input, stdin = '' }: DaemonRequest) => {
   const caller = quietCaller({
     readFile: async (path) => (path === '-' ? Buffer.from(stdin, 'base64') : readInputFile(path)),
     notice: (notice) => void report({ notice }),

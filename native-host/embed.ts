@@ -5,11 +5,11 @@ import type { CdpClient } from './shared/cdp/client.ts';
 import { HostLog } from './shared/home/host-log.ts';
 import { checkWatcherId } from './shared/protocol/identity.ts';
 import type { HostIdentity } from './socket/registry-entry.ts';
-import { type CdpOptions, CdpSource, type PageTarget } from './transports/cdp-transport.ts';
+import { type CdpOptions, CdpTransport, type PageTarget } from './transports/cdp-transport.ts';
 import type { Watcher } from './watcher/watcher.ts';
 
 export { summaryOf } from './network/view.ts';
-export { type Runner, Visitor } from './socket/client-connection.ts';
+export { ClientConnection, type Runner } from './socket/client-connection.ts';
 export { connectEndpoint, describeEndpoint } from './transports/cdp-endpoint.ts';
 export type { PageTarget, Watcher };
 
@@ -26,23 +26,23 @@ export async function embedHost(
   options: CdpOptions & Pick<HostIdentity, 'chrome'>,
 ): Promise<EmbeddedHost> {
   const host = new Host(home, 'cdp', new HostLog(home));
-  const source = new CdpSource(host, options);
+  const transport = new CdpTransport(host, options);
   const { product } = await client.send('Browser.getVersion', undefined, undefined, AbortSignal.timeout(10_000));
-  await host.open(source, {
+  await host.open(transport, {
     browser: product.replace(/^Headless/, '').replace(/\/(\d+).*/, ' $1'),
     chrome: options.chrome,
   });
-  await source.use(client);
+  await transport.use(client);
   return {
-    pages: () => [...source.pages.values()],
+    pages: () => [...transport.pages.values()],
     async watch(page, id, isSuccessor) {
-      const watcher = await source.watch(page, { id: id && checkWatcherId(id), prefix: 'chrome' }, isSuccessor);
+      const watcher = await transport.watch(page, { id: id && checkWatcherId(id), prefix: 'chrome' }, isSuccessor);
       if (id === undefined || watcher.id === id) return watcher;
       await watcher.connection.release();
       throw idTaken(id);
     },
     close() {
-      source.close();
+      transport.close();
       host.close();
     },
   };

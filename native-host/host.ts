@@ -10,9 +10,9 @@ import { checkWatcherId, VERSION } from './shared/protocol/identity.ts';
 import type { EndReason, TabInfo, WatcherMemo } from './shared/protocol/relay.ts';
 import type { Outcome, Request } from './shared/protocol/socket.ts';
 import { unknownWatcher, watcherEnded } from './shared/protocol/watcher-errors.ts';
-import { Announcement, type HostIdentity } from './socket/registry-entry.ts';
-import { Door } from './socket/socket-server.ts';
-import type { Source, TabConnection } from './transports/transport.ts';
+import { type HostIdentity, RegistryEntry } from './socket/registry-entry.ts';
+import { SocketServer } from './socket/socket-server.ts';
+import type { TabConnection, Transport } from './transports/transport.ts';
 import { Watcher } from './watcher/watcher.ts';
 
 export interface WatchOptions {
@@ -25,13 +25,13 @@ export interface WatchOptions {
   consent?: Consent;
 }
 
-/** Holds the watchers of one source, and runs commands on them. */
+/** Holds the watchers of one transport, and runs commands on them. */
 export class Host {
   readonly watchers = new Map<string, Watcher>();
-  source?: Source;
+  transport?: Transport;
   browser = '';
-  private door?: Door;
-  private announcement?: Announcement;
+  private server?: SocketServer;
+  private registryEntry?: RegistryEntry;
 
   constructor(
     readonly home: string,
@@ -40,37 +40,37 @@ export class Host {
   ) {}
 
   /** Opens the socket and enters the registry. */
-  async open(source: Source, identity: HostIdentity): Promise<void> {
-    this.source = source;
+  async open(transport: Transport, identity: HostIdentity): Promise<void> {
+    this.transport = transport;
     this.browser = identity.browser;
-    this.door = await Door.open(this);
-    this.announcement = new Announcement(this.home, { ...identity, ...this.door.address, source: this.kind });
-    await this.announcement.survey();
+    this.server = await SocketServer.open(this);
+    this.registryEntry = new RegistryEntry(this.home, { ...identity, ...this.server.address, source: this.kind });
+    await this.registryEntry.findDeadHosts();
     this.log.write(`host ${VERSION} started for ${identity.browser}, on Node ${process.versions.node}`);
   }
 
-  /** Fails the calls in flight and takes no more, but keeps the ids. Answers with whether there were any. */
+  /** Fails the calls in flight and takes no more, but keeps the ids. Returns whether there were any. */
   suspend(): boolean {
     const watchers = [...this.watchers.values()];
     this.watchers.clear();
     for (const watcher of watchers) watcher.end(watcherEnded(watcher.id, 'browser_closed'));
-    this.door?.close();
+    this.server?.close();
     return watchers.length > 0;
   }
 
   /** False once a successor has taken over. */
-  isAnnounced(): boolean {
-    return readRegistry(this.home).some(({ key }) => key === this.door?.address.key);
+  isRegistered(): boolean {
+    return readRegistry(this.home).some(({ key }) => key === this.server?.address.key);
   }
 
   close(): void {
     this.suspend();
-    this.announcement?.withdraw();
+    this.registryEntry?.remove();
   }
 
   watch(connection: TabConnection, { tab, id: wanted, prefix, memo, opener, consent = {} }: WatchOptions): Watcher {
-    const announcement = this.announced();
-    const id = wanted && announcement.claim(checkWatcherId(wanted)) ? wanted : announcement.claimLowest(prefix);
+    const registryEntry = this.registered();
+    const id = wanted && registryEntry.claim(checkWatcherId(wanted)) ? wanted : registryEntry.claimLowest(prefix);
     const watcher = new Watcher(id, this, connection, tab, memo ?? {});
     watcher.consented(consent);
     this.watchers.set(id, watcher);
@@ -82,8 +82,8 @@ export class Host {
 
   rename(watcher: Watcher, id: string): void {
     if (id === watcher.id) return;
-    if (!this.announced().claim(checkWatcherId(id))) throw idTaken(id);
-    this.announced().release(watcher.id);
+    if (!this.registered().claim(checkWatcherId(id))) throw idTaken(id);
+    this.registered().release(watcher.id);
     this.watchers.delete(watcher.id);
     this.watchers.set(id, watcher);
     watcher.id = id;
@@ -92,7 +92,7 @@ export class Host {
   end(watcher: Watcher, reason: EndReason): void {
     if (this.watchers.get(watcher.id) !== watcher) return;
     this.watchers.delete(watcher.id);
-    this.announced().release(watcher.id, reason);
+    this.registered().release(watcher.id, reason);
     this.log.write(`watcher ${watcher.id} ended: ${reason}`);
     watcher.end(watcherEnded(watcher.id, reason));
   }
@@ -117,12 +117,12 @@ export class Host {
   watcher(id = ''): Watcher {
     const watcher = this.watchers.get(id);
     if (watcher) return watcher;
-    const reason = this.announced().endOf(id);
+    const reason = this.registered().endOf(id);
     throw reason ? watcherEnded(id, reason) : unknownWatcher(id, [...this.watchers.keys()]);
   }
 
-  private announced(): Announcement {
-    if (this.announcement) return this.announcement;
+  private registered(): RegistryEntry {
+    if (this.registryEntry) return this.registryEntry;
     throw new TabwireError('protocol_error', 'the host was asked for a watcher before its handshake', 'try again');
   }
 }

@@ -2,13 +2,13 @@
 import { Host } from './host.ts';
 import { tabwireHome } from './shared/home/home.ts';
 import { HostLog, whereThrown } from './shared/home/host-log.ts';
-import { ExtensionSource } from './transports/extension-transport.ts';
+import { ExtensionTransport } from './transports/extension-transport.ts';
 
 const home = tabwireHome();
 const log = new HostLog(home);
 const host = new Host(home, 'extension', log);
 
-// One stray byte on stdout ends the connection, so only the source keeps the means to write there.
+// One stray byte on stdout ends the connection, so only the transport keeps the means to write there.
 const writeToChrome = process.stdout.write.bind(process.stdout);
 process.stdout.write = process.stderr.write.bind(process.stderr);
 
@@ -18,10 +18,10 @@ function exit(why: string): void {
   process.exit(0);
 }
 
-const source = new ExtensionSource(host, writeToChrome, exit);
-process.stdin.on('data', (bytes: Buffer) => source.receive(bytes));
-process.stdin.on('close', () => source.portClosed());
-process.stdout.on('error', () => source.portClosed());
+const transport = new ExtensionTransport(host, writeToChrome, exit);
+process.stdin.on('data', (bytes: Buffer) => transport.receive(bytes));
+process.stdin.on('close', () => transport.portClosed());
+process.stdout.on('error', () => transport.portClosed());
 for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => exit(signal));
 // A fault in one command must not take the other tabs down with it.
 process.on('uncaughtException', (error) => log.write(`unexpected: ${whereThrown(error)}`));

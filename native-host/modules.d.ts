@@ -1,6 +1,6 @@
 /** Modules that the build makes. */
 
-declare module '*?in-page' {
+declare module '*?injected' {
   const source: string;
   export default source;
 }

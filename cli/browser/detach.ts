@@ -5,7 +5,7 @@ import type { Notice } from '../../native-host/shared/protocol/socket.ts';
 import type { LocalCall } from '../commands/local-call.ts';
 import { packageFile } from '../package-files.ts';
 
-export interface DaemonOrder {
+export interface DaemonRequest {
   name: string;
   input: Record<string, unknown>;
   /** Base64. */
@@ -14,7 +14,7 @@ export interface DaemonOrder {
 
 export type DaemonReport = { ready: object } | { notice: Notice } | { error: WireError };
 
-/** Answers with the first item that the command emits, which says that it is ready. */
+/** Returns the first item that the command emits, which says that it is ready. */
 export async function runDetached<T>(call: LocalCall): Promise<T> {
   const input = { ...call.invocation.input, detach: undefined };
   const stdin = Object.values(input).includes('-' as never)
@@ -26,7 +26,7 @@ export async function runDetached<T>(call: LocalCall): Promise<T> {
     execArgv: [],
     env: { ...process.env, TABWIRE_HOME: call.home },
   });
-  child.send({ name: call.command.name, input, stdin } satisfies DaemonOrder);
+  child.send({ name: call.command.name, input, stdin } satisfies DaemonRequest);
   const ready = new Promise<T>((resolve, reject) => {
     child.on('message', (report: DaemonReport) => {
       if ('notice' in report) call.caller.notice(report.notice);

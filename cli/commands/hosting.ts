@@ -28,7 +28,7 @@ export interface Opening {
   profile?: string;
 }
 
-/** Reads the login before any browser is started for it. Answers with the step that opens the page. */
+/** Reads the login before any browser is started for it. Returns the step that opens the page. */
 export async function planOpening(
   call: LocalCall,
   { url, authState, authFrom, profile }: Opening,

@@ -2,7 +2,7 @@ import loaders from 'virtual:local-commands';
 import { Call, type Invocation } from '../../native-host/shared/command/call.ts';
 import type { Command } from '../../native-host/shared/command/command.ts';
 import type { Caller, Outcome } from '../../native-host/shared/protocol/socket.ts';
-import type { Delivery, Dispatcher, Order } from '../host-client/dispatcher.ts';
+import type { CallOptions, CommandRequest, Dispatcher } from '../host-client/dispatcher.ts';
 import type { HostConnection } from '../host-client/host-connection.ts';
 
 const HOST_REQUEST_MS = 2000;
@@ -71,10 +71,10 @@ export class LocalCall extends Call {
 
 export async function runLocal(
   dispatcher: Dispatcher,
-  { spec, id, input }: Order,
-  delivery: Delivery,
+  { spec, id, input }: CommandRequest,
+  options: CallOptions,
 ): Promise<Outcome> {
   const command = (await loaders.get(spec.name)?.()) as Command;
-  const signal = delivery.signal ?? new AbortController().signal;
-  return new LocalCall({ ...delivery, command, input, signal }, dispatcher, id).execute();
+  const signal = options.signal ?? new AbortController().signal;
+  return new LocalCall({ ...options, command, input, signal }, dispatcher, id).execute();
 }

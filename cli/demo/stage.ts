@@ -127,7 +127,7 @@ export class Stage {
     return this.find('the popup', 'page', POPUP_PATH);
   }
 
-  /** Clicks Attach in the real popup, and answers with the watcher's id. */
+  /** Clicks Attach in the real popup, and returns the watcher's id. */
   async attach(title: string): Promise<string> {
     const popup = await this.openPopup();
     await popup.click(`Attach ${title}`);

@@ -47,7 +47,7 @@ function maskFile(name: string, content: string, variables: Variables): string {
     .join('');
 }
 
-/** Answers with the folder. Whatever the page no longer gives is left out. */
+/** Returns the folder. Whatever the page no longer gives is left out. */
 export async function gatherEvidence(
   call: LocalCall,
   root: string,

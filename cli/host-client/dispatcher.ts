@@ -7,20 +7,20 @@ import { Hosts } from './hosts.ts';
 import { RemoteHosts } from './remote-hosts.ts';
 
 /** A command with its input, ready to run. */
-export interface Order {
+export interface CommandRequest {
   spec: CommandSpec;
   id?: string;
   input: Record<string, unknown>;
 }
 
-export interface Delivery {
+export interface CallOptions {
   caller: Caller;
   format: Format;
   signal?: AbortSignal;
 }
 
 /** Where the hosts are: in a home folder, or behind a server. */
-export interface Whereabouts {
+export interface HostLocation {
   home?: string;
   url?: string;
   token?: string;
@@ -30,41 +30,41 @@ export interface Whereabouts {
 export class Dispatcher {
   readonly hosts: Hosts;
 
-  constructor(private readonly setting: Whereabouts = Dispatcher.settingFrom({})) {
-    const { home = tabwireHome(), url, token = '' } = setting;
+  constructor(private readonly location: HostLocation = Dispatcher.locationFrom({})) {
+    const { home = tabwireHome(), url, token = '' } = location;
     this.hosts = url ? new RemoteHosts(home, url, token) : new Hosts(home);
   }
 
   /** Fills in from the environment. */
-  static settingFrom({
+  static locationFrom({
     home,
     url = home ? undefined : process.env.TABWIRE_URL,
     token = process.env.TABWIRE_TOKEN,
-  }: Whereabouts): Whereabouts {
+  }: HostLocation): HostLocation {
     return { home, url, token };
   }
 
   /** One with connections of its own. */
   another(): Dispatcher {
-    return new Dispatcher(this.setting);
+    return new Dispatcher(this.location);
   }
 
   async runNamed(
     name: string,
     id: string | undefined,
     input: Record<string, unknown>,
-    delivery: Delivery,
+    options: CallOptions,
   ): Promise<Outcome> {
-    return this.run({ spec: requireCommand(name), id, input }, delivery);
+    return this.run({ spec: requireCommand(name), id, input }, options);
   }
 
-  async run(order: Order, delivery: Delivery): Promise<Outcome> {
-    const { spec, id, input } = order;
+  async run(request: CommandRequest, options: CallOptions): Promise<Outcome> {
+    const { spec, id, input } = request;
     if (spec.scope === 'local' && !(this.hosts.remote && spec.served))
-      return (await import('../commands/local-call.ts')).runLocal(this, order, delivery);
+      return (await import('../commands/local-call.ts')).runLocal(this, request, options);
     const timeoutMs = input.timeout === undefined ? spec.timeoutMs : parseDuration(input.timeout as string);
     const { connection, watcher } = await this.hosts.route(id);
-    return connection.call({ command: spec.name, watcher, input, format: delivery.format }, { ...delivery, timeoutMs });
+    return connection.call({ command: spec.name, watcher, input, format: options.format }, { ...options, timeoutMs });
   }
 
   close(): void {

@@ -6,10 +6,10 @@ import {
   type Ask,
   type Caller,
   type ClientMessage,
-  DOOR_PROTOCOL,
   type HostMessage,
   type Outcome,
   type Request,
+  SOCKET_PROTOCOL,
 } from '../../native-host/shared/protocol/socket.ts';
 import { LONGEST_TIMER_MS } from '../../native-host/shared/text/duration.ts';
 import { LineSplitter } from '../../native-host/shared/text/lines.ts';
@@ -48,7 +48,7 @@ export class HostConnection {
     socket.on('error', ignore).on('close', lose).unref();
   }
 
-  /** Answers with undefined if the host is dead. */
+  /** Returns undefined if the host is dead. */
   static open(entry: HostEntry): Promise<HostConnection | undefined> {
     return new Promise((resolve, reject) => {
       const socket = connect(entry.socket, () => resolve(new HostConnection(socket, entry)));
@@ -73,7 +73,7 @@ export class HostConnection {
       sending.signal?.throwIfAborted();
       this.pending.set(id, { ...sending, resolve, reject });
       this.socket.ref();
-      this.send({ id, protocol: DOOR_PROTOCOL, token: this.entry.token, ...request });
+      this.send({ id, protocol: SOCKET_PROTOCOL, token: this.entry.token, ...request });
       this.expect(id, sending.timeoutMs);
     }).finally(() => sending.signal?.removeEventListener('abort', cancel));
   }

@@ -5,7 +5,7 @@ import { HostConnection } from './host-connection.ts';
 import { Hosts, type Route } from './hosts.ts';
 import { quietCaller } from './quiet-caller.ts';
 
-export const DOOR_PATH = '/door';
+export const SOCKET_PATH = '/door';
 const CONNECT_MS = 10_000;
 
 function upgrade(url: string, token: string): Promise<Socket> {
@@ -19,7 +19,7 @@ function upgrade(url: string, token: string): Promise<Socket> {
       'start one with `tabwire serve`, or unset TABWIRE_URL',
     );
   return new Promise((resolve, reject) => {
-    const asking = request(new URL(DOOR_PATH, url), {
+    const asking = request(new URL(SOCKET_PATH, url), {
       headers: { connection: 'upgrade', upgrade: 'tabwire', authorization: `Bearer ${token}` },
       timeout: CONNECT_MS,
     });

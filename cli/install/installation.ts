@@ -61,7 +61,7 @@ export class Installation {
     }
   }
 
-  /** Answers with what was there to remove. Manifests that lead to another Tabwire home are left alone. */
+  /** Returns what was there to remove. Manifests that lead to another Tabwire home are left alone. */
   remove(alsoCheck: Registration[]): string[] {
     const ours = [...(this.record()?.registrations ?? []), ...alsoCheck].filter(
       (it) => this.readManifest(it)?.path === this.launcher,

@@ -7,7 +7,7 @@ import { CONTROL_LANE, type HostApi, RELAY_PROTOCOL } from '../../native-host/sh
 const SETUP = 'run `tabwire extension setup`';
 const TRIAL_MS = 10_000;
 
-/** Runs the launcher as a browser would, with a bare PATH, and shakes hands with the host. Answers with its version. */
+/** Runs the launcher as a browser would, with a bare PATH, and shakes hands with the host. Returns its version. */
 export async function tryLauncher(launcher: string): Promise<string> {
   const windows = process.platform === 'win32';
   const env = windows ? process.env : { ...process.env, PATH: '/usr/bin:/bin' };

@@ -116,5 +116,5 @@ export async function connect({
   id = process.env.TABWIRE_ID || undefined,
   ...where
 }: ConnectOptions = {}): Promise<Client> {
-  return clientOf(new Dispatcher(Dispatcher.settingFrom(where)), id);
+  return clientOf(new Dispatcher(Dispatcher.locationFrom(where)), id);
 }

@@ -2,11 +2,11 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer, type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { WebSocketServer } from 'ws';
-import { type Runner, Visitor } from '../../native-host/embed.ts';
+import { ClientConnection, type Runner } from '../../native-host/embed.ts';
 import { codeOf, ignore, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import { Dispatcher } from '../host-client/dispatcher.ts';
-import { DOOR_PATH } from '../host-client/remote-hosts.ts';
+import { SOCKET_PATH } from '../host-client/remote-hosts.ts';
 import { CdpBrowser } from './cdp-browser.ts';
 import { answerHttp, noFilesHere, servedCommand, statusOf } from './http-api.ts';
 
@@ -49,15 +49,15 @@ function runnerFor(dispatcher: Dispatcher): Runner {
   return {
     log: { write() {} },
     async run({ command, watcher }, { input, format, caller, signal, onDeadline }) {
-      const delivery = { format, signal, caller: Object.assign(caller, { locate: noFilesHere }) };
+      const options = { format, signal, caller: Object.assign(caller, { locate: noFilesHere }) };
       // The connection to the real host keeps the deadline.
       onDeadline?.(null);
       if (!/^host (recording|journey)$/.test(command))
-        return dispatcher.run({ spec: servedCommand(command), id: watcher, input }, delivery);
+        return dispatcher.run({ spec: servedCommand(command), id: watcher, input }, options);
       const route = await dispatcher.hosts.route((input.watcher as string) || undefined);
       return route.connection.call(
         { command, input: { ...input, watcher: route.watcher }, format },
-        { ...delivery, timeoutMs: 30_000 },
+        { ...options, timeoutMs: 30_000 },
       );
     },
   };
@@ -95,7 +95,7 @@ export async function startServer(options: ServerOptions): Promise<{ port: numbe
       const path = admit(request, options);
       if (path === '/cdp')
         return webSockets.handleUpgrade(request, socket, head, (webSocket) => new CdpBrowser(webSocket, options.home));
-      if (path !== DOOR_PATH)
+      if (path !== SOCKET_PATH)
         throw new TabwireError(
           'not_found',
           'there is nothing at this path',
@@ -103,7 +103,7 @@ export async function startServer(options: ServerOptions): Promise<{ port: numbe
         );
       socket.write('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: tabwire\r\n\r\n');
       socket.on('end', () => socket.destroy());
-      new Visitor(socket, runnerFor(dispatchers.get(socket) as Dispatcher), undefined, ignore);
+      new ClientConnection(socket, runnerFor(dispatchers.get(socket) as Dispatcher), undefined, ignore);
     } catch (error) {
       const status = statusOf(error);
       socket.end(

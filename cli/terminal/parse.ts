@@ -1,6 +1,6 @@
 import { type CommandSpec, flagOf } from '../../native-host/shared/command/catalogue.ts';
 import { badInput } from '../../native-host/shared/protocol/errors.ts';
-import type { Order } from '../host-client/dispatcher.ts';
+import type { CommandRequest } from '../host-client/dispatcher.ts';
 import type { Split } from './options.ts';
 import { fieldOf, usageOf } from './usage.ts';
 
@@ -10,7 +10,7 @@ export interface Surroundings {
   isWatcher(id: string): Promise<boolean>;
 }
 
-export interface Parsed extends Order {
+export interface Parsed extends CommandRequest {
   json: boolean;
   help: boolean;
 }

@@ -8,7 +8,7 @@ import { loadConfig } from '../config/load.ts';
 import { commandsUnder } from '../host-client/catalogue.ts';
 import type { Plugin } from '../node-api/api.d.ts';
 import { clientOf } from '../node-api/client.ts';
-import type { Setting } from './run.ts';
+import type { RunContext } from './run.ts';
 import { EXIT } from './terminal.ts';
 
 const LOAD_MS = 10_000;
@@ -24,10 +24,10 @@ async function load(name: string, from: string): Promise<Plugin> {
   return plugin;
 }
 
-/** Answers with the exit code, or with undefined if no plugin has the command. */
+/** Returns the exit code, or with undefined if no plugin has the command. */
 export async function runPluginCommand(
   words: string[],
-  { dispatcher, terminal, defaultId }: Setting,
+  { dispatcher, terminal, defaultId }: RunContext,
 ): Promise<number | undefined> {
   const warn = (text: string): void => terminal.notice({ level: 'warning', text });
   const named = (process.env.TABWIRE_PLUGINS ?? '')

@@ -5,7 +5,7 @@ import { parseArguments, splitLeadingOptions } from './parse.ts';
 import { isTerminal, STDOUT } from './streams.ts';
 import { EXIT, Terminal } from './terminal.ts';
 
-export interface Setting {
+export interface RunContext {
   dispatcher: Dispatcher;
   terminal: Terminal;
   defaultId?: string;
@@ -20,9 +20,9 @@ async function answerWithoutCommand(argv: string[], terminal: Terminal): Promise
   return argv.length === 0 || argv.includes('--help') || argv.includes('-h') ? EXIT.done : EXIT.error;
 }
 
-/** Runs one command line, prints its outcome, and answers with the exit code. */
-export async function runWords(argv: string[], setting: Setting): Promise<number> {
-  const { dispatcher, terminal, defaultId, signal } = setting;
+/** Runs one command line, prints its outcome, and returns the exit code. */
+export async function runWords(argv: string[], context: RunContext): Promise<number> {
+  const { dispatcher, terminal, defaultId, signal } = context;
   try {
     const { words, leading } = splitLeadingOptions(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
     if (['--version', '-V', '-v'].includes(words[0] ?? ''))
@@ -31,20 +31,20 @@ export async function runWords(argv: string[], setting: Setting): Promise<number
     if (!match) {
       const mayBePlugin = /^\w/.test(words[0] ?? '') && commandsUnder(spelledOut(words)[0] as string).length === 0;
       const code = mayBePlugin
-        ? await (await import('./plugins.ts')).runPluginCommand([...words, ...leading], setting)
+        ? await (await import('./plugins.ts')).runPluginCommand([...words, ...leading], context)
         : undefined;
       return code ?? (await answerWithoutCommand(words, terminal));
     }
     const { spec, length } = match;
     const isWatcher = (id: string): Promise<boolean> => dispatcher.hosts.knows(id);
-    const order = await parseArguments(spec, [...leading, ...words.slice(length)], { defaultId, isWatcher });
-    if (order.help) {
+    const request = await parseArguments(spec, [...leading, ...words.slice(length)], { defaultId, isWatcher });
+    if (request.help) {
       terminal.print((await import('./help.ts')).commandHelp(spec));
       return EXIT.done;
     }
-    const json = order.json || terminal.manner.json;
-    terminal.manner = { json, verbatim: spec.verbatim, streams: spec.streams };
-    return terminal.finish(await dispatcher.run(order, { caller: terminal, format: json ? 'json' : 'text', signal }));
+    const json = request.json || terminal.outputMode.json;
+    terminal.outputMode = { json, verbatim: spec.verbatim, streams: spec.streams };
+    return terminal.finish(await dispatcher.run(request, { caller: terminal, format: json ? 'json' : 'text', signal }));
   } catch (error) {
     return terminal.fail(error);
   }
@@ -54,7 +54,7 @@ export function runCommandLine(argv: string[]): Promise<number> {
   const beforeDashes = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
   const terminal = new Terminal({ json: beforeDashes.includes('--json') });
   // A closed pipe is no error, and no reason to go on.
-  terminal.onReaderGone = () => terminal.manner.streams && process.exit(EXIT.done);
+  terminal.onReaderGone = () => terminal.outputMode.streams && process.exit(EXIT.done);
   // Finding out how to print takes a millisecond, which is free while the host works.
   setImmediate(isTerminal, STDOUT);
   return runWords(argv, { dispatcher: new Dispatcher(), terminal, defaultId: process.env.TABWIRE_ID || undefined });

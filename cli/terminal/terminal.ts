@@ -8,7 +8,7 @@ import { isTerminal, paint, STDERR, STDOUT, write } from './streams.ts';
 
 export const EXIT = { done: 0, checkFailed: 1, error: 2 } as const;
 
-export interface Manner {
+export interface OutputMode {
   json: boolean;
   /** Output is escaped only on a terminal. */
   verbatim?: boolean;
@@ -25,7 +25,7 @@ export class Terminal implements Caller {
   private stdoutHoldsFile = false;
   private showingProgress = false;
 
-  constructor(public manner: Manner) {}
+  constructor(public outputMode: OutputMode) {}
 
   async readFile(path: string): Promise<Buffer> {
     if (path !== '-') return readInputFile(path);
@@ -80,13 +80,13 @@ export class Terminal implements Caller {
   }
 
   item({ data, text }: Output): void {
-    this.print(this.manner.json ? JSON.stringify(data) : text);
+    this.print(this.outputMode.json ? JSON.stringify(data) : text);
   }
 
-  /** Prints how a command ended, and answers with the exit code. */
+  /** Prints how a command ended, and returns the exit code. */
   finish({ data, text, failedCheck, exitCode = EXIT.done }: Outcome): number {
     this.clearProgress();
-    const { json, streams } = this.manner;
+    const { json, streams } = this.outputMode;
     const silent = this.stdoutHoldsFile || (streams && json && !failedCheck && Object.keys(data ?? {}).length === 0);
     if (!silent) this.print(json ? JSON.stringify({ ok: !failedCheck, ...data, error: failedCheck }) : text);
     if (failedCheck && !json) this.printError('failed', failedCheck);
@@ -96,14 +96,14 @@ export class Terminal implements Caller {
   fail(thrown: unknown): number {
     const error = toWireError(thrown);
     this.files.discard();
-    if (this.manner.json && !this.stdoutHoldsFile) this.print(JSON.stringify({ ok: false, error }));
+    if (this.outputMode.json && !this.stdoutHoldsFile) this.print(JSON.stringify({ ok: false, error }));
     else this.printError('error', error);
     return EXIT.error;
   }
 
   print(text: string | undefined): void {
     if (!text) return;
-    const raw = (this.manner.verbatim || this.manner.json) && !isTerminal(STDOUT);
+    const raw = (this.outputMode.verbatim || this.outputMode.json) && !isTerminal(STDOUT);
     this.toStdout(`${raw ? text : escapeControls(text)}\n`);
   }
 

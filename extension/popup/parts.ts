@@ -27,7 +27,7 @@ export function enableCopy(commandBox: HTMLElement): void {
   });
 }
 
-/** Answers with what went wrong, as a sentence, or with nothing. */
+/** Returns what went wrong, as a sentence, or with nothing. */
 export async function askWorker(request: PopupRequest): Promise<string | undefined> {
   const { error } = (await browser.runtime.sendMessage(request)) as PopupReply;
   return error && `${capitalise(error.message)}. ${capitalise(error.hint)}.`;

@@ -20,7 +20,7 @@ export async function controlTab(
   await browser.windows.update(windowId as number, { focused: true });
 }
 
-/** A blank tab, so that its watcher sees the first request. Answers with its lane. */
+/** A blank tab, so that its watcher sees the first request. Returns its lane. */
 export async function openTab(attachments: Attachments, opener: Attachment, url: string): Promise<number> {
   checkConsent(opener.record.consent, { method: 'Page.navigate', params: { url } });
   const { windowId, index } = await browser.tabs.get(opener.record.tabId);

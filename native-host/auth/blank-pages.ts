@@ -51,7 +51,7 @@ export async function withBlankPages<T>(call: TabCall, work: (visit: Visit) => P
 export async function inSpareTab<T>(call: TabCall, url: string, work: (visit: Visit) => Promise<T>): Promise<T> {
   const spare = await call.watcher.connection.openTab(url);
   try {
-    const inner = call.beside(spare);
+    const inner = call.forWatcher(spare);
     await inner.topFrame();
     return await withBlankPages(inner, work);
   } finally {

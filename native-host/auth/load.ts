@@ -42,7 +42,7 @@ async function survey(call: TabCall, cookies: Cookie[], origins: OriginState[]):
   const here = origins.find(({ origin }) => origin === top.origin);
   if (here) replaced.push(...(await differing(storageScript.in(call, top), here, 'sessionStorage')));
   // A throwaway profile has nothing to lose, so only its databases need the trial.
-  const surveyed = call.host.source?.throwaway ? origins.filter(({ indexedDB }) => indexedDB.length > 0) : origins;
+  const surveyed = call.host.transport?.throwaway ? origins.filter(({ indexedDB }) => indexedDB.length > 0) : origins;
   if (!surveyed[0]) return replaced;
   await inSpareTab(call, surveyed[0].origin, async (visit) => {
     for (const state of surveyed) {

@@ -21,7 +21,7 @@ export function toNetscape(cookies: Cookie[]): string {
   return ['# Netscape HTTP Cookie File', ...rows].join('\n');
 }
 
-/** Answers with cookies in the loose shape that the state schema takes. */
+/** Returns cookies in the loose shape that the state schema takes. */
 export function parseNetscape(text: string, file: string): object[] {
   return text.split(/\r\n|\r|\n/).flatMap((line, at) => {
     const httpOnly = line.startsWith(HTTP_ONLY);

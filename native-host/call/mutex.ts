@@ -1,7 +1,7 @@
 import type { Call } from '../shared/command/call.ts';
 
 /** Lets calls use something one at a time, in the order in which they asked. */
-export class Turns {
+export class Mutex {
   private last: Promise<unknown> = Promise.resolve();
 
   /** Resolves when it is the call's turn, with the function that ends it. It also ends with the call. */

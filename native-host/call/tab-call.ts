@@ -3,7 +3,7 @@ import type { Method, Params, Result } from '../shared/cdp/types.ts';
 import { type Invocation, raceSignal } from '../shared/command/call.ts';
 import { codeOf, ignore, TabwireError, toWireError } from '../shared/protocol/errors.ts';
 import type { Outcome } from '../shared/protocol/socket.ts';
-import { Wakefulness } from '../watcher/focus-emulation.ts';
+import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import type { Frame } from '../watcher/frames.ts';
 import { Responsiveness } from '../watcher/responsiveness.ts';
 import { type CdpEvents, isPageChange, pageChanged, type Session } from '../watcher/session.ts';
@@ -40,14 +40,14 @@ export class TabCall extends HostCall {
   }
 
   /** This call's reach into another tab. It ends with this call. */
-  beside(watcher: Watcher): TabCall {
+  forWatcher(watcher: Watcher): TabCall {
     const other = new TabCall(this.invocation, watcher);
     this.defer(() => other.finish());
     return other;
   }
 
   /** A short call of its own, for tidying up in the page after this one has ended. */
-  afterwards(): TabCall {
+  forCleanup(): TabCall {
     const other = new TabCall(this.invocation, this.watcher);
     setTimeout(() => other.finish(), TIDY_UP_MS).unref();
     return other;
@@ -146,7 +146,7 @@ export class TabCall extends HostCall {
   /** Lets a hidden tab draw and take input until the call ends. */
   async keepAwake(): Promise<void> {
     if (!this.awake) {
-      const { awake, release } = this.watcher.part(Wakefulness).hold();
+      const { awake, release } = this.watcher.part(FocusEmulation).hold();
       this.defer(release);
       this.awake = awake;
     }
@@ -164,7 +164,7 @@ export class TabCall extends HostCall {
   }
 
   /** For a long script of ours, in a page that has just answered. The silence meanwhile is not that of a stuck page. */
-  async occupying<T>(work: Promise<T>): Promise<T> {
+  async withLongScript<T>(work: Promise<T>): Promise<T> {
     this.ownScripts++;
     try {
       return await work;
@@ -174,7 +174,7 @@ export class TabCall extends HostCall {
   }
 
   /** Gives events that the page has already raised the time to arrive. A busy or blocked page is not waited for. */
-  async caughtUp(): Promise<void> {
+  async flushEvents(): Promise<void> {
     await this.within(CATCH_UP_MS, this.send('Runtime.getIsolateId').catch(ignore));
   }
 

@@ -5,14 +5,15 @@ import { cdpErrorOf, checkCdp } from '../shared/cdp/policy.ts';
 import type { Method } from '../shared/cdp/types.ts';
 import { codeOf, ignore, TabwireError } from '../shared/protocol/errors.ts';
 import type { CdpRequest } from '../shared/protocol/relay.ts';
-import { Wakefulness } from '../watcher/focus-emulation.ts';
+import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
 import { Screencast } from '../watcher/screencast.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { isKeptByWatcher, isSetting, undoOf } from './shared-settings.ts';
 
-export type GuestMessage = CdpRequest | { id: number; result?: unknown; error?: { code: number; message: string } };
+export type ExternalCdpMessage =
+  CdpRequest | { id: number; result?: unknown; error?: { code: number; message: string } };
 
 // biome-ignore lint/suspicious/noExplicitAny: the parameters of any method
 type Params = any;
@@ -29,8 +30,8 @@ const WATCHERS_DOMAINS = new Set(['Page', 'Runtime', 'Network', 'Log', 'Inspecto
 /** Events of these come without an `enable`. */
 const UNSWITCHED_DOMAINS = new Set(['Inspector', 'Input', 'Tracing']);
 
-export class Guests {
-  readonly all = new Map<string, Guest>();
+export class ExternalCdpClients {
+  readonly all = new Map<string, ExternalCdpClient>();
 }
 
 function matches(
@@ -49,7 +50,7 @@ function matches(
   );
 }
 
-export class Guest implements Interceptor {
+export class ExternalCdpClient implements Interceptor {
   patterns: Protocol.Fetch.RequestPattern[] = [];
   private readonly views = new Map<Session, View>();
   private readonly paused = new Map<string, Session>();
@@ -59,9 +60,9 @@ export class Guest implements Interceptor {
   constructor(
     private readonly watcher: Watcher,
     private readonly key: string,
-    private readonly post: (message: GuestMessage) => void,
+    private readonly post: (message: ExternalCdpMessage) => void,
   ) {
-    watcher.part(Guests).all.set(key, this);
+    watcher.part(ExternalCdpClients).all.set(key, this);
     this.views.set(watcher.page as Session, { domains: new Set(), undo: new Map() });
     this.leaving.push(watcher.events.on('cdp', (event, session) => this.forward(event, session)));
   }
@@ -89,7 +90,7 @@ export class Guest implements Interceptor {
 
   /** Takes back whatever this guest has changed. */
   leave(): void {
-    this.watcher.part(Guests).all.delete(this.key);
+    this.watcher.part(ExternalCdpClients).all.delete(this.key);
     for (const release of this.leaving) release();
     this.intercept([]).catch(ignore);
     for (const [session, view] of this.views) {
@@ -154,7 +155,7 @@ export class Guest implements Interceptor {
   }
 
   private othersIn(session: Session): View[] {
-    return [...this.watcher.part(Guests).all.values()].flatMap(
+    return [...this.watcher.part(ExternalCdpClients).all.values()].flatMap(
       (guest) => (guest !== this && guest.views.get(session)) || [],
     );
   }
@@ -209,7 +210,7 @@ export class Guest implements Interceptor {
 
   private stayAwake(): void {
     if (this.awake) return;
-    const { awake, release } = this.watcher.part(Wakefulness).hold();
+    const { awake, release } = this.watcher.part(FocusEmulation).hold();
     this.awake = awake.catch(ignore);
     this.leaving.push(release);
   }

@@ -50,7 +50,7 @@ export class Breakpoints {
     return [...this.placed.values()].map(({ breakpoint }) => breakpoint);
   }
 
-  /** Answers with undefined if no code runs there. */
+  /** Returns undefined if no code runs there. */
   async add(file: SourceFile, place: Omit<Breakpoint, 'id' | 'file'>): Promise<Breakpoint | undefined> {
     const { line, column = 1 } = place;
     for (const old of this.all)
@@ -93,7 +93,7 @@ export class Breakpoints {
     await Promise.all(moves);
   }
 
-  /** Answers with whether there is code at the new spot. */
+  /** Returns whether there is code at the new spot. */
   private async move({ breakpoint, spots }: Placed, url: string, spot: Spot | undefined): Promise<boolean> {
     const { desired } = this.watcher;
     const breakpointId = spots.get(url)?.chromeId ?? '';

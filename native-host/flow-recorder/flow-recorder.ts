@@ -1,8 +1,8 @@
 /** Writes down what happens in a tab: what the person does, and the commands that it is sent. */
 
 import type { TabCall } from '../call/tab-call.ts';
-import type { Deed } from '../injected/flow-recorder.ts';
-import recorderSource from '../injected/flow-recorder.ts?in-page';
+import type { RecordedEvent } from '../injected/flow-recorder.ts';
+import recorderSource from '../injected/flow-recorder.ts?injected';
 import { namesElement } from '../page/elements/element-input.ts';
 import { findIfThere } from '../page/elements/locate.ts';
 import { ifFrameAnswers, pageIn } from '../page/elements/page-api.ts';
@@ -46,7 +46,7 @@ function typesCharacter(key: unknown): boolean {
   return /^(Shift\+)?(.|Space|Key[A-Z]|(Digit|Numpad)\d)$/iu.test(String(key));
 }
 
-export class Journey {
+export class FlowRecorder {
   private readonly undo: (() => unknown)[] = [];
   private readonly placeholders = new Placeholders();
   private commandsRunning = 0;
@@ -69,7 +69,7 @@ export class Journey {
     this.undo.push(
       cdp.on('Runtime.bindingCalled', ({ name, payload }) => {
         if (name !== BINDING) return;
-        const { command, query, input, secret, frame }: Deed = JSON.parse(payload);
+        const { command, query, input, secret, frame }: RecordedEvent = JSON.parse(payload);
         byPerson({ command, secret, input: { ...query, ...(frame && { iframe: frameKey(frame) }), ...input } });
       }),
       cdp.on('Page.frameRequestedNavigation', ({ frameId, disposition }) => {
@@ -149,7 +149,7 @@ export class Journey {
     return (await Promise.all(asked)).some(Boolean);
   }
 
-  /** With a sturdy locator in place of a ref. `secret` is undefined while its element is not there to be asked. */
+  /** With a generated locator in place of a ref. `secret` is undefined while its element is not there to be asked. */
   private async stepOf(call: TabCall): Promise<RecordedStep> {
     const command = call.command.name;
     const {
@@ -169,7 +169,7 @@ export class Journey {
       const [found] = await findIfThere(call, element);
       return (
         found && {
-          ...(await pageIn(call, found.frame).sturdyOf(found.ref)),
+          ...(await pageIn(call, found.frame).locatorOf(found.ref)),
           iframe: found.frame.parentId && frameKey(found.frame.url),
         }
       );

@@ -1,12 +1,12 @@
 /** Reports what the person does in a document, as steps. A password's value never leaves it. */
 import type { Query } from './dom/locate.ts';
 import { INTERACTIVE_ROLES, isEditingHost, roleOf } from './dom/roles.ts';
-import { sturdyQuery } from './dom/selector-generator.ts';
+import { generateQuery } from './dom/selector-generator.ts';
 import { closest } from './dom/tree.ts';
 import { fieldValue, isSecretField } from './dom/values.ts';
 import { WAS_PASSWORD_EVENT } from './marks.ts';
 
-export interface Deed {
+export interface RecordedEvent {
   command: string;
   query?: Query;
   input?: Record<string, unknown>;
@@ -60,17 +60,17 @@ export function startRecording(binding: string): void {
   // Worked out before the page reacts, and once for a field that is being typed into.
   let known: { element: Element; query: Query } | undefined;
   const queryOf = (element: Element): Query => {
-    if (known?.element !== element) known = { element, query: sturdyQuery(element) };
+    if (known?.element !== element) known = { element, query: generateQuery(element) };
     return known.query;
   };
-  const report = (command: string, element: Element | undefined, more: Partial<Deed> = {}): void => {
-    const deed = {
+  const report = (command: string, element: Element | undefined, more: Partial<RecordedEvent> = {}): void => {
+    const event = {
       command,
       query: element && queryOf(element),
       frame: window === top ? undefined : location.href,
       ...more,
     };
-    (globalThis as unknown as Record<string, (text: string) => void>)[binding]?.(JSON.stringify(deed));
+    (globalThis as unknown as Record<string, (text: string) => void>)[binding]?.(JSON.stringify(event));
   };
 
   on('pointerdown', (_, element) => {

@@ -4,7 +4,7 @@ import { describe } from './dom/describe.ts';
 import { find, type Matches, type Query } from './dom/locate.ts';
 import { elementOf, refOf } from './dom/refs.ts';
 import { isEditingHost } from './dom/roles.ts';
-import { sturdyQuery, sturdySelector } from './dom/selector-generator.ts';
+import { generateQuery, generateSelector } from './dom/selector-generator.ts';
 import { adoptRoots, descendants, focusedElement, shadowOf } from './dom/tree.ts';
 import { isSecretField } from './dom/values.ts';
 import { fieldOf, focusOn, planFill } from './input/fields.ts';
@@ -124,11 +124,11 @@ export function staysUnchanged(ms: number): Promise<boolean> {
 }
 
 /** How a recorded flow should name this element. */
-export function sturdyOf(ref: number): { query: Query; selector: string; secret: boolean; holdsOthers: boolean } {
+export function locatorOf(ref: number): { query: Query; selector: string; secret: boolean; holdsOthers: boolean } {
   const element = elementOf(ref);
   return {
-    query: sturdyQuery(element),
-    selector: sturdySelector(element),
+    query: generateQuery(element),
+    selector: generateSelector(element),
     secret: isSecretField(fieldOf(element)),
     holdsOthers: element.localName === 'iframe' || Boolean(shadowOf(element)),
   };

@@ -1,11 +1,11 @@
 /** The frame that every action runs in: its turn, its retries and its report. */
 
-import { Turns } from '../call/mutex.ts';
+import { Mutex } from '../call/mutex.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { checkElementInput } from '../page/elements/element-input.ts';
 import { type Found, requireNow } from '../page/elements/locate.ts';
 import { Refs } from '../page/elements/refs.ts';
-import { patiently } from '../page/retry.ts';
+import { retryUntilActionable } from '../page/retry.ts';
 import { diffLines, snapshotOf } from '../page/snapshot.ts';
 import type { InputOf } from '../shared/command/command.ts';
 import { type ElementInput, elementFields } from '../shared/command/element-fields.ts';
@@ -30,10 +30,12 @@ export interface ActionResult extends EffectReport {
   diff?: string;
 }
 
-class InputTurns extends Turns {}
+class InputMutex extends Mutex {}
 
 async function pageTree(call: TabCall): Promise<string> {
-  return patiently(call, async () => snapshotOf(call, await call.topFrame(), { showValues: call.showValues }));
+  return retryUntilActionable(call, async () =>
+    snapshotOf(call, await call.topFrame(), { showValues: call.showValues }),
+  );
 }
 
 /** A file chooser is a window of the system: it would take the person's focus, and nobody would answer it. */
@@ -52,7 +54,7 @@ export async function perform(
   input: ActionInput,
   act: (effects: Effects) => Promise<ActionResult['elements']>,
 ): Promise<ActionResult> {
-  await call.watcher.part(InputTurns).take(call, "the tab's mouse and keyboard");
+  await call.watcher.part(InputMutex).take(call, "the tab's mouse and keyboard");
   call.checkPage();
   const awake = call.keepAwake();
   holdBackFileChoosers(call);
@@ -95,7 +97,7 @@ export function onElements(
   const { force } = input;
   return perform(call, input, async (effects) => {
     const actOn = (find: (attempt: number) => Promise<Found>): Promise<ActionResult['elements'][number]> =>
-      patiently(call, async (attempt) => {
+      retryUntilActionable(call, async (attempt) => {
         effects.acted = false;
         const found = await find(attempt);
         await work({ call, effects, found, attempt, force }).catch((error) => {
@@ -113,7 +115,7 @@ export function onElements(
         await actOn(async (attempt) => (await requireNow(call, input, needs && { ...needs, attempt, force }))[0]),
       ];
     const done: ActionResult['elements'] = [];
-    const all = await patiently(call, () => requireNow(call, input));
+    const all = await retryUntilActionable(call, () => requireNow(call, input));
     for (const found of all) {
       done.push(
         await actOn(async () => found).catch((error) => {

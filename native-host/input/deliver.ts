@@ -26,7 +26,7 @@ function ancestorsOf(call: TabCall, { parentId }: Frame): Frame[] {
   return parent ? [parent, ...ancestorsOf(call, parent)] : [];
 }
 
-/** Checks that the element can take input now, and answers with where, in the tab's viewport. */
+/** Checks that the element can take input now, and returns where, in the tab's viewport. */
 export async function ready({ call, found, attempt, force }: Attempt, needs: Needs = {}): Promise<Prepared> {
   const { point, description } =
     found.prepared ?? (await pageIn(call, found.frame).prepare(found.ref, { ...needs, attempt, force }));
@@ -45,7 +45,7 @@ export async function deliver(attempt: Attempt, needs: Needs, send: (point: Poin
   // What the call has left armed would swallow the person's own input.
   call.defer(
     () =>
-      armed && void Promise.all([frame, ...around].map((it) => pageIn(call.afterwards(), it).disarm())).catch(ignore),
+      armed && void Promise.all([frame, ...around].map((it) => pageIn(call.forCleanup(), it).disarm())).catch(ignore),
   );
 
   // Chrome routes the pointer to a frame by a map that lags behind scrolling, so a harmless move goes first.

@@ -140,7 +140,7 @@ export class Effects {
   }
 
   /**
-   * Runs the part of an action that touches the page. Answers with undefined if that opened a dialog or began to leave
+   * Runs the part of an action that touches the page. Returns undefined if that opened a dialog or began to leave
    * the page, since Chrome then holds back its answers.
    */
   async cause<T>(work: () => Promise<T>): Promise<T | undefined> {

@@ -133,7 +133,7 @@ export async function press(call: TabCall, { key: given, held }: Chord): Promise
   await Promise.all(events.map((event) => call.send('Input.dispatchKeyEvent', event)));
 }
 
-/** `onKey` is asked before each one, and answers with whether to go on. */
+/** `onKey` is asked before each one, and returns whether to go on. */
 export async function typeKeys(
   call: TabCall,
   keys: string[],

@@ -4,7 +4,7 @@ import { framesOf, parseStack, type StackFrame } from '../shared/cdp/stacks.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
 import { ignore } from '../shared/protocol/errors.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
-import { Ring, type Weighed } from '../watcher/ring-buffer.ts';
+import { RingBuffer, type Weighed } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 
@@ -75,7 +75,7 @@ function keptText(text: string): string {
 
 /** Console messages, uncaught errors and the browser's warnings, from every frame and worker. */
 export class LogCapture {
-  readonly entries = new Ring<LogRecord>(LIMITS.logEntries, LIMITS.logBufferChars);
+  readonly entries = new RingBuffer<LogRecord>(LIMITS.logEntries, LIMITS.logBufferChars);
   readonly events = new Emitter<{ entry: [record: LogRecord] }>();
   lastId = 0;
   private readonly groupDepth = new WeakMap<Session, number>();

@@ -3,7 +3,7 @@ import { framesOf } from '../shared/cdp/stacks.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
 import { ignore } from '../shared/protocol/errors.ts';
 import { KiB, LIMITS } from '../shared/protocol/limits.ts';
-import { Ring } from '../watcher/ring-buffer.ts';
+import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { type Headers, headerOf, isEndless, type RequestRecord, weighHeaders } from './request-record.ts';
@@ -25,7 +25,7 @@ const LONGEST_DATA_URL = 200;
 
 /** Requests of every frame and worker, from the moment of attach. Their bodies stay in Chrome until asked for. */
 export class NetworkCapture {
-  readonly requests = new Ring<RequestRecord>(LIMITS.requests, LIMITS.requestBufferChars, (record) =>
+  readonly requests = new RingBuffer<RequestRecord>(LIMITS.requests, LIMITS.requestBufferChars, (record) =>
     this.open.delete(record.requestId),
   );
   readonly events = new Emitter<{ started: [record: RequestRecord]; finished: [record: RequestRecord] }>();

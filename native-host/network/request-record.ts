@@ -1,6 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import type { StackFrame } from '../shared/cdp/stacks.ts';
-import type { Ring, Weighed } from '../watcher/ring-buffer.ts';
+import type { RingBuffer, Weighed } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 
 export type Headers = Record<string, string>;
@@ -51,7 +51,7 @@ export interface RequestRecord extends Weighed {
   canceled?: boolean;
   redirectedTo?: string;
   mocked?: boolean;
-  messages?: Ring<StreamMessage>;
+  messages?: RingBuffer<StreamMessage>;
 }
 
 export function hasFailed({ error, canceled, status = 0 }: RequestRecord): boolean {

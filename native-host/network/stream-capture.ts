@@ -3,7 +3,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { ignore } from '../shared/protocol/errors.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
-import { Ring } from '../watcher/ring-buffer.ts';
+import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { eventStreamParser } from './event-stream.ts';
 import type { NetworkCapture } from './network-capture.ts';
@@ -18,7 +18,7 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
     time = Date.now(),
   ): void => {
     if (!record) return;
-    record.messages ??= new Ring(LIMITS.streamMessages, LIMITS.streamChars, ({ weight }) =>
+    record.messages ??= new RingBuffer(LIMITS.streamMessages, LIMITS.streamChars, ({ weight }) =>
       network.requests.grow(record, -weight),
     );
     const data =

@@ -6,7 +6,7 @@ import { ifFrameAnswers, pageIn } from './elements/page-api.ts';
 export async function withSecretsCovered<T>(call: TabCall, capture: () => Promise<T>): Promise<T> {
   const frames = call.showValues ? [] : call.watcher.frames.within();
   call.defer(() => {
-    for (const frame of frames) pageIn(call.afterwards(), frame).uncoverSecrets().catch(ignore);
+    for (const frame of frames) pageIn(call.forCleanup(), frame).uncoverSecrets().catch(ignore);
   });
   await Promise.all(
     frames.map((frame, at) => {

@@ -1,7 +1,7 @@
 /** Runs a user's script in the page's own world. */
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
-import serialiserSource from '../injected/serialise.ts?in-page';
+import serialiserSource from '../injected/serialise.ts?injected';
 import { ConsoleFormat } from '../shared/cdp/console-format.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { LIMITS, MiB, tooLarge } from '../shared/protocol/limits.ts';

@@ -3,7 +3,7 @@ import type { TabCall } from '../call/tab-call.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { indent, shorten } from '../shared/text/layout.ts';
 import type { Frame } from '../watcher/frames.ts';
-import { patiently } from './retry.ts';
+import { retryUntilActionable } from './retry.ts';
 
 async function framesNamed(call: TabCall, wanted: string): Promise<Frame[]> {
   const { ifFrameAnswers, ownerOf, pageIn } = await import('./elements/page-api.ts');
@@ -54,5 +54,5 @@ export async function currentFrame(call: TabCall, iframe: string | undefined): P
 
 /** The same, with some patience for a frame that comes late. */
 export function chooseFrame(call: TabCall, iframe: string | undefined): Promise<Frame> {
-  return patiently(call, () => currentFrame(call, iframe));
+  return retryUntilActionable(call, () => currentFrame(call, iframe));
 }

@@ -24,7 +24,7 @@ export async function fetchInPage(
   requireOnSite(call.watcher.consent, request.url);
   const page = storageScript.in(call, frame);
   const id = ++lastKey;
-  call.defer(() => void storageScript.in(call.afterwards(), frame).endRequest(id).catch(ignore));
+  call.defer(() => void storageScript.in(call.forCleanup(), frame).endRequest(id).catch(ignore));
   call.waitingFor = { message: `${request.url} has not answered in full`, hint: 'allow more time with --timeout' };
   const { key, ...response } = await page.startRequest(id, request);
   async function* parts(): AsyncGenerator<Buffer> {

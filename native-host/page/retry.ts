@@ -11,7 +11,7 @@ const PAUSES_MS = [0, 20, 50, 100];
 const PASSING = /^(no_match|no_frame|no_option|not_visible|not_yet|covered|moving|disabled|element_gone|missed)$/;
 
 /** Tries again until the element is ready. On giving up, the error is the last thing that was in the way. */
-export async function patiently<T>(
+export async function retryUntilActionable<T>(
   call: TabCall,
   attempt: (count: number) => Promise<T>,
   defaultMs = ELEMENT_WAIT_MS,

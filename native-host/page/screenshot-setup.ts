@@ -9,7 +9,7 @@ export interface Staging {
   mask?: string[];
 }
 
-/** Sets the page up for a picture. Answers with the step that puts it back, which also runs if the call fails. */
+/** Sets the page up for a picture. Returns the step that puts it back, which also runs if the call fails. */
 export async function stagePage(
   call: TabCall,
   { size, still = false, mask = [] }: Staging,
@@ -20,7 +20,7 @@ export async function stagePage(
   const restore = (): Promise<unknown> => {
     const resized = (): unknown =>
       size && page?.send('Emulation.clearDeviceMetricsOverride').then(() => desired.reapply(SHARED.size));
-    restored ??= Promise.all([resized(), ...staged.map((frame) => pageIn(call.afterwards(), frame).unstage())]).catch(
+    restored ??= Promise.all([resized(), ...staged.map((frame) => pageIn(call.forCleanup(), frame).unstage())]).catch(
       ignore,
     );
     return restored;

@@ -29,7 +29,7 @@ export async function snapshotOf(call: TabCall, frame: Frame, options: SnapshotO
   const isFirst = isNew(frame);
   await Promise.all([findListeners(call, frame), isFirst && discoverClosedRoots(call, frame)]);
   const marked = await withClosedRoots(call, frame, (known) =>
-    call.occupying(pageIn(call, frame).snapshot(options, known || isFirst)),
+    call.withLongScript(pageIn(call, frame).snapshot(options, known || isFirst)),
   );
   const own = call.watcher.part(Refs).publish(frame, marked);
   if (!own.includes(FRAME_MARK)) return own;

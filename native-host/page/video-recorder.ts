@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { makePrivateFolder } from '../shared/home/home.ts';
 import { ignore } from '../shared/protocol/errors.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
-import { Wakefulness } from '../watcher/focus-emulation.ts';
+import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import { Screencast } from '../watcher/screencast.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 
@@ -28,7 +28,7 @@ export class Recording {
   start(out: string | undefined): void {
     const { watcher } = this;
     const folder = mkdtempSync(join(makePrivateFolder(watcher.host.home, 'recordings'), `${process.pid}-`));
-    const awake = watcher.part(Wakefulness).hold();
+    const awake = watcher.part(FocusEmulation).hold();
     awake.awake.catch(ignore);
     let bytes = 0;
     const holds = [

@@ -10,12 +10,12 @@ import { LineSplitter } from '../shared/text/lines.ts';
 import { parseClientMessage } from './client-message.ts';
 import { RemoteCaller } from './remote-caller.ts';
 
-const LEFT = new TabwireError('cancelled', 'the call was cancelled', 'run the command again');
+const CANCELLED = new TabwireError('cancelled', 'the call was cancelled', 'run the command again');
 
 export type Runner = Pick<Host, 'run'> & { log: Pick<Host['log'], 'write'> };
 
 /** One client's connection, and the calls that it has in flight. */
-export class Visitor {
+export class ClientConnection {
   private readonly calls = new Map<number, { controller: AbortController; caller: RemoteCaller }>();
   private readonly lines: LineSplitter;
   private drained?: Promise<void>;
@@ -41,7 +41,7 @@ export class Visitor {
     });
     socket.on('close', () => {
       clearTimeout(this.stallTimer);
-      for (const { controller } of this.calls.values()) controller.abort(LEFT);
+      for (const { controller } of this.calls.values()) controller.abort(CANCELLED);
     });
   }
 
@@ -55,10 +55,10 @@ export class Visitor {
 
   refuse(code: string, message: string, hint: string): void {
     void this.send({ id: null, error: { code, message, hint } });
-    this.leave();
+    this.close();
   }
 
-  leave(): void {
+  close(): void {
     this.socket.removeAllListeners('data').destroySoon();
     setTimeout(() => this.socket.destroy(), 1000).unref();
   }
@@ -92,7 +92,7 @@ export class Visitor {
   private receive(line: string): void {
     const message = parseClientMessage(line);
     if ('malformed' in message) void this.send({ id: message.id, error: message.malformed });
-    else if ('cancel' in message) this.calls.get(message.id)?.controller.abort(LEFT);
+    else if ('cancel' in message) this.calls.get(message.id)?.controller.abort(CANCELLED);
     else if ('answer' in message) this.calls.get(message.id)?.caller.answered(message);
     else if (!this.hasToken(message)) this.refuse('unauthorized', 'the token is missing or wrong', 'use the CLI');
     else void this.serve(message);

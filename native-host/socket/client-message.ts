@@ -1,6 +1,6 @@
 import type { WireError } from '../shared/protocol/errors.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
-import { type ClientMessage, DOOR_PROTOCOL } from '../shared/protocol/socket.ts';
+import { type ClientMessage, SOCKET_PROTOCOL } from '../shared/protocol/socket.ts';
 
 export interface Malformed {
   id: number | null;
@@ -33,8 +33,8 @@ export function parseClientMessage(line: string): ClientMessage | Malformed {
   }
   if (typeof command !== 'string') return malformed(id, 'a request has no "command"');
   if (typeof protocol !== 'number') return malformed(id, 'a request has no "protocol"');
-  if (protocol !== DOOR_PROTOCOL) {
-    const newer = protocol > DOOR_PROTOCOL;
+  if (protocol !== SOCKET_PROTOCOL) {
+    const newer = protocol > SOCKET_PROTOCOL;
     const message = `the native host (${VERSION}) is ${newer ? 'older' : 'newer'} than this CLI`;
     const hint = newer
       ? 'run `tabwire extension setup`, then reload the extension at chrome://extensions'

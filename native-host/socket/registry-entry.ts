@@ -26,7 +26,7 @@ function isGone({ socket: path }: HostEntry): Promise<boolean> {
 }
 
 /** A host's entry in the registry, and through it the watcher ids that are its own. */
-export class Announcement {
+export class RegistryEntry {
   private readonly entry: HostEntry;
   private readonly foundDeadAt = new Map<string, number>();
   /** Hosts whose process this one has seen, so that its absence means their end. */
@@ -50,7 +50,7 @@ export class Announcement {
   }
 
   /** Finds out which of the other hosts are gone, so that their ids are free. */
-  async survey(): Promise<void> {
+  async findDeadHosts(): Promise<void> {
     await Promise.all(readRegistry(this.home).map((other) => this.isSeenRunning(other) || this.ask(other)));
   }
 
@@ -86,7 +86,7 @@ export class Announcement {
     return Object.hasOwn(this.entry.ended, id) ? this.entry.ended[id] : undefined;
   }
 
-  withdraw(): void {
+  remove(): void {
     this.inherited.clear();
     removeEntry(this.home, this.entry);
   }

@@ -6,7 +6,7 @@ import type { Host } from '../host.ts';
 import { makePrivateFolder } from '../shared/home/home.ts';
 import { type HostEntry, REGISTRY_FOLDER, SOCKET_FOLDER_PREFIX } from '../shared/home/registry.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
-import { Visitor } from './client-connection.ts';
+import { ClientConnection } from './client-connection.ts';
 
 type Address = Pick<HostEntry, 'key' | 'socket' | 'token'>;
 
@@ -24,47 +24,49 @@ function chooseAddress(home: string): Address {
 }
 
 /** The host's private socket. */
-export class Door {
-  private readonly visitors = new Set<Visitor>();
-  private readonly server: Server = createServer((socket) => this.admit(socket));
+export class SocketServer {
+  private readonly clients = new Set<ClientConnection>();
+  private readonly server: Server = createServer((socket) => this.accept(socket));
 
   private constructor(
     private readonly host: Host,
     readonly address: Address,
   ) {}
 
-  static async open(host: Host): Promise<Door> {
-    const door = new Door(host, chooseAddress(host.home));
-    await new Promise<void>((resolve, reject) => door.server.on('error', reject).listen(door.address.socket, resolve));
-    if (process.platform !== 'win32') chmodSync(door.address.socket, 0o600);
-    return door;
+  static async open(host: Host): Promise<SocketServer> {
+    const socketServer = new SocketServer(host, chooseAddress(host.home));
+    await new Promise<void>((resolve, reject) =>
+      socketServer.server.on('error', reject).listen(socketServer.address.socket, resolve),
+    );
+    if (process.platform !== 'win32') chmodSync(socketServer.address.socket, 0o600);
+    return socketServer;
   }
 
   close(): void {
     this.server.close();
     // After the calls that the closing has just ended have sent their errors.
     setImmediate(() => {
-      for (const visitor of this.visitors) visitor.leave();
+      for (const client of this.clients) client.close();
     });
   }
 
-  private admit(socket: Socket): void {
-    const visitor = new Visitor(socket, this.host, this.address.token, () => this.limitHeldText());
-    this.visitors.add(visitor);
-    socket.on('close', () => this.visitors.delete(visitor));
-    if (this.visitors.size <= LIMITS.clients) return;
+  private accept(socket: Socket): void {
+    const client = new ClientConnection(socket, this.host, this.address.token, () => this.limitHeldText());
+    this.clients.add(client);
+    socket.on('close', () => this.clients.delete(client));
+    if (this.clients.size <= LIMITS.clients) return;
     // Silent connections must not lock out one that has work to do.
-    const idle = [...this.visitors].find((other) => other.idle) ?? visitor;
-    this.visitors.delete(idle);
+    const idle = [...this.clients].find((other) => other.idle) ?? client;
+    this.clients.delete(idle);
     idle.refuse('too_many', `the host has over ${LIMITS.clients} connections`, 'close connections that you do not use');
   }
 
   /** Unfinished messages share one budget, so many clients can hold no more than one could. */
   private limitHeldText(): void {
-    const visitors = [...this.visitors];
-    if (visitors.reduce((sum, { held }) => sum + held, 0) <= LIMITS.messageChars) return;
-    const largest = visitors.reduce((a, b) => (a.held >= b.held ? a : b));
-    this.visitors.delete(largest);
+    const clients = [...this.clients];
+    if (clients.reduce((sum, { held }) => sum + held, 0) <= LIMITS.messageChars) return;
+    const largest = clients.reduce((a, b) => (a.held >= b.held ? a : b));
+    this.clients.delete(largest);
     largest.refuse('too_large', 'the host is receiving too much at once', 'send large inputs one at a time');
   }
 }

@@ -6,7 +6,7 @@ import type { Method } from '../shared/cdp/types.ts';
 import { ignore, TabwireError } from '../shared/protocol/errors.ts';
 import type { CdpRequest } from '../shared/protocol/relay.ts';
 import type { Watcher } from '../watcher/watcher.ts';
-import type { Source, TabConnection } from './transport.ts';
+import type { TabConnection, Transport } from './transport.ts';
 
 export type PageTarget = Protocol.Target.TargetInfo;
 
@@ -36,7 +36,7 @@ export interface CdpOptions {
 const RECONNECT_MS = 500;
 
 /** A browser reached directly, over a pipe or a WebSocket. */
-export class CdpSource implements Source {
+export class CdpTransport implements Transport {
   readonly throwaway: boolean;
   readonly pages = new Map<string, PageTarget>();
   private client!: CdpClient;

@@ -11,13 +11,13 @@ import {
   RELAY_PROTOCOL,
 } from '../shared/protocol/relay.ts';
 import type { Watcher } from '../watcher/watcher.ts';
-import type { Source, TabConnection } from './transport.ts';
+import type { TabConnection, Transport } from './transport.ts';
 
 /** Chrome kills a host two seconds after it has closed its port. */
 const HANDOVER_MS = 1400;
 
 /** The extension, reached over native messaging. */
-export class ExtensionSource implements Source {
+export class ExtensionTransport implements Transport {
   private readonly peer: Peer<ExtensionApi, HostApi>;
   private readonly decoder: FrameDecoder;
   private readonly watchers = new Map<number, Watcher>();
@@ -47,7 +47,7 @@ export class ExtensionSource implements Source {
     const hadTabs = this.host.suspend();
     for (
       let waited = 0;
-      hadTabs && waited < HANDOVER_MS && process.ppid === browserPid && this.host.isAnnounced();
+      hadTabs && waited < HANDOVER_MS && process.ppid === browserPid && this.host.isRegistered();
       waited += 50
     ) {
       await new Promise((resolve) => setTimeout(resolve, 50));
@@ -89,7 +89,7 @@ export class ExtensionSource implements Source {
     const { host, watchers } = this;
     return {
       hello: async ({ protocol, browser, profile }) => {
-        if (protocol === RELAY_PROTOCOL && !host.source) await host.open(this, { browser, profile });
+        if (protocol === RELAY_PROTOCOL && !host.transport) await host.open(this, { browser, profile });
         return { protocol: RELAY_PROTOCOL, version: VERSION };
       },
       watch: ({ opener = CONTROL_LANE, ...options }, lane) => {

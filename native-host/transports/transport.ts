@@ -20,7 +20,7 @@ export interface TabConnection {
 }
 
 /** The browser at the far end of a host. */
-export interface Source {
+export interface Transport {
   /** Whether its profile is temporary, so that no login in it is the user's only one. */
   readonly throwaway?: boolean;
   listTabs?(): Promise<BrowserTab[]>;
@@ -29,6 +29,6 @@ export interface Source {
   refresh?(): Promise<void>;
   /** Closes a browser that this process has launched. */
   stop?(): Promise<void>;
-  /** A real round trip. Answers with the version of whatever answered. */
+  /** A real round trip. Returns the version of whatever answered. */
   ping(signal: AbortSignal): Promise<{ version: string }>;
 }

@@ -15,7 +15,7 @@ const emulateFocus =
  * A hidden tab draws no frames, so screenshots and input stall. Emulated focus wakes it without bringing it to the
  * front, but also tells the page that it is visible, so it is held only while somebody needs it.
  */
-export class Wakefulness {
+export class FocusEmulation {
   private holders = 0;
   private applied?: Promise<void>;
   private timer?: NodeJS.Timeout;

@@ -5,7 +5,7 @@ import type { Watcher } from './watcher.ts';
 
 export interface Interceptor {
   patterns: Protocol.Fetch.RequestPattern[];
-  /** Answers with false to leave the request to the next one. */
+  /** Returns false to leave the request to the next one. */
   handle(paused: Protocol.Fetch.RequestPausedEvent, session: Session): boolean | Promise<boolean>;
 }
 

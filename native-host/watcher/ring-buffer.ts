@@ -6,7 +6,7 @@ export interface Weighed {
 }
 
 /** Keeps the newest items within a count and a total weight, and counts what it drops. */
-export class Ring<T extends Weighed> {
+export class RingBuffer<T extends Weighed> {
   dropped = 0;
   private items: (T | undefined)[] = [];
   private head = 0;

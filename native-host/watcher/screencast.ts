@@ -22,7 +22,7 @@ export class Screencast {
     );
   }
 
-  /** Without `request`, the holder wants no frames. Answers with the function that lets go. */
+  /** Without `request`, the holder wants no frames. Returns the function that lets go. */
   hold(request?: Request): () => void {
     const holder = { request };
     this.holders.add(holder);

@@ -1,4 +1,4 @@
-import passwordHistory from '../injected/password-history.ts?in-page';
+import passwordHistory from '../injected/password-history.ts?injected';
 import { ignore } from '../shared/protocol/errors.ts';
 import { WORLD_NAME } from './frames.ts';
 import type { Session } from './session.ts';

@@ -1,5 +1,5 @@
 import type { Protocol } from 'devtools-protocol';
-import type { Journey } from '../flow-recorder/flow-recorder.ts';
+import type { FlowRecorder } from '../flow-recorder/flow-recorder.ts';
 import type { Host } from '../host.ts';
 import { LogCapture } from '../logs/log-capture.ts';
 import { NetworkCapture } from '../network/network-capture.ts';
@@ -55,7 +55,7 @@ export class Watcher {
   /** The top frame of the tab that opened this one. */
   openerFrameId?: string;
   /** Set while a flow is being recorded. */
-  journey?: Journey;
+  journey?: FlowRecorder;
   endedBy?: TabwireError;
   private readonly parts = new Map<unknown, unknown>();
 

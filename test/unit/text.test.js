@@ -7,7 +7,7 @@ import { escapeControls } from '../../native-host/shared/text/layout.ts';
 import { maskBody, maskText } from '../../native-host/shared/text/masking/masking.ts';
 import { Pattern } from '../../native-host/shared/text/pattern.ts';
 import { decodeText } from '../../native-host/shared/text/text-file.ts';
-import { Ring } from '../../native-host/watcher/ring-buffer.ts';
+import { RingBuffer } from '../../native-host/watcher/ring-buffer.ts';
 import { anyText, check } from '../support/property.js';
 
 test('durations', () => {
@@ -114,7 +114,7 @@ test('the serialiser agrees with JSON on plain data', () => {
 
 test('a ring keeps the newest, and counts the rest', () => {
   check(fc.array(fc.nat(30), { maxLength: 80 }), (weights) => {
-    const ring = new Ring(10, 100);
+    const ring = new RingBuffer(10, 100);
     for (const [at, weight] of weights.entries()) ring.push({ id: at + 1, weight });
     const held = ring.after();
     expect(held.map(({ weight }) => weight)).toEqual(weights.slice(ring.dropped));

@@ -34,7 +34,7 @@ export const batch = defineLocal({
       const terminal = new LineTerminal({ json });
       try {
         const words = shellWords(line.replace(/^\uFEFF/, ''));
-        terminal.manner.json ||= words.includes('--json');
+        terminal.outputMode.json ||= words.includes('--json');
         if (words[0] === 'batch' || words[0] === 'mcp')
           throw badInput(`${words[0]} cannot run in a batch`, 'run it by itself');
         return words.length === 0

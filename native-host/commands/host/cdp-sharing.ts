@@ -1,7 +1,11 @@
 /** What `serve` needs of a host for its CDP endpoint. */
 import { z } from 'zod';
 import { defineHostRequest } from '../../call/define.ts';
-import { Guest, type GuestMessage, Guests } from '../../cdp-sharing/external-cdp-client.ts';
+import {
+  ExternalCdpClient,
+  ExternalCdpClients,
+  type ExternalCdpMessage,
+} from '../../cdp-sharing/external-cdp-client.ts';
 import { integer, text } from '../../shared/command/fields.ts';
 import { readOnlyRefusal } from '../../shared/protocol/consent.ts';
 import { TabwireError } from '../../shared/protocol/errors.ts';
@@ -34,7 +38,7 @@ export const join = defineHostRequest({
     if (watcher.consent.readOnly) throw readOnlyRefusal('a CDP client can change it');
     if (watcher.frames.top?.id !== target)
       throw new TabwireError('tab_closed', 'that tab has gone', 'list the targets again');
-    const guest = new Guest(watcher, key, (message) => void call.caller.item({ data: message }));
+    const guest = new ExternalCdpClient(watcher, key, (message) => void call.caller.item({ data: message }));
     call.defer(() => guest.leave());
     void call.caller.item({ data: { id: 0 } });
     await call.untimed(
@@ -45,7 +49,7 @@ export const join = defineHostRequest({
     );
     return {};
   },
-  itemText: (_: GuestMessage) => '',
+  itemText: (_: ExternalCdpMessage) => '',
 });
 
 export const send = defineHostRequest({
@@ -58,7 +62,9 @@ export const send = defineHostRequest({
     request: z.custom<CdpRequest>().meta({ description: 'The command' }),
   },
   run({ guest: key, id, request }, { host }) {
-    const guest = [...host.watchers.values()].map((watcher) => watcher.part(Guests).all.get(key)).find(Boolean);
+    const guest = [...host.watchers.values()]
+      .map((watcher) => watcher.part(ExternalCdpClients).all.get(key))
+      .find(Boolean);
     if (!guest) throw new TabwireError('tab_closed', 'Session with given id not found.', 'attach to the target again');
     void guest.answer(id, request);
     return {};

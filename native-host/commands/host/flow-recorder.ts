@@ -1,5 +1,5 @@
 import { defineHostRequest } from '../../call/define.ts';
-import { Journey } from '../../flow-recorder/flow-recorder.ts';
+import { FlowRecorder } from '../../flow-recorder/flow-recorder.ts';
 import { text } from '../../shared/command/fields.ts';
 import { TabwireError } from '../../shared/protocol/errors.ts';
 import type { RecordedStep } from '../../shared/protocol/recorded-step.ts';
@@ -20,7 +20,7 @@ export const journey = defineHostRequest({
         'a flow is being recorded in this tab already',
         'stop that one first',
       );
-    const recorder = new Journey(watcher, (step) => void call.emit(step).catch(() => {}));
+    const recorder = new FlowRecorder(watcher, (step) => void call.emit(step).catch(() => {}));
     call.defer(() => recorder.stop());
     await recorder.start();
     recorder.write({ command: 'goto', input: { url: watcher.url } });

@@ -10,8 +10,8 @@ export const watchers = defineHostRequest({
   name: 'host watchers',
   summary: 'The watchers of this host',
   async run(_, call) {
-    const { source, watchers: all } = call.host;
-    if (source?.refresh) await call.within(REFRESH_MS, source.refresh().catch(ignore));
+    const { transport, watchers: all } = call.host;
+    if (transport?.refresh) await call.within(REFRESH_MS, transport.refresh().catch(ignore));
     return { watchers: [...all.values()].map((watcher) => watcher.summary()) };
   },
 });
@@ -20,7 +20,7 @@ export const ping = defineHostRequest({
   ...internal,
   name: 'host ping',
   summary: 'A round trip to the browser, with the versions on the way',
-  run: async (_, { host, signal }) => ({ host: VERSION, source: (await host.source?.ping(signal))?.version }),
+  run: async (_, { host, signal }) => ({ host: VERSION, source: (await host.transport?.ping(signal))?.version }),
 });
 
 export const stop = defineHostRequest({
@@ -28,7 +28,7 @@ export const stop = defineHostRequest({
   name: 'host stop',
   summary: 'Closes the browser that this host has launched',
   async run(_, { host }) {
-    await host.source?.stop?.();
+    await host.transport?.stop?.();
     return {};
   },
 });

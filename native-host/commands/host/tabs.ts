@@ -6,7 +6,7 @@ export const tabs = defineHostRequest({
   summary: "The browser's tabs, if the popup's switch allows it",
   examples: [],
   changesPage: false,
-  run: async (_, { host }) => ({ tabs: (await host.source?.listTabs?.()) ?? [] }),
+  run: async (_, { host }) => ({ tabs: (await host.transport?.listTabs?.()) ?? [] }),
   text: () => '',
 });
 
@@ -16,6 +16,6 @@ export const attach = defineHostRequest({
   examples: [],
   input: { tab: integer('n', "The browser's number for it") },
   changesPage: false,
-  run: async ({ tab }, { host }) => ({ id: (await host.source?.attachTab?.(tab))?.id }),
+  run: async ({ tab }, { host }) => ({ id: (await host.transport?.attachTab?.(tab))?.id }),
   text: () => '',
 });

@@ -11,7 +11,7 @@ import { requireNow } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { isRef } from '../../page/elements/refs.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
-import { patiently } from '../../page/retry.ts';
+import { retryUntilActionable } from '../../page/retry.ts';
 import { choice, duration, flag, numbers, text } from '../../shared/command/fields.ts';
 import { TabwireError } from '../../shared/protocol/errors.ts';
 
@@ -83,7 +83,7 @@ export const drag = defineCommand({
       });
       // What is being dragged often covers the target, so only its place is asked for.
       const target = async (): Promise<Point> =>
-        (await patiently(call, (count) => ready({ ...attempt, found, attempt: count, force: true }))).point;
+        (await retryUntilActionable(call, (count) => ready({ ...attempt, found, attempt: count, force: true }))).point;
       await attempt.effects.cause(() => dragOn(call, from, target).then(() => pageIn(call, found.frame).nextTask()));
     }),
   text: actionText('dragged'),

@@ -78,7 +78,7 @@ export const logs = defineCommand({
   changesPage: false,
   needsNoPage: true,
   async run(input, call) {
-    await call.caughtUp();
+    await call.flushEvents();
     const { entries: buffer } = call.watcher.logs;
     const { dropped } = buffer;
     const found = await select(call, buffer.after(input.after), input, Date.now());

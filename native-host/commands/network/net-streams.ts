@@ -63,7 +63,7 @@ function lister(name: keyof typeof KINDS) {
     changesPage: false,
     needsNoPage: true,
     async run(_, call) {
-      await call.caughtUp();
+      await call.flushEvents();
       const connections = call.watcher.network.requests
         .after()
         .filter(KINDS[name].is)

@@ -33,7 +33,7 @@ const listingText = ({ requests, dropped, omitted }: ReturnType<typeof listing>)
     omitted && `… ${plural(omitted, 'earlier request')} not shown; --limit 0 shows all`,
   );
 
-/** Answers with the number of the last request before the window. */
+/** Returns the number of the last request before the window. */
 async function captureWindow(call: TabCall, withReload: boolean | undefined, settleMs: number): Promise<number> {
   const before = call.watcher.network.lastId;
   if (withReload) await reloadPage(call);
@@ -49,7 +49,7 @@ export const list = defineCommand({
   input: { ...filterFields, limit },
   changesPage: false,
   needsNoPage: true,
-  run: (input, call) => call.caughtUp().then(() => listing(call, input)),
+  run: (input, call) => call.flushEvents().then(() => listing(call, input)),
   text: listingText,
 });
 
@@ -128,7 +128,7 @@ export const summary = defineCommand({
   changesPage: false,
   needsNoPage: true,
   async run(input, call) {
-    await call.caughtUp();
+    await call.flushEvents();
     const records = filterRequests(call, input);
     const top = (key: 'duration' | 'size'): ReturnType<typeof summaryOf>[] =>
       records
@@ -236,7 +236,7 @@ export const exportHar = defineCommand({
   changesPage: reloads,
   timeoutMs: 60_000,
   async run(input, call) {
-    await call.caughtUp();
+    await call.flushEvents();
     const before =
       input.reload || input.settle !== undefined ? await captureWindow(call, input.reload, input.settle ?? 1000) : 0;
     const records = filterRequests(call, { ...input, after: input.reload ? before : input.after }).filter(({ url }) =>

@@ -6,7 +6,7 @@ import { findIfThere } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { evaluate, valueText } from '../../page/evaluate.ts';
 import { chooseFrame, currentFrame } from '../../page/frame-choice.ts';
-import { ELEMENT_WAIT_MS, ONE_TRY_MS, patiently } from '../../page/retry.ts';
+import { ELEMENT_WAIT_MS, ONE_TRY_MS, retryUntilActionable } from '../../page/retry.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
 import { readTitle } from '../../page/title.ts';
 import { type ElementInput, elementFields } from '../../shared/command/element-fields.ts';
@@ -117,7 +117,7 @@ export const assert = defineCommand({
         throw badInput('assert takes a script or flags, not both', 'use two commands');
       call.allowAtLeast(ONE_TRY_MS);
       try {
-        await patiently(call, () => requireConditions(call, input), input.once ? 0 : ELEMENT_WAIT_MS);
+        await retryUntilActionable(call, () => requireConditions(call, input), input.once ? 0 : ELEMENT_WAIT_MS);
         return { passed: true };
       } catch (error) {
         if (codeOf(error) !== 'timeout' || call.signal.aborted) throw error;
@@ -188,7 +188,7 @@ export const wait = defineCommand({
       if (isTruthy(result)) return result;
       throw notYet(`the script still gives ${shown(result)}`);
     };
-    return { result: await patiently(call, attempt, call.timeoutMs), waitedMs: Date.now() - began };
+    return { result: await retryUntilActionable(call, attempt, call.timeoutMs), waitedMs: Date.now() - began };
   },
   text: ({ result }) => valueText(result),
 });

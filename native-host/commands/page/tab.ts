@@ -5,7 +5,7 @@ import { arrivalText, goTo } from '../../page/navigation.ts';
 import { flag, text } from '../../shared/command/fields.ts';
 import { badInput, ignore } from '../../shared/protocol/errors.ts';
 import { lines, shorten } from '../../shared/text/layout.ts';
-import { Wakefulness } from '../../watcher/focus-emulation.ts';
+import { FocusEmulation } from '../../watcher/focus-emulation.ts';
 
 export const ls = defineCommand({
   name: 'page ls',
@@ -48,7 +48,7 @@ export const open = defineCommand({
     try {
       if (as !== undefined) call.host.rename(watcher, as);
       if (as !== undefined) await watcher.remember();
-      const inner = call.beside(watcher);
+      const inner = call.forWatcher(watcher);
       await inner.topFrame();
       return { id: watcher.id, ...(await goTo(inner, address)) };
     } catch (error) {
@@ -108,7 +108,7 @@ export const show = defineCommand({
   changesPage: true,
   async run(_, call) {
     await call.keepAwake();
-    call.watcher.part(Showing).release ??= call.watcher.part(Wakefulness).hold().release;
+    call.watcher.part(Showing).release ??= call.watcher.part(FocusEmulation).hold().release;
     return { shown: true };
   },
   text: () => 'the tab runs as if visible; `tabwire page hide` ends that',
@@ -122,7 +122,7 @@ export const hide = defineCommand({
   async run(_, { watcher }) {
     watcher.part(Showing).release?.(0);
     watcher.part(Showing).release = undefined;
-    await watcher.part(Wakefulness).rest();
+    await watcher.part(FocusEmulation).rest();
     return { shown: false };
   },
   text: () => 'the tab runs as the browser sees fit',

@@ -14,7 +14,7 @@ import { ignore } from '../../shared/protocol/errors.ts';
 import { plural, shorten, stampedName } from '../../shared/text/layout.ts';
 import { maskDeep } from '../../shared/text/masking/masking.ts';
 import { siteOf } from '../../shared/text/sites.ts';
-import type { Ring, Weighed } from '../../watcher/ring-buffer.ts';
+import type { RingBuffer, Weighed } from '../../watcher/ring-buffer.ts';
 
 const SHOWN = { requests: 500, logs: 200, excerpts: 10 };
 
@@ -37,7 +37,7 @@ async function gather(call: TabCall, from: number): Promise<Report> {
   const { watcher } = call;
   const { url, title, browser, cause, alterations = [] } = watcher.summary();
   const recent = <T extends { time: number }>(items: T[]): T[] => items.filter(({ time }) => time >= from);
-  const lost = <T extends Weighed & { time: number }>(ring: Ring<T>): number =>
+  const lost = <T extends Weighed & { time: number }>(ring: RingBuffer<T>): number =>
     (ring.after(0, 1)[0]?.time ?? 0) >= from ? ring.dropped : 0;
   const isOwn = (record: RequestRecord): boolean => isFirstParty(record, watcher.frames.top?.id);
   const all = recent(watcher.network.requests.after()).filter((record) => !record.url.endsWith('/favicon.ico'));
@@ -93,7 +93,7 @@ export const report = defineCommand({
   changesPage: false,
   needsNoPage: true,
   async run({ out = stampedName('report', 'html'), since }, call) {
-    await call.caughtUp();
+    await call.flushEvents();
     const picture = withSecretsCovered(call, () => captureImage(call, { format: 'jpeg', quality: 80 }));
     const screenshot = await call.within(8000, picture.catch(ignore));
     if (!screenshot) call.warn('the page gives no screenshot, so the report has none');

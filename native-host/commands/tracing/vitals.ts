@@ -1,6 +1,6 @@
 import { defineCommand } from '../../call/define.ts';
 import type * as VitalsApi from '../../injected/vitals.ts';
-import vitalsSource from '../../injected/vitals.ts?in-page';
+import vitalsSource from '../../injected/vitals.ts?injected';
 import { PageScript } from '../../page/scripts.ts';
 import { columns } from '../../shared/text/layout.ts';
 

@@ -35,7 +35,7 @@ export const cdp = defineCommand({
     if (!/^[A-Z]\w*\.\w+$/.test(method))
       throw badInput(`${JSON.stringify(method)} is not a CDP method`, 'write it as Domain.method');
     const parsed = parseParams(params === '-' ? await call.readText('-') : params);
-    if (!call.host.source?.throwaway) checkCdp({ method, params: parsed });
+    if (!call.host.transport?.throwaway) checkCdp({ method, params: parsed });
     await call.attached();
     const session = iframe === undefined ? undefined : (await chooseFrame(call, iframe)).session;
     // The raw way to answer a dialog or to resume has to get through.

@@ -26,7 +26,7 @@ function stepsFor(element: Element): string[] {
   ];
 }
 
-export function sturdySelector(element: Element): string {
+export function generateSelector(element: Element): string {
   let tail = '';
   for (let current: Element | null = element; current; ) {
     const steps = stepsFor(current);
@@ -42,7 +42,7 @@ export function sturdySelector(element: Element): string {
 }
 
 /** By test id, role and name, label, name attribute or text, whichever first finds this element alone. CSS comes last. */
-export function sturdyQuery(element: Element): Query {
+export function generateQuery(element: Element): Query {
   const usable = (text: string | null | undefined): text is string =>
     Boolean(text) && (text as string).length <= LONGEST_NAME && !/^\/.*\/\w*$/.test(text as string);
   const testid = TEST_ID_ATTRIBUTES.map((attribute) => element.getAttribute(attribute)).find(usable);
@@ -72,7 +72,7 @@ export function sturdyQuery(element: Element): Query {
   };
   return (
     queries.find((query): query is Query => Boolean(query) && isAlone(query as Query)) ?? {
-      selector: sturdySelector(element),
+      selector: generateSelector(element),
     }
   );
 }

@@ -107,7 +107,7 @@ export function setValue(ref: number, value: string): void {
   announceChange(field);
 }
 
-/** Throws unless the field holds the value. Answers with what it holds, if the page has only reformatted it. */
+/** Throws unless the field holds the value. Returns what it holds, if the page has only reformatted it. */
 export function confirmValue(ref: number, wanted: string, showValues: boolean): string | undefined {
   const field = liveElement(ref);
   const held = field && fieldValue(field, true);

@@ -5,7 +5,7 @@ import { describe } from '../dom/describe.ts';
 import { nameOf } from '../dom/names.ts';
 import { elementOf, refMark } from '../dom/refs.ts';
 import { isDisabled, roleOf } from '../dom/roles.ts';
-import { sturdySelector } from '../dom/selector-generator.ts';
+import { generateSelector } from '../dom/selector-generator.ts';
 import { boxOf, isVisible, shadowOf, squeeze } from '../dom/tree.ts';
 import { attributeValue, fieldValue } from '../dom/values.ts';
 import { PageError } from '../page-error.ts';
@@ -76,7 +76,7 @@ export function infoOf(ref: number, styleNames: string[], showValues: boolean) {
     tag: element.localName,
     role: roleOf(element),
     name: nameOf(element),
-    selector: sturdySelector(element),
+    selector: generateSelector(element),
     visible: isVisible(element),
     disabled: isDisabled(element),
     box: { x, y, width, height },

@@ -17,7 +17,7 @@ export async function inViewport(call: TabCall, frame: Frame, point: Point, what
   return inViewport(call, parent, await pageIn(call, parent).outOfFrame(ref, point, what), what);
 }
 
-/** Scrolls an element into view, and answers with the part of the viewport that it takes. */
+/** Scrolls an element into view, and returns the part of the viewport that it takes. */
 export async function areaOf(call: TabCall, input: ElementInput): Promise<Area> {
   if (input.all) throw badInput('a picture is of one element', 'use --nth in place of --all');
   await call.keepAwake();

@@ -6,7 +6,7 @@ import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { indent, lines } from '../../shared/text/layout.ts';
 import type { Frame } from '../../watcher/frames.ts';
 import { currentFrame } from '../frame-choice.ts';
-import { patiently } from '../retry.ts';
+import { retryUntilActionable } from '../retry.ts';
 import { checkElementInput, namesElement, wording } from './element-input.ts';
 import { ifFrameAnswers, pageIn, withClosedRoots } from './page-api.ts';
 import { Refs, staleRef } from './refs.ts';
@@ -106,7 +106,7 @@ export function withEach<T>(
   input: ElementInput,
   work: (page: ReturnType<typeof pageIn>, ref: number, found: Found) => Promise<T>,
 ): Promise<T[]> {
-  return patiently(call, async () =>
+  return retryUntilActionable(call, async () =>
     Promise.all((await requireNow(call, input)).map((found) => work(pageIn(call, found.frame), found.ref, found))),
   );
 }
@@ -118,7 +118,7 @@ export function withEachOrPage<T>(
   work: (page: ReturnType<typeof pageIn>, ref: number | undefined, frame: Frame) => Promise<T>,
 ): Promise<T[]> {
   if (namesElement(input)) return withEach(call, input, (page, ref, { frame }) => work(page, ref, frame));
-  return patiently(call, async () => {
+  return retryUntilActionable(call, async () => {
     const frame = await currentFrame(call, input.iframe);
     return [await work(pageIn(call, frame), undefined, frame)];
   });

@@ -83,7 +83,7 @@ export class Call {
     return decodeText(await this.untimed(this.caller.readFile(path)), path === '-' ? 'stdin' : path);
   }
 
-  /** Answers with the absolute path. */
+  /** Returns the absolute path. */
   writeFile(path: string, data: Buffer | string, options?: WriteOptions): Promise<string> {
     return this.untimed(this.caller.writeFile(path, data, options));
   }

@@ -70,7 +70,7 @@ export interface HostApi {
     protocol: number;
     version: string;
   };
-  /** Makes a watcher for the tab, under `id` if that is free, and answers with the id that it got. */
+  /** Makes a watcher for the tab, under `id` if that is free, and returns the id that it got. */
   watch(params: { tab: TabInfo; id?: string; memo?: WatcherMemo; opener?: number; consent: Consent }): { id: string };
   rename(params: { id: string }): void;
   details(params: null): WatcherDetails;
@@ -91,11 +91,11 @@ export interface ExtensionApi {
   detach(params: null): void;
   remember(params: { id: string; memo: WatcherMemo }): void;
   control(params: { action: TabControl }): void;
-  /** Answers with the new tab's lane. */
+  /** Returns the new tab's lane. */
   openTab(params: { url: string }): number;
   downloadedFile(params: DownloadKey): string;
   listTabs(params: null): BrowserTab[];
-  /** Answers with the tab's lane. */
+  /** Returns the tab's lane. */
   attachTab(params: { tab: number }): number;
   ping(params: null): { version: string };
 }

@@ -2,7 +2,7 @@
 import type { Consent } from './consent.ts';
 import type { WireError } from './errors.ts';
 
-export const DOOR_PROTOCOL = 1;
+export const SOCKET_PROTOCOL = 1;
 
 export type Format = 'json' | 'text' | 'both';
 
@@ -64,7 +64,7 @@ export type HostMessage =
 export interface Caller {
   /** `-` is stdin. */
   readFile(path: string): Promise<Buffer>;
-  /** `-` is stdout. Answers with the absolute path. */
+  /** `-` is stdout. Returns the absolute path. */
   writeFile(path: string, data: Buffer | string, options?: WriteOptions): Promise<string>;
   /** Removes the files that failed calls have left half written. */
   discard?(): void;

@@ -1,7 +1,7 @@
 import { TabwireError } from './errors.ts';
 import type { EndReason } from './relay.ts';
 
-const ENDINGS: Record<EndReason, string> = {
+const END_REASONS: Record<EndReason, string> = {
   tab_closed: 'its tab was closed',
   detached: 'its tab was detached in the popup',
   canceled_by_user: "the user pressed Cancel on Chrome's debugging bar",
@@ -12,7 +12,7 @@ const ENDINGS: Record<EndReason, string> = {
 export function watcherEnded(id: string, reason: EndReason): TabwireError {
   return new TabwireError(
     reason === 'tab_closed' ? 'tab_closed' : 'watcher_ended',
-    `watcher "${id}" has ended: ${ENDINGS[reason]}`,
+    `watcher "${id}" has ended: ${END_REASONS[reason]}`,
     'attach a tab in the Tabwire popup; `tabwire list` shows what is attached',
   );
 }

@@ -74,7 +74,7 @@ async function recordJourney(...flags) {
 describe('a recorded journey', () => {
   const ORDER = '007 ${HOME},true,M,4242';
 
-  test('has sturdy locators and no password, and replays 20 times of 20', { timeout: 240_000 }, async () => {
+  test('has stable locators and no password, and replays 20 times of 20', { timeout: 240_000 }, async () => {
     await recordJourney('--out', 'journey.yaml');
     const flow = readFileSync(tab.path('journey.yaml'), 'utf8');
     expect(flow).toMatch(/label: Password, value: "\$\{PASSWORD\}"[\s\S]*testid: note[\s\S]*iframe: \/shop\/pay/);
