@@ -3,13 +3,14 @@
 import { Host, idTaken } from './host.ts';
 import type { CdpClient } from './shared/cdp/client.ts';
 import { HostLog } from './shared/home/host-log.ts';
+import type { HostIdentity } from './shared/home/registry.ts';
 import { checkWatcherId } from './shared/protocol/identity.ts';
-import type { HostIdentity } from './socket/registry-entry.ts';
 import { type CdpOptions, CdpTransport, type PageTarget } from './transports/cdp-transport.ts';
 import type { Watcher } from './watcher/watcher.ts';
 
+export { NetworkCapture } from './network/network-capture.ts';
 export { summaryOf } from './network/view.ts';
-export { ClientConnection, type Runner } from './socket/client-connection.ts';
+export { ClientConnection, type CommandRunner } from './socket/client-connection.ts';
 export { connectEndpoint, describeEndpoint } from './transports/cdp-endpoint.ts';
 export type { PageTarget, Watcher };
 

@@ -1,34 +1,32 @@
 import loaders from 'virtual:host-commands';
+import { VisitedHosts } from './auth/visited-hosts.ts';
+import type { WatcherHost } from './call/host-call.ts';
 import { HostCall } from './call/host-call.ts';
 import { TabCall } from './call/tab-call.ts';
+import { LogCapture } from './logs/log-capture.ts';
+import { NetworkCapture } from './network/network-capture.ts';
 import type { Invocation } from './shared/command/call.ts';
 import type { HostLog } from './shared/home/host-log.ts';
+import type { HostIdentity } from './shared/home/registry.ts';
 import { readRegistry } from './shared/home/registry.ts';
-import type { Consent } from './shared/protocol/consent.ts';
 import { TabwireError } from './shared/protocol/errors.ts';
 import { checkWatcherId, VERSION } from './shared/protocol/identity.ts';
-import type { EndReason, TabInfo, WatcherMemo } from './shared/protocol/relay.ts';
+import type { EndReason } from './shared/protocol/relay.ts';
 import type { Outcome, Request } from './shared/protocol/socket.ts';
 import { unknownWatcher, watcherEnded } from './shared/protocol/watcher-errors.ts';
-import { type HostIdentity, RegistryEntry } from './socket/registry-entry.ts';
+import type { CommandRunner } from './socket/client-connection.ts';
+import { RegistryEntry } from './socket/registry-entry.ts';
 import { SocketServer } from './socket/socket-server.ts';
-import type { TabConnection, Transport } from './transports/transport.ts';
+import type { TabConnection, Transport, TransportOwner, WatchOptions } from './transports/transport.ts';
 import { Watcher } from './watcher/watcher.ts';
 
-export interface WatchOptions {
-  tab: TabInfo;
-  /** Used if it is free. Otherwise the watcher gets the lowest free id that starts with `prefix`. */
-  id?: string;
-  prefix: string;
-  memo?: WatcherMemo;
-  opener?: Watcher;
-  consent?: Consent;
-}
+/** These listen from the moment of attach. Every other feature starts when a command first uses it. */
+const CAPTURES = [LogCapture, NetworkCapture, VisitedHosts];
 
 /** Holds the watchers of one transport, and runs commands on them. */
-export class Host {
+export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner {
   readonly watchers = new Map<string, Watcher>();
-  transport?: Transport;
+  transport?: Transport<Watcher>;
   browser = '';
   private server?: SocketServer;
   private registryEntry?: RegistryEntry;
@@ -40,10 +38,10 @@ export class Host {
   ) {}
 
   /** Opens the socket and enters the registry. */
-  async open(transport: Transport, identity: HostIdentity): Promise<void> {
+  async open(transport: Transport<Watcher>, identity: HostIdentity): Promise<void> {
     this.transport = transport;
     this.browser = identity.browser;
-    this.server = await SocketServer.open(this);
+    this.server = await SocketServer.open(this.home, this);
     this.registryEntry = new RegistryEntry(this.home, { ...identity, ...this.server.address, source: this.kind });
     await this.registryEntry.findDeadHosts();
     this.log.write(`host ${VERSION} started for ${identity.browser}, on Node ${process.versions.node}`);
@@ -68,10 +66,13 @@ export class Host {
     this.registryEntry?.remove();
   }
 
-  watch(connection: TabConnection, { tab, id: wanted, prefix, memo, opener, consent = {} }: WatchOptions): Watcher {
+  watch(
+    connection: TabConnection<Watcher>,
+    { tab, id: wanted, prefix, memo, opener, consent = {} }: WatchOptions<Watcher>,
+  ): Watcher {
     const registryEntry = this.registered();
     const id = wanted && registryEntry.claim(checkWatcherId(wanted)) ? wanted : registryEntry.claimLowest(prefix);
-    const watcher = new Watcher(id, this, connection, tab, memo ?? {});
+    const watcher = new Watcher(id, this, connection, tab, memo ?? {}, CAPTURES);
     watcher.consented(consent);
     this.watchers.set(id, watcher);
     this.log.write(`watcher ${id} started`);
@@ -110,7 +111,8 @@ export class Host {
       );
     }
     const invocation = { ...rest, command };
-    const call = command.scope === 'host' ? new HostCall(invocation, this) : new TabCall(invocation, this.watcher(id));
+    const call =
+      command.scope === 'host' ? new HostCall(invocation, this) : new TabCall(invocation, this, this.watcher(id));
     return call.execute();
   }
 

@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { CdpClient } from '../../native-host/shared/cdp/client.ts';
-import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { requireChrome } from './find.ts';
 
 export interface LaunchOptions {
@@ -112,7 +113,7 @@ export class LaunchedBrowser {
   }
 
   async close(): Promise<void> {
-    this.cdp.send('Browser.close').catch(ignore);
+    this.cdp.send('Browser.close').catch(debugError);
     const timer = setTimeout(() => this.child.kill('SIGKILL'), CLOSE_MS);
     await this.gone;
     clearTimeout(timer);

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { escapeControls, fenced, lines, stampedName } from '../../native-host/shared/text/layout.ts';
 import type { LocalCall } from '../commands/local-call.ts';
 import { writeAtomically } from '../host-client/files.ts';
@@ -73,7 +73,7 @@ export async function gatherEvidence(
     const { caller, written } = collectingCaller();
     const outcome = await call.dispatcher
       .runNamed(name, id, { timeout: '15s', ...input }, { caller, format: 'text' })
-      .catch(ignore);
+      .catch(debugError);
     return { text: outcome?.text && escapeControls(outcome.text), file: outcome && written() };
   };
   const since = (): { since: number } => ({ since: Date.now() - startedAt });

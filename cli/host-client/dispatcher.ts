@@ -17,6 +17,7 @@ export interface CallOptions {
   caller: Caller;
   format: Format;
   signal?: AbortSignal;
+  onDebug?(line: string): void;
 }
 
 /** Where the hosts are: in a home folder, or behind a server. */
@@ -24,6 +25,10 @@ export interface HostLocation {
   home?: string;
   url?: string;
   token?: string;
+}
+
+function isDebugging(): boolean {
+  return !['', '0', 'false'].includes(process.env.TABWIRE_DEBUG ?? '');
 }
 
 /** Runs any command: in this process if it is local, and otherwise in the host of its watcher. */
@@ -58,8 +63,10 @@ export class Dispatcher {
     return this.run({ spec: requireCommand(name), id, input }, options);
   }
 
-  async run(request: CommandRequest, options: CallOptions): Promise<Outcome> {
+  async run(request: CommandRequest, given: CallOptions): Promise<Outcome> {
     const { spec, id, input } = request;
+    const options = isDebugging() ? { onDebug: (await import('./debug-output.ts')).printDebug, ...given } : given;
+    options.onDebug?.(`command ${spec.name}`);
     if (spec.scope === 'local' && !(this.hosts.remote && spec.served))
       return (await import('../commands/local-call.ts')).runLocal(this, request, options);
     const timeoutMs = input.timeout === undefined ? spec.timeoutMs : parseDuration(input.timeout as string);

@@ -1,6 +1,7 @@
 import { connect, type Socket } from 'node:net';
 import type { HostEntry } from '../../native-host/shared/home/registry.ts';
-import { codeOf, fromWireError, ignore, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { codeOf, fromWireError, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import {
   type Ask,
@@ -21,6 +22,7 @@ export interface Sending {
   caller: Caller;
   timeoutMs: number;
   signal?: AbortSignal;
+  onDebug?(line: string): void;
 }
 
 interface Pending extends Sending {
@@ -45,7 +47,7 @@ export class HostConnection {
     const lose = (): void => this.fail(hostLost());
     const lines = new LineSplitter(2 * LIMITS.messageChars, (line) => this.receive(line), lose);
     socket.setEncoding('utf8').on('data', (text: string) => lines.push(text));
-    socket.on('error', ignore).on('close', lose).unref();
+    socket.on('error', debugError).on('close', lose).unref();
   }
 
   /** Returns undefined if the host is dead. */
@@ -73,7 +75,7 @@ export class HostConnection {
       sending.signal?.throwIfAborted();
       this.pending.set(id, { ...sending, resolve, reject });
       this.socket.ref();
-      this.send({ id, protocol: SOCKET_PROTOCOL, token: this.entry.token, ...request });
+      this.send({ id, protocol: SOCKET_PROTOCOL, token: this.entry.token, debug: sending.onDebug && true, ...request });
       this.expect(id, sending.timeoutMs);
     }).finally(() => sending.signal?.removeEventListener('abort', cancel));
   }
@@ -139,6 +141,7 @@ export class HostConnection {
     if ('done' in message) this.settle(message.id)?.resolve(message.done);
     else if ('item' in message) this.holdUntil(caller.item(message.item));
     else if ('notice' in message) caller.notice(message.notice);
+    else if ('debug' in message) this.pending.get(message.id)?.onDebug?.(message.debug);
     else if ('deadline' in message) this.expect(message.id, message.deadline);
     else if ('ask' in message) void this.answer(message.id, message.ask, caller, message.request);
   }
@@ -146,7 +149,7 @@ export class HostConnection {
   private holdUntil(taken: Promise<void> | void): void {
     if (!taken) return;
     if (this.slowItems++ === 0) this.socket.pause();
-    void taken.catch(ignore).then(() => --this.slowItems === 0 && this.socket.resume());
+    void taken.catch(debugError).then(() => --this.slowItems === 0 && this.socket.resume());
   }
 
   private async answer(id: number, answer: number, caller: Caller, ask: Ask): Promise<void> {

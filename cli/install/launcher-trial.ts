@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
-import { ignore, messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { encodeFrame, FrameDecoder } from '../../native-host/shared/protocol/framing.ts';
 import { Peer } from '../../native-host/shared/protocol/peer.ts';
 import { CONTROL_LANE, type HostApi, RELAY_PROTOCOL } from '../../native-host/shared/protocol/relay.ts';
@@ -12,7 +13,11 @@ export async function tryLauncher(launcher: string): Promise<string> {
   const windows = process.platform === 'win32';
   const env = windows ? process.env : { ...process.env, PATH: '/usr/bin:/bin' };
   const child = spawn(windows ? `"${launcher}"` : launcher, [], { env, shell: windows });
-  const peer = new Peer<HostApi, Record<never, never>>((packet) => child.stdin.write(encodeFrame(packet)), {}, ignore);
+  const peer = new Peer<HostApi, Record<never, never>>(
+    (packet) => child.stdin.write(encodeFrame(packet)),
+    {},
+    debugError,
+  );
   const fail = (message: string, hint = SETUP): void => peer.close(new TabwireError('launcher_broken', message, hint));
   let output = '';
   let errors = '';
@@ -37,7 +42,7 @@ export async function tryLauncher(launcher: string): Promise<string> {
   child.stderr.on('data', (bytes) => {
     errors += bytes;
   });
-  child.stdin.on('error', ignore);
+  child.stdin.on('error', debugError);
   child.on('error', (error) => fail(`the launcher cannot be run: ${messageOf(error)}`));
   const closed = new Promise((resolve) => child.on('close', resolve)).then(() =>
     fail(

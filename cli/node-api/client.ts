@@ -1,5 +1,5 @@
 import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts';
-import { badInput, ignore } from '../../native-host/shared/protocol/errors.ts';
+import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import type { Output } from '../../native-host/shared/protocol/socket.ts';
 import { allCommands, requireCommand } from '../host-client/catalogue.ts';
 import { Dispatcher } from '../host-client/dispatcher.ts';
@@ -54,14 +54,14 @@ function stream(
 ): AsyncIterableIterator<object> {
   const own = dispatcher.another();
   const items: object[] = [];
-  let wake = ignore as () => void;
+  let wake = (): void => {};
   let room: { promise: Promise<void>; make(): void } | undefined;
   let ending: Promise<unknown> | undefined;
   const running = run(own, spec, input, options, ({ data }) => {
     items.push(data as object);
     wake();
     if (items.length < HELD_ITEMS) return undefined;
-    let make = ignore as () => void;
+    let make = (): void => {};
     room ??= { promise: new Promise((resolve) => (make = resolve)), make: () => make() };
     return room.promise;
   });

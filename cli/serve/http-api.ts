@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts';
-import { badInput, ignore, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { badInput, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
 import type { Caller } from '../../native-host/shared/protocol/socket.ts';
 import { allCommands, commandNamed } from '../host-client/catalogue.ts';
@@ -97,7 +98,7 @@ export async function answerHttp(
       written.clear();
       return response.write(`${JSON.stringify(data)}\n`)
         ? undefined
-        : once(response, 'drain', { signal: left.signal }).then(ignore, ignore);
+        : once(response, 'drain', { signal: left.signal }).then(() => {}, debugError);
     },
   };
   const { data, failedCheck } = await dispatcher.run(

@@ -2,8 +2,9 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer, type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { WebSocketServer } from 'ws';
-import { ClientConnection, type Runner } from '../../native-host/embed.ts';
-import { codeOf, ignore, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { ClientConnection, type CommandRunner } from '../../native-host/embed.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { codeOf, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import { Dispatcher } from '../host-client/dispatcher.ts';
 import { SOCKET_PATH } from '../host-client/remote-hosts.ts';
@@ -45,11 +46,11 @@ function admit({ headers, url = '' }: IncomingMessage, { token, hosts }: ServerO
 }
 
 /** Serves the CLI of another machine or sandbox as a host's socket would. */
-function runnerFor(dispatcher: Dispatcher): Runner {
+function runnerFor(dispatcher: Dispatcher): CommandRunner {
   return {
     log: { write() {} },
-    async run({ command, watcher }, { input, format, caller, signal, onDeadline }) {
-      const options = { format, signal, caller: Object.assign(caller, { locate: noFilesHere }) };
+    async run({ command, watcher }, { input, format, caller, signal, onDeadline, onDebug }) {
+      const options = { format, signal, onDebug, caller: Object.assign(caller, { locate: noFilesHere }) };
       // The connection to the real host keeps the deadline.
       onDeadline?.(null);
       if (!/^host (recording|journey)$/.test(command))
@@ -87,7 +88,7 @@ export async function startServer(options: ServerOptions): Promise<{ port: numbe
   server.on('connection', (socket) => {
     sockets.add(socket);
     dispatchers.set(socket, new Dispatcher({ home: options.home }));
-    socket.on('error', ignore).on('close', () => sockets.delete(socket) && dispatchers.get(socket)?.close());
+    socket.on('error', debugError).on('close', () => sockets.delete(socket) && dispatchers.get(socket)?.close());
   });
   server.on('upgrade', (request, duplex, head) => {
     const socket = duplex as Socket;
@@ -103,7 +104,7 @@ export async function startServer(options: ServerOptions): Promise<{ port: numbe
         );
       socket.write('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: tabwire\r\n\r\n');
       socket.on('end', () => socket.destroy());
-      new ClientConnection(socket, runnerFor(dispatchers.get(socket) as Dispatcher), undefined, ignore);
+      new ClientConnection(socket, runnerFor(dispatchers.get(socket) as Dispatcher), undefined, () => {});
     } catch (error) {
       const status = statusOf(error);
       socket.end(

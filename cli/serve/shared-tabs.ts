@@ -1,4 +1,5 @@
-import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import type { SharedTab } from '../../native-host/shared/protocol/relay.ts';
 import { until } from '../browser/until.ts';
 import { Dispatcher } from '../host-client/dispatcher.ts';
@@ -27,7 +28,7 @@ export class SharedTabs {
 
   refresh(): Promise<void> {
     this.refreshing ??= this.look()
-      .catch(ignore)
+      .catch(debugError)
       .finally(() => {
         this.refreshing = undefined;
       });

@@ -1,5 +1,5 @@
 import { nanoid } from 'nanoid';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import type { CdpRequest, SharedTab } from '../../native-host/shared/protocol/relay.ts';
 import type { HostConnection } from '../host-client/host-connection.ts';
 import { quietCaller } from '../host-client/quiet-caller.ts';
@@ -35,11 +35,13 @@ export class TabChannel {
       { caller: quietCaller({ item }), timeoutMs: ASK_MS, signal: this.controller.signal },
     );
     this.ready = Promise.race([joined, stream]);
-    this.closed = stream.then(ignore, ignore).then(() => {
-      for (const id of this.waiting.keys())
-        this.settle(id, { error: { code: -32001, message: 'Session with given id not found.' } });
-      return !this.controller.signal.aborted;
-    });
+    this.closed = stream
+      .then(() => {}, debugError)
+      .then(() => {
+        for (const id of this.waiting.keys())
+          this.settle(id, { error: { code: -32001, message: 'Session with given id not found.' } });
+        return !this.controller.signal.aborted;
+      });
   }
 
   /** `reply` is called, not a promise resolved, so that answers keep their place among the events. */

@@ -1,6 +1,7 @@
 import browser from 'webextension-polyfill';
 import type { Consent } from '../../native-host/shared/protocol/consent.ts';
-import { ignore, messageOf } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { messageOf } from '../../native-host/shared/protocol/errors.ts';
 import type {
   EndReason,
   Obstacle,
@@ -167,7 +168,7 @@ export class Attachment {
     }).catch(async () => {
       // A tab that is being discarded is missing for a moment, until its new id is announced.
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-      if (await browser.tabs.get(this.record.tabId).catch(ignore)) this.retrySoon();
+      if (await browser.tabs.get(this.record.tabId).catch(debugError)) this.retrySoon();
       else await this.owner.end(this, 'tab_closed');
     });
   }
@@ -198,12 +199,12 @@ export class Attachment {
   private async detachDebugger(): Promise<void> {
     this.live = false;
     this.siteLimit?.frames.close();
-    await chrome.debugger.detach({ tabId: this.record.tabId }).catch(ignore);
+    await chrome.debugger.detach({ tabId: this.record.tabId }).catch(debugError);
   }
 
   private inTurn(step: () => Promise<void>): Promise<void> {
     const result = this.steps.then(() => (this.over ? undefined : step()));
-    this.steps = result.catch(ignore);
+    this.steps = result.catch(debugError);
     return result;
   }
 }

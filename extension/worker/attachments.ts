@@ -1,6 +1,7 @@
 import browser from 'webextension-polyfill';
 import type { Consent } from '../../native-host/shared/protocol/consent.ts';
-import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import type { EndReason } from '../../native-host/shared/protocol/relay.ts';
 import { isOnSite, siteOf } from '../../native-host/shared/text/sites.ts';
 import { changeSettings, originOf } from '../settings.ts';
@@ -159,6 +160,6 @@ export class Attachments implements AttachmentOwner {
   }
 
   private async endIfClosed(attachment: Attachment): Promise<void> {
-    if (!(await browser.tabs.get(attachment.record.tabId).catch(ignore))) await this.end(attachment, 'tab_closed');
+    if (!(await browser.tabs.get(attachment.record.tabId).catch(debugError))) await this.end(attachment, 'tab_closed');
   }
 }

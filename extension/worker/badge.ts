@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import type { AttachedTab } from '../popup-protocol.ts';
 
 interface Badge {
@@ -43,5 +43,5 @@ function draw(tabId: number, { text, title, color }: Badge): void {
     browser.action.setBadgeBackgroundColor({ tabId, color }),
     browser.action.setBadgeText({ tabId, text }),
     browser.action.setTitle({ tabId, title }),
-  ]).catch(ignore);
+  ]).catch(debugError);
 }

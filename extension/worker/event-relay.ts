@@ -1,5 +1,5 @@
 import type { Protocol } from 'devtools-protocol';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
@@ -54,7 +54,7 @@ export function relayEvents(attachments: Attachments): void {
     if (attachment.errorPage.includes(params ?? {})) {
       const { requestId } = params as { requestId: string };
       if (method === 'Fetch.requestPaused')
-        sendCommand({ tabId, sessionId }, 'Fetch.continueRequest', { requestId }).catch(ignore);
+        sendCommand({ tabId, sessionId }, 'Fetch.continueRequest', { requestId }).catch(debugError);
       return;
     }
     const { siteLimit, record } = attachment;

@@ -1,6 +1,7 @@
 /** Frames of other extensions. While one is in a page, Chrome allows no debugger there. */
+
 import browser from 'webextension-polyfill';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { readSettings } from '../settings.ts';
 
 export function foreignExtensionIn(url: unknown): string | undefined {
@@ -9,7 +10,7 @@ export function foreignExtensionIn(url: unknown): string | undefined {
 }
 
 export async function foreignExtensionOf(tabId: number): Promise<string | undefined> {
-  const frames = await browser.webNavigation.getAllFrames({ tabId }).catch(ignore);
+  const frames = await browser.webNavigation.getAllFrames({ tabId }).catch(debugError);
   return frames?.map(({ url }) => foreignExtensionIn(url)).find(Boolean);
 }
 
@@ -37,6 +38,6 @@ export async function clearForeignFrames(tabId: number): Promise<boolean> {
   if (!(await readSettings()).keepForeignFramesOut || !chrome.scripting) return false;
   await chrome.scripting
     .executeScript({ target: { tabId, allFrames: true }, func: emptyForeignFrames, injectImmediately: true })
-    .catch(ignore);
+    .catch(debugError);
   return true;
 }

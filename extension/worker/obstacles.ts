@@ -1,6 +1,6 @@
 import type browser from 'webextension-polyfill';
 import type { Consent } from '../../native-host/shared/protocol/consent.ts';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import type { Obstacle } from '../../native-host/shared/protocol/relay.ts';
 import { isOnSite } from '../../native-host/shared/text/sites.ts';
 import { restrictionOf } from '../restrictions.ts';
@@ -31,7 +31,7 @@ export async function obstacleOfBlankPage(tabId: number, url: string, consent: C
   };
   // A new tab answers only once its first document has come, which is then checked by its address.
   const late = new Promise<undefined>((resolve) => setTimeout(resolve, url ? BLANK_ANSWER_MS : 0));
-  const origin = await Promise.race([readOrigin().catch(ignore), late]);
+  const origin = await Promise.race([readOrigin().catch(debugError), late]);
   return origin && origin !== 'null' ? obstacleAt(origin, consent) : undefined;
 }
 

@@ -1,6 +1,7 @@
 /** Input and pictures go by the tab, not by the frame. This keeps them away from the frames of other sites. */
+
 import { offSiteRefusal } from '../../native-host/shared/protocol/consent.ts';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { sendCommand } from './debugger.ts';
 import { PRIVATE_WORLD, type Session, type Sessions } from './sessions.ts';
@@ -65,7 +66,8 @@ export class OffSiteFrames {
       if (!film) this.uncover(camera);
       return result;
     } catch (error) {
-      if (method === 'Page.startScreencast') sendCommand({ tabId: this.tabId }, 'Page.stopScreencast').catch(ignore);
+      if (method === 'Page.startScreencast')
+        sendCommand({ tabId: this.tabId }, 'Page.stopScreencast').catch(debugError);
       this.uncover(camera);
       throw error;
     }
@@ -73,7 +75,7 @@ export class OffSiteFrames {
 
   /** A frame that comes during a recording is hidden like the others. */
   added(): void {
-    if (this.cameras.size > 0) this.cover().catch(ignore);
+    if (this.cameras.size > 0) this.cover().catch(debugError);
   }
 
   close(): void {
@@ -95,7 +97,7 @@ export class OffSiteFrames {
   private sendInput(method: string, params: InputParams, send: () => Promise<unknown>): Promise<unknown> {
     if (!this.lastInput && this.outermost().size === 0) return send();
     const sent = Promise.resolve(this.lastInput).then(() => this.checkInput(method, params).then(send));
-    const done = sent.catch(ignore).then(() => {
+    const done = sent.catch(debugError).then(() => {
       if (this.lastInput === done) this.lastInput = undefined;
     });
     this.lastInput = done;
@@ -114,7 +116,9 @@ export class OffSiteFrames {
     const { pageX, pageY } = (await sendCommand(page, 'Page.getLayoutMetrics')).cssVisualViewport;
     const hits = points.map(({ x, y }) =>
       // Chrome finds no node outside the viewport.
-      sendCommand(page, 'DOM.getNodeForLocation', { x: Math.floor(x + pageX), y: Math.floor(y + pageY) }).catch(ignore),
+      sendCommand(page, 'DOM.getNodeForLocation', { x: Math.floor(x + pageX), y: Math.floor(y + pageY) }).catch(
+        debugError,
+      ),
     );
     return (await Promise.all(hits)).map((hit) => hit?.backendNodeId);
   }
@@ -127,7 +131,7 @@ export class OffSiteFrames {
 
   private uncover(camera: unknown): void {
     this.cameras.delete(camera);
-    this.refuseIf(async (owner) => this.cameras.size === 0 && this.call(owner, SHOW)).catch(ignore);
+    this.refuseIf(async (owner) => this.cameras.size === 0 && this.call(owner, SHOW)).catch(debugError);
   }
 
   private async refuseIf(test: (owner: Owner) => Promise<unknown>): Promise<void> {

@@ -1,4 +1,4 @@
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 
 let wanted: boolean | undefined;
 let steps: Promise<unknown> = Promise.resolve();
@@ -15,5 +15,5 @@ export function keepWorkerAwake(keep: boolean): void {
   // Each fails if the page is as wanted already.
   steps = steps
     .then(() => (keep ? chrome.offscreen.createDocument(page) : chrome.offscreen.closeDocument()))
-    .catch(ignore);
+    .catch(debugError);
 }

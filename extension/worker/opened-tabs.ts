@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { isOnSite } from '../../native-host/shared/text/sites.ts';
 import type { Attachments } from './attachments.ts';
 
@@ -32,8 +32,8 @@ export function followOpenedTabs(attachments: Attachments): void {
     const opener = attachments.ofTab(sourceTabId);
     if (opener)
       await Promise.all([
-        isOnSite(opener.record.consent.site, url) && attachments.attach(tabId, { opener }).catch(ignore),
-        giveFocusBack(tabId, sourceTabId).catch(ignore),
+        isOnSite(opener.record.consent.site, url) && attachments.attach(tabId, { opener }).catch(debugError),
+        giveFocusBack(tabId, sourceTabId).catch(debugError),
       ]);
   });
 }

@@ -1,5 +1,6 @@
 import browser from 'webextension-polyfill';
-import { ignore, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { POPUP_PORT, type PopupReply, type PopupRequest, type WorkerState } from '../popup-protocol.ts';
 import type { Attachments } from './attachments.ts';
 import type { HostLink } from './host-link.ts';
@@ -48,7 +49,7 @@ export class Popups {
   private async refresh(): Promise<void> {
     this.link.connect();
     const refreshed = this.attachments.all().map(async (attachment) => {
-      attachment.details = await attachment.host?.call(attachment.record.lane, 'details', null).catch(ignore);
+      attachment.details = await attachment.host?.call(attachment.record.lane, 'details', null).catch(debugError);
     });
     await Promise.all(refreshed);
     this.publish(this.state());

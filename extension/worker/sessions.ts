@@ -3,8 +3,10 @@
  * the worlds of content scripts, and after a redirect to an extension's address even that extension's service worker.
  * A command passes only for a session and a context that are known here, so hiding their events gains nothing.
  */
+
 import type { Protocol } from 'devtools-protocol';
-import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { isExtensionUrl } from '../restrictions.ts';
 import { sendCommand } from './debugger.ts';
@@ -96,7 +98,9 @@ export class Sessions {
       return true;
     }
     // Detaching also lets it run, if Chrome holds it at its start. It may be gone already.
-    sendCommand({ tabId: this.tabId, sessionId: parent.id }, 'Target.detachFromTarget', { sessionId }).catch(ignore);
+    sendCommand({ tabId: this.tabId, sessionId: parent.id }, 'Target.detachFromTarget', { sessionId }).catch(
+      debugError,
+    );
     return false;
   }
 

@@ -2,9 +2,10 @@
  * Stay on this site, for the frames and workers of a tab. Chrome runs another site's frame in a session of its own, so
  * the limit comes down to which sessions may be used, and to the few ways in which the page's session reaches others.
  */
+
 import type { Protocol } from 'devtools-protocol';
 import { offSiteRefusal } from '../../native-host/shared/protocol/consent.ts';
-import { ignore } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { isOnSite } from '../../native-host/shared/text/sites.ts';
@@ -75,10 +76,10 @@ export class SiteLimit {
       const isElsewhere = !isOnSite(this.site, request.url);
       // A made-up document would run as that site, and a paused response could be read whatever its headers allow.
       if (isHidden || (isElsewhere && (paused.resourceType === 'Document' || paused.responseStatusCode !== undefined)))
-        return void sendCommand(target, 'Fetch.continueRequest', { requestId }).catch(ignore);
+        return void sendCommand(target, 'Fetch.continueRequest', { requestId }).catch(debugError);
       if (isElsewhere) trim(this.pausedElsewhere.set(requestId, request.url), LIMITS.requests);
     }
-    if (isHidden && method === 'Debugger.paused') sendCommand(target, 'Debugger.resume').catch(ignore);
+    if (isHidden && method === 'Debugger.paused') sendCommand(target, 'Debugger.resume').catch(debugError);
     return isHidden ? undefined : this.cookies.limit(this.site, method, { ...params });
   }
 

@@ -1,6 +1,8 @@
 /** Attaching without a click, where the person has allowed that beforehand. */
+
 import browser from 'webextension-polyfill';
-import { ignore, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import type { BrowserTab } from '../../native-host/shared/protocol/relay.ts';
 import { restrictionOf } from '../restrictions.ts';
 import { originOf, readSettings } from '../settings.ts';
@@ -41,6 +43,6 @@ export async function attachIfAlways(attachments: Attachments, tabs: browser.Tab
   for (const { id, url = '', discarded, incognito } of tabs) {
     const consent = alwaysAttach[originOf(url) ?? ''];
     if (consent && id !== undefined && !discarded && !incognito && !attachments.former.has(id))
-      await attachments.attach(id, { consent }).catch(ignore);
+      await attachments.attach(id, { consent }).catch(debugError);
   }
 }

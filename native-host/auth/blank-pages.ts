@@ -3,7 +3,7 @@
 import type { TabCall } from '../call/tab-call.ts';
 import { goTo } from '../page/navigation.ts';
 import { type StoragePage, storageScript } from '../page/storage-script.ts';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
 
@@ -43,7 +43,7 @@ export async function withBlankPages<T>(call: TabCall, work: (visit: Visit) => P
       watcher.part(Interception).remove(blank),
       watcher.desired.unset(KEY, (session) => session.send('Network.setBypassServiceWorker', { bypass: false })),
     ];
-    await Promise.all([...restored, watcher.desired.reapply(SHARED.mocks)]).catch(ignore);
+    await Promise.all([...restored, watcher.desired.reapply(SHARED.mocks)]).catch(debugError);
   }
 }
 
@@ -55,7 +55,7 @@ export async function inSpareTab<T>(call: TabCall, url: string, work: (visit: Vi
     await inner.topFrame();
     return await withBlankPages(inner, work);
   } finally {
-    await spare.connection.control('close').catch(ignore);
+    await spare.connection.control('close').catch(debugError);
     call.host.end(spare, 'stopped');
   }
 }

@@ -7,10 +7,12 @@ import { VERSION } from '../shared/protocol/identity.ts';
 import { plural } from '../shared/text/layout.ts';
 import { siteNamed, siteOf, siteOfHost } from '../shared/text/sites.ts';
 import { cookiesOfSites, looksLikeLogin, readJar, requireSite } from './jar.ts';
+import { VisitedHosts } from './visited-hosts.ts';
 
 /** The cookies that make up the tab's login, and no others. */
 export async function loginCookies(call: TabCall, extraDomains: string[] = []): Promise<Cookie[]> {
-  const { url, visited, frames } = call.watcher;
+  const { url, frames } = call.watcher;
+  const visited = call.watcher.part(VisitedHosts);
   const site = requireSite(url);
   requireOnSite(call.watcher.consent, ...extraDomains);
   const sites = new Set([site, ...[...visited.pages].map(siteOfHost), ...extraDomains.map(siteNamed)]);

@@ -3,7 +3,8 @@ import type { TabCall } from '../call/tab-call.ts';
 import { goTo, reloadPage } from '../page/navigation.ts';
 import { type StoragePage, storageScript } from '../page/storage-script.ts';
 import type { AuthState, Cookie, OriginState } from '../shared/protocol/auth-state.ts';
-import { codeOf, ignore, messageOf, TabwireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { siteOf } from '../shared/text/sites.ts';
 import { inSpareTab, withBlankPages } from './blank-pages.ts';
 import { confirmLoss } from './confirm.ts';
@@ -93,7 +94,7 @@ export async function loadState(call: TabCall, state: AuthState, url: string | u
         await page.writeDatabases(origin.indexedDB);
       }
     }).catch(async (error) => {
-      if (siteOf(startedAt)) await goTo(call, startedAt).catch(ignore);
+      if (siteOf(startedAt)) await goTo(call, startedAt).catch(debugError);
       throw error;
     });
   }

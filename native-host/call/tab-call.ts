@@ -1,14 +1,15 @@
-import { isEndless, type RequestRecord } from '../network/request-record.ts';
 import type { Method, Params, Result } from '../shared/cdp/types.ts';
 import { type Invocation, raceSignal } from '../shared/command/call.ts';
-import { codeOf, ignore, TabwireError, toWireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { codeOf, TabwireError, toWireError } from '../shared/protocol/errors.ts';
 import type { Outcome } from '../shared/protocol/socket.ts';
 import { FocusEmulation } from '../watcher/focus-emulation.ts';
-import type { Frame } from '../watcher/frames.ts';
+import type { Frame } from '../watcher/frame.ts';
 import { Responsiveness } from '../watcher/responsiveness.ts';
 import { type CdpEvents, isPageChange, pageChanged, type Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { readOnlyProblem } from './consent.ts';
+import type { WatcherHost } from './host-call.ts';
 import { HostCall } from './host-call.ts';
 
 /** How long a command waits for an interrupted watcher to return. */
@@ -19,6 +20,11 @@ const STUCK_MS = 6000;
 const UNTAKEN_INPUT_MS = 1000;
 const CATCH_UP_MS = 150;
 const TIDY_UP_MS = 5000;
+
+/** Lets a feature, such as the flow recorder, run code around each command on a tab. */
+export class CallMiddleware {
+  around?: (call: TabCall, run: () => Promise<object>) => Promise<object>;
+}
 
 /** A call on one watcher. What it sends to the page ends with the call, and fails at once on a blocked page. */
 export class TabCall extends HostCall {
@@ -33,22 +39,24 @@ export class TabCall extends HostCall {
 
   constructor(
     invocation: Invocation,
+    host: WatcherHost,
     readonly watcher: Watcher,
   ) {
-    super(invocation, watcher.host);
+    super(invocation, host);
     this.defer(watcher.events.on('ended', (reason) => this.survivesClosing?.() || this.abort(reason)));
   }
 
   /** This call's reach into another tab. It ends with this call. */
   forWatcher(watcher: Watcher): TabCall {
-    const other = new TabCall(this.invocation, watcher);
+    const other = new TabCall(this.invocation, this.host, watcher);
+    if (watcher !== this.watcher) other.traceCdp();
     this.defer(() => other.finish());
     return other;
   }
 
   /** A short call of its own, for tidying up in the page after this one has ended. */
   forCleanup(): TabCall {
-    const other = new TabCall(this.invocation, this.watcher);
+    const other = new TabCall(this.invocation, this.host, this.watcher);
     setTimeout(() => other.finish(), TIDY_UP_MS).unref();
     return other;
   }
@@ -175,33 +183,11 @@ export class TabCall extends HostCall {
 
   /** Gives events that the page has already raised the time to arrive. A busy or blocked page is not waited for. */
   async flushEvents(): Promise<void> {
-    await this.within(CATCH_UP_MS, this.send('Runtime.getIsolateId').catch(ignore));
-  }
-
-  /** Waits until no request has begun, gone on or ended for `ms`, and `isBusy` is false. A dialog ends the wait. */
-  async quiet(ms: number, isBusy: () => boolean): Promise<void> {
-    const { network, blockers } = this.watcher;
-    const state = (): string => `${network.lastId} ${network.open.size} ${network.progress}`;
-    this.waitingFor = {
-      message: 'the network has not gone quiet',
-      hint: '`tabwire net` shows what is running; or allow more time with --timeout',
-    };
-    for (let stirred: unknown = true; stirred && !blockers.current; ) {
-      await this.waitFor(() => blockers.current ?? !isBusy());
-      const before = state();
-      stirred = await this.waitFor(() => blockers.current ?? state() !== before, ms);
-    }
-    this.waitingFor = undefined;
-  }
-
-  networkIdle(ms: number): Promise<void> {
-    // The page has the answer to some requests, and never reads it to the end.
-    const isRunning = (request: RequestRecord): boolean =>
-      !isEndless(request) && (request.status === undefined || request.type !== 'fetch');
-    return this.quiet(ms, () => [...this.watcher.network.open.values()].some(isRunning));
+    await this.within(CATCH_UP_MS, this.send('Runtime.getIsolateId').catch(debugError));
   }
 
   override async execute(): Promise<Outcome> {
+    this.traceCdp();
     const { history } = this.watcher;
     const entry = history.add(this.command.name, this.input, this.changesPage);
     try {
@@ -230,7 +216,7 @@ export class TabCall extends HostCall {
         await this.attached();
         this.checkPage();
       }
-      return await (watcher.journey?.around(this, () => super.run()) ?? super.run());
+      return await (watcher.part(CallMiddleware).around?.(this, () => super.run()) ?? super.run());
     } catch (error) {
       const detached = codeOf(error) === 'detached' || codeOf(error) === 'not_attached';
       if (!detached && !isPageChange(error)) throw error;
@@ -238,6 +224,10 @@ export class TabCall extends HostCall {
       await this.waitFor(() => false, detached ? CAUSE_GRACE_MS : CAUSE_GRACE_MS / 5);
       throw detached || this.watcher.obstacle ? this.interruption() : pageChanged();
     }
+  }
+
+  private traceCdp(): void {
+    if (this.invocation.onDebug) this.defer(this.watcher.trace.listen((line) => this.debug(line)));
   }
 
   /** Without a `--timeout` of the caller's choosing, a page that is stuck is not waited for until the default one. */

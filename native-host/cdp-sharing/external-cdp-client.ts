@@ -3,7 +3,8 @@
 import type { Protocol } from 'devtools-protocol';
 import { cdpErrorOf, checkCdp } from '../shared/cdp/policy.ts';
 import type { Method } from '../shared/cdp/types.ts';
-import { codeOf, ignore, TabwireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { codeOf, TabwireError } from '../shared/protocol/errors.ts';
 import type { CdpRequest } from '../shared/protocol/relay.ts';
 import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
@@ -92,13 +93,13 @@ export class ExternalCdpClient implements Interceptor {
   leave(): void {
     this.watcher.part(ExternalCdpClients).all.delete(this.key);
     for (const release of this.leaving) release();
-    this.intercept([]).catch(ignore);
+    this.intercept([]).catch(debugError);
     for (const [session, view] of this.views) {
-      for (const domain of view.domains) this.disable(domain, session, view).catch(ignore);
+      for (const domain of view.domains) this.disable(domain, session, view).catch(debugError);
       for (const [name, { method, params }] of view.undo) {
         const isWanted =
           this.othersIn(session).some(({ undo }) => undo.has(name)) || isKeptByWatcher(this.watcher, name);
-        if (!isWanted) session.send(method as Method, params as never).catch(ignore);
+        if (!isWanted) session.send(method as Method, params as never).catch(debugError);
       }
     }
   }
@@ -211,7 +212,7 @@ export class ExternalCdpClient implements Interceptor {
   private stayAwake(): void {
     if (this.awake) return;
     const { awake, release } = this.watcher.part(FocusEmulation).hold();
-    this.awake = awake.catch(ignore);
+    this.awake = awake.catch(debugError);
     this.leaving.push(release);
   }
 
@@ -219,7 +220,8 @@ export class ExternalCdpClient implements Interceptor {
     const interception = this.watcher.part(Interception);
     this.patterns = patterns;
     if (patterns.length > 0) return interception.add(this);
-    for (const [requestId, session] of this.paused) session.send('Fetch.continueRequest', { requestId }).catch(ignore);
+    for (const [requestId, session] of this.paused)
+      session.send('Fetch.continueRequest', { requestId }).catch(debugError);
     this.paused.clear();
     return interception.remove(this);
   }

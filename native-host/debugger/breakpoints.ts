@@ -1,5 +1,5 @@
 import { allGeneratedPositionsFor, LEAST_UPPER_BOUND, type TraceMap } from '@jridgewell/trace-mapping';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { Debugging, type Script } from './debugging.ts';
@@ -43,7 +43,7 @@ export class Breakpoints {
   private lastId = 0;
 
   constructor(private readonly watcher: Watcher) {
-    watcher.part(Debugging).events.on('script', (script) => void this.followInto(script).catch(ignore));
+    watcher.part(Debugging).events.on('script', (script) => void this.followInto(script).catch(debugError));
   }
 
   get all(): Breakpoint[] {
@@ -99,7 +99,7 @@ export class Breakpoints {
     const breakpointId = spots.get(url)?.chromeId ?? '';
     spots.delete(url);
     const removed = desired.unset(keyOf(breakpoint, url), (session) =>
-      session.send('Debugger.removeBreakpoint', { breakpointId }).catch(ignore),
+      session.send('Debugger.removeBreakpoint', { breakpointId }).catch(debugError),
     );
     if (!spot) return removed.then(() => false);
     const kept: Spot & { chromeId?: string } = { ...spot };

@@ -1,6 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
-import { ignore } from '../shared/protocol/errors.ts';
 import { plural } from '../shared/text/layout.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import type { Session } from '../watcher/session.ts';
@@ -74,7 +74,7 @@ export class Debugging {
     this.readers++;
     const release = (): void => {
       this.readers--;
-      this.apply().catch(ignore);
+      this.apply().catch(debugError);
     };
     return { known: this.pause ? Promise.resolve() : this.apply(), release };
   }
@@ -100,7 +100,7 @@ export class Debugging {
       this.enabled ??= desired.set(KEY, 'all', (session) => {
         // Before and after, so that there is no moment in which a statement could pause the page.
         const skip = (): Promise<unknown> =>
-          session.send('Debugger.setSkipAllPauses', { skip: !this.stopping }).catch(ignore);
+          session.send('Debugger.setSkipAllPauses', { skip: !this.stopping }).catch(debugError);
         return Promise.all([skip(), session.send('Debugger.enable'), skip()]);
       });
       return this.enabled;

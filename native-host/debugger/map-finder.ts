@@ -1,8 +1,10 @@
 /** Finds out which source map a script names, and fetches it. */
+
 import { createHash } from 'node:crypto';
+import { NetworkCapture } from '../network/network-capture.ts';
 import { headerOf, type RequestRecord } from '../network/request-record.ts';
 import { streamParts } from '../page/streams.ts';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { formatBytes, LIMITS } from '../shared/protocol/limits.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { Debugging } from './debugging.ts';
@@ -17,12 +19,15 @@ function mapUrlIn(script: string): string | undefined {
     : undefined;
 }
 
-function loadsOf({ network }: Watcher, scriptUrl: string): RequestRecord[] {
-  return network.requests.after().filter(({ url, status }) => url === scriptUrl && status !== undefined);
+function loadsOf(watcher: Watcher, scriptUrl: string): RequestRecord[] {
+  return watcher
+    .part(NetworkCapture)
+    .requests.after()
+    .filter(({ url, status }) => url === scriptUrl && status !== undefined);
 }
 
 async function keptText({ session, requestId }: RequestRecord, signal: AbortSignal): Promise<string | undefined> {
-  const kept = await session.send('Network.getResponseBody', { requestId }, signal).catch(ignore);
+  const kept = await session.send('Network.getResponseBody', { requestId }, signal).catch(debugError);
   return (kept?.base64Encoded ? Buffer.from(kept.body, 'base64').toString() : kept?.body) || undefined;
 }
 

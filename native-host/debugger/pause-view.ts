@@ -1,7 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
-import { placeOf } from '../logs/log-view.ts';
 import type { StackFrame } from '../shared/cdp/stacks.ts';
+import { placeOf } from '../shared/cdp/stacks.ts';
 import { badInput, TabwireError } from '../shared/protocol/errors.ts';
 import { lines, shorten } from '../shared/text/layout.ts';
 import type { Session } from '../watcher/session.ts';

@@ -1,7 +1,9 @@
 /** Turns places in built scripts into those in their sources. Nothing here runs until somebody reads a location. */
+
 import { AnyMap, isIgnored, LEAST_UPPER_BOUND, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
+import { NetworkCapture } from '../network/network-capture.ts';
 import type { StackFrame } from '../shared/cdp/stacks.ts';
-import { ignore, messageOf } from '../shared/protocol/errors.ts';
+import { messageOf } from '../shared/protocol/errors.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
 import { Settings } from '../watcher/settings.ts';
 import type { Watcher } from '../watcher/watcher.ts';
@@ -26,7 +28,7 @@ export class SourceMaps {
   private readonly byScript = new Map<string, { loading: Promise<LoadedMap>; weight: number }>();
 
   constructor(private readonly watcher: Watcher) {
-    watcher.network.events.on('started', ({ url, type }) => {
+    watcher.part(NetworkCapture).events.on('started', ({ url, type }) => {
       if (type !== 'script') return;
       // A dev server gives new content at the same address, and any script may evaluate new modules.
       this.byScript.delete(url);
@@ -54,7 +56,7 @@ export class SourceMaps {
   async mapper(
     frames: StackFrame[],
     withinMs: number,
-    warn: (text: string) => void = ignore,
+    warn: (text: string) => void = () => {},
   ): Promise<(frames: StackFrame[], mapping?: Mapping) => StackFrame[]> {
     const maps = new Map<string, { map: TraceMap; since: number }>();
     const mappable = frames.filter(

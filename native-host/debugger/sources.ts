@@ -1,8 +1,10 @@
 /** The files that the page has loaded, and the originals that their source maps hold. */
+
 import { sourceContentFor, type TraceMap } from '@jridgewell/trace-mapping';
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
-import { ignore, TabwireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
 import { indent } from '../shared/text/layout.ts';
 import { maskSource } from '../shared/text/masking/masking.ts';
 import type { Session } from '../watcher/session.ts';
@@ -68,7 +70,7 @@ async function stylesheets(call: TabCall, session: Session): Promise<SourceFile[
       ),
     ...childFrames.flatMap(inTree),
   ];
-  const tree = await call.within(3000, call.send('Page.getResourceTree', undefined, session).catch(ignore));
+  const tree = await call.within(3000, call.send('Page.getResourceTree', undefined, session).catch(debugError));
   return tree ? inTree(tree.frameTree) : [];
 }
 

@@ -1,6 +1,6 @@
 /** Writes down what happens in a tab: what the person does, and the commands that it is sent. */
 
-import type { TabCall } from '../call/tab-call.ts';
+import { CallMiddleware, type TabCall } from '../call/tab-call.ts';
 import type { RecordedEvent } from '../injected/flow-recorder.ts';
 import recorderSource from '../injected/flow-recorder.ts?injected';
 import { namesElement } from '../page/elements/element-input.ts';
@@ -8,7 +8,7 @@ import { findIfThere } from '../page/elements/locate.ts';
 import { ifFrameAnswers, pageIn } from '../page/elements/page-api.ts';
 import { isRef } from '../page/elements/refs.ts';
 import type { ElementInput } from '../shared/command/element-fields.ts';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import type { RecordedStep } from '../shared/protocol/recorded-step.ts';
 import { isSecretName } from '../shared/text/masking/masking.ts';
 import { isSecretLabel } from '../shared/text/masking/secret-labels.ts';
@@ -19,7 +19,7 @@ import { Placeholders } from './placeholders.ts';
 
 const WORLD = 'tabwire-recorder';
 const BINDING = 'tabwireRecorded';
-const KEY = 'journey';
+const KEY = 'flow recorder';
 /** These concern the watcher or other tabs, or hold a login. */
 const LEFT_OUT = /^(watcher|auth|cdp|debug|page (open|close|activate)|dialog)/;
 
@@ -56,6 +56,10 @@ export class FlowRecorder {
     private readonly watcher: Watcher,
     private readonly emit: (step: RecordedStep) => void,
   ) {}
+
+  static isRecording(watcher: Watcher): boolean {
+    return watcher.alterations.has(KEY);
+  }
 
   write(step: RecordedStep): void {
     this.emit(this.placeholders.in(step));
@@ -97,7 +101,7 @@ export class FlowRecorder {
         });
       }),
     );
-    this.watcher.journey = this;
+    this.watcher.part(CallMiddleware).around = (call, run) => this.around(call, run);
     alterations.set(KEY, 'recording a flow');
     const source = `(globalThis.recorder ??= ${recorderSource}).startRecording(${JSON.stringify(BINDING)})`;
     await desired.set(BINDING, 'frames', (session) =>
@@ -108,7 +112,7 @@ export class FlowRecorder {
 
   stop(): void {
     for (const undo of this.undo) undo();
-    this.watcher.journey = undefined;
+    this.watcher.part(CallMiddleware).around = undefined;
     this.watcher.alterations.delete(KEY);
     const stopIn = (session: Session): Promise<unknown> =>
       Promise.all(
@@ -119,22 +123,22 @@ export class FlowRecorder {
           ),
       );
     Promise.all([this.watcher.part(StartScripts).remove(KEY), this.watcher.desired.unset(BINDING, stopIn)]).catch(
-      ignore,
+      debugError,
     );
   }
 
   /** Runs a command, and writes it down if it succeeds. The input that it sends is not the person's. */
-  async around<T extends object>(call: TabCall, run: () => Promise<T>): Promise<T> {
+  private async around<T extends object>(call: TabCall, run: () => Promise<T>): Promise<T> {
     const { name, failure, isCheck } = call.command;
     if (!call.changesPage && !isCheck) return run();
-    const before = await this.stepOf(call).catch(ignore);
+    const before = await this.stepOf(call).catch(debugError);
     // A wait runs beside the person, who may be doing the very thing that it waits for.
     const mutes = Number(!isCheck);
     this.commandsRunning += mutes;
     const result = await run().finally(() => {
       this.commandsRunning -= mutes;
     });
-    const step = before?.secret === undefined ? ((await this.stepOf(call).catch(ignore)) ?? before) : before;
+    const step = before?.secret === undefined ? ((await this.stepOf(call).catch(debugError)) ?? before) : before;
     if (!step || LEFT_OUT.test(name) || failure?.(result, call.input)) return result;
     // A field that has gone could not be asked, so what it was given may be a secret.
     if (step.secret === undefined) Object.assign(step, { secret: true, input: { ...step.input, value: undefined } });

@@ -10,7 +10,8 @@ import { diffLines, snapshotOf } from '../page/snapshot.ts';
 import type { InputOf } from '../shared/command/command.ts';
 import { type ElementInput, elementFields } from '../shared/command/element-fields.ts';
 import { duration, flag } from '../shared/command/fields.ts';
-import { codeOf, ignore, messageOf, TabwireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { capped, indent, lines } from '../shared/text/layout.ts';
 import { isPageChange } from '../watcher/session.ts';
 import type { Attempt, Needs } from './deliver.ts';
@@ -42,7 +43,7 @@ async function pageTree(call: TabCall): Promise<string> {
 function holdBackFileChoosers(call: TabCall): void {
   const set = (enabled: boolean): void => {
     for (const session of call.watcher.sessions.values()) {
-      if (session.hasDocuments) session.send('Page.setInterceptFileChooserDialog', { enabled }).catch(ignore);
+      if (session.hasDocuments) session.send('Page.setInterceptFileChooserDialog', { enabled }).catch(debugError);
     }
   };
   set(true);

@@ -1,12 +1,14 @@
 /** Gets real input to an element, and makes sure that it arrived there. */
+
 import type { TabCall } from '../call/tab-call.ts';
 import type { Point } from '../injected/input/hit-test.ts';
 import type { Prepared, Preparing } from '../injected/page-api.ts';
 import { inViewport } from '../page/elements/geometry.ts';
 import type { Found } from '../page/elements/locate.ts';
 import { pageIn } from '../page/elements/page-api.ts';
-import { ignore, TabwireError } from '../shared/protocol/errors.ts';
-import type { Frame } from '../watcher/frames.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
+import type { Frame } from '../watcher/frame.ts';
 import { isPageChange, pageChanged } from '../watcher/session.ts';
 import type { Effects } from './effects.ts';
 
@@ -45,7 +47,8 @@ export async function deliver(attempt: Attempt, needs: Needs, send: (point: Poin
   // What the call has left armed would swallow the person's own input.
   call.defer(
     () =>
-      armed && void Promise.all([frame, ...around].map((it) => pageIn(call.forCleanup(), it).disarm())).catch(ignore),
+      armed &&
+      void Promise.all([frame, ...around].map((it) => pageIn(call.forCleanup(), it).disarm())).catch(debugError),
   );
 
   // Chrome routes the pointer to a frame by a map that lags behind scrolling, so a harmless move goes first.

@@ -1,14 +1,18 @@
 /** Watches what an action sets off. */
 
 import type { TabCall } from '../call/tab-call.ts';
+import { LogCapture } from '../logs/log-capture.ts';
 import { shownText } from '../logs/log-view.ts';
+import { waitForQuiet } from '../network/idle.ts';
+import { NetworkCapture } from '../network/network-capture.ts';
 import { hasFailed, type RequestRecord } from '../network/request-record.ts';
 import { pageIn, refOfNode } from '../page/elements/page-api.ts';
 import { Refs } from '../page/elements/refs.ts';
-import { codeOf, ignore, messageOf, TabwireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { lines, plural, shorten } from '../shared/text/layout.ts';
 import { type Dialog, describeDialog } from '../watcher/blockers.ts';
-import type { Frame, FrameDocument } from '../watcher/frames.ts';
+import type { Frame, FrameDocument } from '../watcher/frame.ts';
 import { isPageChange, pageChanged } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 
@@ -96,7 +100,7 @@ export class Effects {
       if (frame && backendNodeId)
         this.chooser = refOfNode(call, frame, backendNodeId).then(
           (ref) => call.watcher.part(Refs).name(frame, ref),
-          ignore,
+          debugError,
         );
     });
     call.defer(
@@ -144,7 +148,9 @@ export class Effects {
    * the page, since Chrome then holds back its answers.
    */
   async cause<T>(work: () => Promise<T>): Promise<T | undefined> {
-    const { logs, network, frames } = this.call.watcher;
+    const { frames } = this.call.watcher;
+    const logs = this.call.watcher.part(LogCapture);
+    const network = this.call.watcher.part(NetworkCapture);
     const before = frames.top?.document;
     this.marks ??= { log: logs.lastId, request: network.lastId };
     const hadActed = this.acted;
@@ -154,7 +160,7 @@ export class Effects {
     const left = this.call
       .waitFor(() => over || this.leaving)
       .then(() => this.call.sleep(over ? 0 : 100))
-      .then(() => void (over || this.requireOwnNavigation(before)), ignore);
+      .then(() => void (over || this.requireOwnNavigation(before)), debugError);
     try {
       return await Promise.race([work(), left]);
     } catch (error) {
@@ -189,7 +195,9 @@ export class Effects {
   /** With `quietMs`, also waits until nothing has happened for that long. */
   async report(quietMs?: number): Promise<EffectReport> {
     const { call } = this;
-    const { blockers, frames, network, logs } = call.watcher;
+    const { blockers, frames } = call.watcher;
+    const network = call.watcher.part(NetworkCapture);
+    const logs = call.watcher.part(LogCapture);
     const requests = (): RequestRecord[] => (this.marks ? network.requests.after(this.marks.request) : []);
     const inFlight = (): RequestRecord[] =>
       requests().filter((request) => request.duration === undefined && isData(request));
@@ -203,9 +211,9 @@ export class Effects {
       await until(() => inFlight().length === 0 || this.leaving, WAITS_MS.requests);
       // What the page does with the answers.
       if (frames.top && !this.leaving)
-        await call.within(WAITS_MS.requests, pageIn(call, frames.top).nextTask().catch(ignore));
+        await call.within(WAITS_MS.requests, pageIn(call, frames.top).nextTask().catch(debugError));
     }
-    if (quietMs !== undefined) await call.quiet(quietMs, () => inFlight().length > 0 || isLoading());
+    if (quietMs !== undefined) await waitForQuiet(call, quietMs, () => inFlight().length > 0 || isLoading());
     if (isLoading()) await until(() => !isLoading(), call.input.timeout ?? WAITS_MS.navigation);
     if (this.openedUrls.length > 0)
       await until(() => this.downloads.length > 0 || this.opened.length > 0, WAITS_MS.tab);

@@ -1,7 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
 import type { Point } from '../injected/input/hit-test.ts';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 
 export interface Click {
   button?: 'left' | 'middle' | 'right';
@@ -68,8 +68,8 @@ export async function dragOn(call: TabCall, from: Point, target: () => Promise<P
       page
         ?.send('Input.cancelDragging')
         .then(() => page.send('Input.dispatchMouseEvent', { ...release, ...from }))
-        .catch(ignore);
-    page?.send('Input.setInterceptDrags', { enabled: false }).catch(ignore);
+        .catch(debugError);
+    page?.send('Input.setInterceptDrags', { enabled: false }).catch(debugError);
   });
   await call.send('Input.setInterceptDrags', { enabled: true });
   const held = { button: 'left', buttons: 1 };

@@ -1,8 +1,8 @@
 import type { Protocol } from 'devtools-protocol';
 import { ConsoleFormat } from '../shared/cdp/console-format.ts';
 import { framesOf, parseStack, type StackFrame } from '../shared/cdp/stacks.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
-import { ignore } from '../shared/protocol/errors.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
 import { RingBuffer, type Weighed } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
@@ -88,6 +88,7 @@ export class LogCapture {
     void desired.set('logs', 'all', (session) =>
       Promise.all([session.send('Runtime.enable'), session.send('Log.enable')]),
     );
+    events.on('droppedLogs', (count) => this.entries.countDropped(count));
     events.on('connected', () => {
       this.replayedUpTo = this.newest;
     });
@@ -116,7 +117,7 @@ export class LogCapture {
       frames: thrown ?? framesOf(stackTrace),
       showStack: thrown !== undefined || level === 'error' || type === 'trace',
     });
-    if (record && args.some(lacksPreview)) addPreviews(record, args, session).catch(ignore);
+    if (record && args.some(lacksPreview)) addPreviews(record, args, session).catch(debugError);
     if (type.startsWith('startGroup')) this.groupDepth.set(session, depth + 1);
     if (args.some(({ objectId }) => objectId)) this.releaseSoon(session);
   }
@@ -184,7 +185,7 @@ export class LogCapture {
     this.releasing.add(session);
     setTimeout(() => {
       this.releasing.delete(session);
-      session.send('Runtime.releaseObjectGroup', { objectGroup: 'console' }).catch(ignore);
+      session.send('Runtime.releaseObjectGroup', { objectGroup: 'console' }).catch(debugError);
     }, RELEASE_AFTER_MS).unref();
   }
 }

@@ -5,6 +5,7 @@ import { escapeControls, stampedName } from '../shared/text/layout.ts';
 import { maskText } from '../shared/text/masking/masking.ts';
 import { Settings } from '../watcher/settings.ts';
 import type { Watcher } from '../watcher/watcher.ts';
+import { LogCapture } from './log-capture.ts';
 import { mappedEntries } from './log-entries.ts';
 import { entryText, foldRepeats } from './log-view.ts';
 
@@ -24,7 +25,8 @@ export class LogFiles {
   private busy = false;
 
   constructor(private readonly watcher: Watcher) {
-    const { logs, events } = watcher;
+    const { events } = watcher;
+    const logs = watcher.part(LogCapture);
     logs.events.on('entry', () => void this.catchUp());
     events.on('navigated', ({ parentId, url }, newDocument) => {
       if (!parentId && newDocument)
@@ -34,7 +36,7 @@ export class LogFiles {
 
   /** Starts a new file with the next entry. */
   restart(): void {
-    this.written = this.watcher.logs.lastId;
+    this.written = this.watcher.part(LogCapture).lastId;
     this.chapters = [{ afterId: this.written, url: this.watcher.url }];
   }
 
@@ -44,9 +46,9 @@ export class LogFiles {
     if (this.busy || !folder) return;
     this.busy = true;
     try {
-      while (this.written < watcher.logs.lastId) await this.writeSome(folder);
+      while (this.written < watcher.part(LogCapture).lastId) await this.writeSome(folder);
     } catch (error) {
-      this.written = watcher.logs.lastId;
+      this.written = watcher.part(LogCapture).lastId;
       watcher.alterations.set('log files', `log files cannot be written (${codeOf(error)})`);
     }
     this.busy = false;
@@ -55,8 +57,11 @@ export class LogFiles {
   private async writeSome(folder: string): Promise<void> {
     const { watcher } = this;
     const chapter = this.chapters.findLast(({ afterId }) => afterId <= this.written) ?? (this.chapters[0] as Chapter);
-    const end = this.chapters.find(({ afterId }) => afterId > this.written)?.afterId ?? watcher.logs.lastId;
-    const records = watcher.logs.entries.after(this.written, 2000).filter(({ id }) => id <= end);
+    const end = this.chapters.find(({ afterId }) => afterId > this.written)?.afterId ?? watcher.part(LogCapture).lastId;
+    const records = watcher
+      .part(LogCapture)
+      .entries.after(this.written, 2000)
+      .filter(({ id }) => id <= end);
     this.written = records.at(-1)?.id ?? end;
     if (records.length === 0) return;
     const lines = (await mappedEntries(watcher, foldRepeats(records), { full: true })).map(entryText);

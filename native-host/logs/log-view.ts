@@ -1,6 +1,7 @@
 /** Log records as commands show them. */
 
 import type { StackFrame } from '../shared/cdp/stacks.ts';
+import { placeOf, stackText } from '../shared/cdp/stacks.ts';
 import { clock, indent, plural, shorten } from '../shared/text/layout.ts';
 import { maskBody } from '../shared/text/masking/masking.ts';
 import type { Level, LogRecord } from './log-capture.ts';
@@ -73,17 +74,6 @@ export function toEntry(
     context: record.context,
     cut: text === whole ? undefined : whole.length - text.length + 1,
   };
-}
-
-export function placeOf(frame: Pick<LogEntry, 'file' | 'line' | 'column'> | undefined): string {
-  if (!frame) return '';
-  return [shorten(frame.file || '<script>', 300), frame.line, frame.column].filter(Boolean).join(':');
-}
-
-export function stackText(frames: StackFrame[]): string {
-  return frames
-    .map((frame) => (frame.name ? `at ${frame.name} (${placeOf(frame)})` : `at ${placeOf(frame)}`))
-    .join('\n');
 }
 
 export function entryText(entry: LogEntry): string {

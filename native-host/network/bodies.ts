@@ -3,13 +3,14 @@ import type { TabCall } from '../call/tab-call.ts';
 import { codeOf, TabwireError } from '../shared/protocol/errors.ts';
 import { formatBytes, LIMITS } from '../shared/protocol/limits.ts';
 import { isSecretName, MASK, maskBody, maskText } from '../shared/text/masking/masking.ts';
+import { NetworkCapture } from './network-capture.ts';
 import { headerOf, type RequestRecord } from './request-record.ts';
 
 export const RELOAD_HINT =
   'requests from before the attach are not known; `tabwire net watch --reload` captures a whole load';
 
 export function requestNumbered(call: TabCall, number: number): RequestRecord {
-  const { requests, lastId } = call.watcher.network;
+  const { requests, lastId } = call.watcher.part(NetworkCapture);
   const record = requests.get(number);
   if (record) return record;
   if (number > lastId)
@@ -97,4 +98,10 @@ export function maskedBody(bytes: Buffer, mime: string | undefined): Buffer {
   const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
   const text = bytes.toString(encoding);
   return Buffer.from(mime?.includes('html') ? maskBody(maskMarkup(text), true) : maskBody(text), encoding);
+}
+
+/** A body as JSON can hold it. */
+export function bodyFields(bytes: Buffer): { body: string; base64Encoded: boolean } {
+  const base64Encoded = !isUtf8(bytes);
+  return { body: bytes.toString(base64Encoded ? 'base64' : 'utf8'), base64Encoded };
 }

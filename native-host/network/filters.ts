@@ -4,6 +4,7 @@ import { duration, flag, integer, list, pattern, text } from '../shared/command/
 import { badInput } from '../shared/protocol/errors.ts';
 import { maskText } from '../shared/text/masking/masking.ts';
 import { siteOf } from '../shared/text/sites.ts';
+import { NetworkCapture } from './network-capture.ts';
 import { hasFailed, type RequestRecord } from './request-record.ts';
 
 function parseBytes(given: string): number {
@@ -48,7 +49,7 @@ export function isFirstParty({ url, pageUrl, type, frameId }: RequestRecord, top
 export function filterRequests(
   call: TabCall,
   filters: Filters,
-  records = call.watcher.network.requests.after(filters.after),
+  records = call.watcher.part(NetworkCapture).requests.after(filters.after),
   now = Date.now(),
 ): RequestRecord[] {
   const {

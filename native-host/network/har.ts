@@ -1,10 +1,9 @@
 import type { TabCall } from '../call/tab-call.ts';
-import { bodyFields } from '../page/page-fetch.ts';
 import { messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
 import { plural } from '../shared/text/layout.ts';
 import { maskBody } from '../shared/text/masking/masking.ts';
-import { maskedBody, requestBody, responseBody } from './bodies.ts';
+import { bodyFields, maskedBody, requestBody, responseBody } from './bodies.ts';
 import { headerOf, isEndless, type RequestRecord } from './request-record.ts';
 import { headerPairs, shownHeaders } from './view.ts';
 

@@ -3,13 +3,14 @@ import { join, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Protocol } from 'devtools-protocol';
 import { lookup } from 'mrmime';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { plural } from '../shared/text/layout.ts';
 import type { Pattern } from '../shared/text/pattern.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
+import { NetworkCapture } from './network-capture.ts';
 import { headerOf } from './request-record.ts';
 
 export interface Mock {
@@ -60,10 +61,10 @@ async function fileFor(dir: string, url: string): Promise<{ body: Buffer; type?:
     .map((step) => decodeURIComponent(step));
   const root = await realpath(dir);
   for (let at = 1; at < steps.length; at++) {
-    const path = await realpath(join(root, ...steps.slice(at))).catch(ignore);
+    const path = await realpath(join(root, ...steps.slice(at))).catch(debugError);
     const body =
       path?.startsWith(root + sep) && !steps.slice(at).some((step) => /(^|[\\/])\./.test(step))
-        ? await readFile(path).catch(ignore)
+        ? await readFile(path).catch(debugError)
         : undefined;
     if (body) return { body, type: lookup(path as string) };
   }
@@ -138,9 +139,9 @@ export class Mocks implements Interceptor {
       return true;
     }
     mock.hits++;
-    if (mock.delay) await sleep(mock.delay, undefined, { signal: mock.life.signal, ref: false }).catch(ignore);
+    if (mock.delay) await sleep(mock.delay, undefined, { signal: mock.life.signal, ref: false }).catch(debugError);
     if (mock.life.signal.aborted) return false;
-    this.watcher.network.markMocked(networkId);
+    this.watcher.part(NetworkCapture).markMocked(networkId);
     if (mock.action === 'block') {
       await session.send('Fetch.failRequest', { requestId, errorReason: 'BlockedByClient' });
     } else if (mock.action === 'continue') {

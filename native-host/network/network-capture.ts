@@ -1,7 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { framesOf } from '../shared/cdp/stacks.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
-import { ignore } from '../shared/protocol/errors.ts';
 import { KiB, LIMITS } from '../shared/protocol/limits.ts';
 import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
@@ -42,7 +42,7 @@ export class NetworkCapture {
       Promise.all([
         session.send('Network.enable', { ...BODY_BUDGET, maxPostDataSize: 64 * KiB }),
         // Keeps bodies across navigations. Older Chromes lack it.
-        session.id ?? session.send('Network.configureDurableMessages', BODY_BUDGET).catch(ignore),
+        session.id ?? session.send('Network.configureDurableMessages', BODY_BUDGET).catch(debugError),
       ]),
     );
     cdp.on('Network.requestWillBeSent', (event, session) => this.sent(event, session));

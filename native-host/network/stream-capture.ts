@@ -1,7 +1,7 @@
 /** WebSocket frames and server-sent events, kept with the request that carries them. */
 
 import type { Protocol } from 'devtools-protocol';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
 import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Watcher } from '../watcher/watcher.ts';
@@ -87,7 +87,7 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
     session.send('Network.streamResourceContent', { requestId }).then(({ bufferedData }) => {
       for (const part of [bufferedData, ...early]) parse(part);
       parsers.set(record, parse);
-    }, ignore);
+    }, debugError);
   });
 
   // What comes with the headers is gone before Chrome can be asked to pass it on. The whole body has it.
@@ -105,6 +105,6 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
   };
   network.events.on(
     'finished',
-    (record) => parsers.has(record) && !record.messages?.dropped && addMissedStart(record).catch(ignore),
+    (record) => parsers.has(record) && !record.messages?.dropped && addMissedStart(record).catch(debugError),
   );
 }

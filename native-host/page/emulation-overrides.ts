@@ -1,5 +1,6 @@
 import type { TabCall } from '../call/tab-call.ts';
-import { badInput, codeOf, ignore, messageOf } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { badInput, codeOf, messageOf } from '../shared/protocol/errors.ts';
 import type { Apply, Reach } from '../watcher/desired-state.ts';
 
 /** One thing that can be emulated: how to put a value in force, and, given none, how to take it away. */
@@ -37,7 +38,7 @@ export class Overrides<Values extends object> {
     try {
       await this.put(call, values);
     } catch (error) {
-      await this.put(call, before).catch(ignore);
+      await this.put(call, before).catch(debugError);
       throw codeOf(error) === 'cdp_error'
         ? badInput(`Chrome refuses that: ${messageOf(error)}`, 'check the values; nothing was changed')
         : error;

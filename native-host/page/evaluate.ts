@@ -1,11 +1,12 @@
 /** Runs a user's script in the page's own world. */
+
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
 import serialiserSource from '../injected/serialise.ts?injected';
 import { ConsoleFormat } from '../shared/cdp/console-format.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { LIMITS, MiB, tooLarge } from '../shared/protocol/limits.ts';
-import type { Frame } from '../watcher/frames.ts';
+import type { Frame } from '../watcher/frame.ts';
 import { objectGroup } from './scripts.ts';
 import { prepareScript } from './user-script.ts';
 

@@ -2,7 +2,7 @@ import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { indent, shorten } from '../shared/text/layout.ts';
-import type { Frame } from '../watcher/frames.ts';
+import type { Frame } from '../watcher/frame.ts';
 import { retryUntilActionable } from './retry.ts';
 
 async function framesNamed(call: TabCall, wanted: string): Promise<Frame[]> {

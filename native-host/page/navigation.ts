@@ -1,5 +1,6 @@
 import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
+import { NetworkCapture } from '../network/network-capture.ts';
 import { choice } from '../shared/command/fields.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { lines } from '../shared/text/layout.ts';
@@ -40,7 +41,8 @@ function navigationFailed(url: string, cause: string): TabwireError {
 
 /** Runs `start`, which may answer with its `loaderId`, and waits for the page that the tab ends up on. */
 export async function navigate(call: TabCall, stage: Stage, start: () => Promise<unknown>): Promise<Arrival> {
-  const { frames, network, blockers, events } = call.watcher;
+  const { frames, blockers, events } = call.watcher;
+  const network = call.watcher.part(NetworkCapture);
   // Just after an attach, the page's events are not on yet. A stuck page never gets that far, and may still be left.
   if (!blockers.crashed) await call.waitFor(() => frames.top, EVENTS_ON_MS);
   const loaders = new Set<string>();

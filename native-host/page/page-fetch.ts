@@ -1,10 +1,10 @@
-import { isUtf8 } from 'node:buffer';
 import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import type { PageRequest, PageResponse } from '../injected/storage/requests.ts';
-import { badInput, ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { badInput } from '../shared/protocol/errors.ts';
 import { LIMITS, tooLarge } from '../shared/protocol/limits.ts';
-import type { Frame } from '../watcher/frames.ts';
+import type { Frame } from '../watcher/frame.ts';
 import { storageScript } from './storage-script.ts';
 
 let lastKey = Date.now();
@@ -24,7 +24,7 @@ export async function fetchInPage(
   requireOnSite(call.watcher.consent, request.url);
   const page = storageScript.in(call, frame);
   const id = ++lastKey;
-  call.defer(() => void storageScript.in(call.forCleanup(), frame).endRequest(id).catch(ignore));
+  call.defer(() => void storageScript.in(call.forCleanup(), frame).endRequest(id).catch(debugError));
   call.waitingFor = { message: `${request.url} has not answered in full`, hint: 'allow more time with --timeout' };
   const { key, ...response } = await page.startRequest(id, request);
   async function* parts(): AsyncGenerator<Buffer> {
@@ -42,10 +42,4 @@ export async function collect(parts: AsyncIterable<Buffer>, limit: number = LIMI
     all.push(part);
   }
   return Buffer.concat(all);
-}
-
-/** A body as JSON can hold it. */
-export function bodyFields(bytes: Buffer): { body: string; base64Encoded: boolean } {
-  const base64Encoded = !isUtf8(bytes);
-  return { body: bytes.toString(base64Encoded ? 'base64' : 'utf8'), base64Encoded };
 }

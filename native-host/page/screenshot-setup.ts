@@ -1,5 +1,5 @@
 import type { TabCall } from '../call/tab-call.ts';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import { ifFrameAnswers, pageIn } from './elements/page-api.ts';
 
@@ -21,7 +21,7 @@ export async function stagePage(
     const resized = (): unknown =>
       size && page?.send('Emulation.clearDeviceMetricsOverride').then(() => desired.reapply(SHARED.size));
     restored ??= Promise.all([resized(), ...staged.map((frame) => pageIn(call.forCleanup(), frame).unstage())]).catch(
-      ignore,
+      debugError,
     );
     return restored;
   };

@@ -1,9 +1,12 @@
 /** Runs bundled TypeScript in a frame's isolated world, where the page can neither see it nor disturb it. */
+
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
 import { withoutStack } from '../shared/cdp/console-format.ts';
-import { fromWireError, ignore, TabwireError } from '../shared/protocol/errors.ts';
-import { type Frame, WORLD_NAME } from '../watcher/frames.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { fromWireError, TabwireError } from '../shared/protocol/errors.ts';
+import type { Frame } from '../watcher/frame.ts';
+import { WORLD_NAME } from '../watcher/frames.ts';
 
 /** A reference to an object in the page. As an argument it stands for that object. */
 export class Handle {
@@ -79,7 +82,7 @@ export class PageScript<Api> {
 
   /** Starts to put the script into `frame`, for a later call to find it there. */
   preload(frame: Frame): void {
-    this.install(frame).catch(ignore);
+    this.install(frame).catch(debugError);
   }
 
   /** What an export answers with, as the debugger sees it: nodes come with their closed shadow roots. */

@@ -3,7 +3,7 @@ import { FRAME_MARK } from '../injected/marks.ts';
 import type { SnapshotOptions } from '../injected/read/snapshot.ts';
 import { indent } from '../shared/text/layout.ts';
 import { isOnSite } from '../shared/text/sites.ts';
-import type { Frame, FrameDocument } from '../watcher/frames.ts';
+import type { Frame, FrameDocument } from '../watcher/frame.ts';
 import { findListeners } from './elements/listeners.ts';
 import { discoverClosedRoots, ifFrameAnswers, ownerOf, pageIn, withClosedRoots } from './elements/page-api.ts';
 import { Refs } from './elements/refs.ts';

@@ -1,5 +1,5 @@
 import type { TabCall } from '../call/tab-call.ts';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { formatBytes, MiB } from '../shared/protocol/limits.ts';
 import type { Session } from '../watcher/session.ts';
 
@@ -12,7 +12,7 @@ export async function* streamParts(session: Session, handle: string, signal: Abo
       yield Buffer.from(part.data, part.base64Encoded ? 'base64' : 'utf8');
     }
   } finally {
-    session.send('IO.close', { handle }).catch(ignore);
+    session.send('IO.close', { handle }).catch(debugError);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { TabCall } from '../call/tab-call.ts';
-import type { Frame } from '../watcher/frames.ts';
+import type { Frame } from '../watcher/frame.ts';
 import { worldOf } from './scripts.ts';
 
 /** From the page, because the browser's news of a new title comes late. */

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { makePrivateFolder } from '../shared/home/home.ts';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
 import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import { Screencast } from '../watcher/screencast.ts';
@@ -29,7 +29,7 @@ export class Recording {
     const { watcher } = this;
     const folder = mkdtempSync(join(makePrivateFolder(watcher.host.home, 'recordings'), `${process.pid}-`));
     const awake = watcher.part(FocusEmulation).hold();
-    awake.awake.catch(ignore);
+    awake.awake.catch(debugError);
     let bytes = 0;
     const holds = [
       awake.release,

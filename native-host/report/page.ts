@@ -1,5 +1,6 @@
-import { type LogEntry, placeOf, stackText } from '../logs/log-view.ts';
+import type { LogEntry } from '../logs/log-view.ts';
 import type { RequestSummary } from '../network/view.ts';
+import { placeOf, stackText } from '../shared/cdp/stacks.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
 import { formatDuration } from '../shared/text/duration.ts';
 import { plural, shorten } from '../shared/text/layout.ts';

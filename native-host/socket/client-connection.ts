@@ -1,18 +1,24 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
-import type { Host } from '../host.ts';
+import type { Invocation } from '../shared/command/call.ts';
+import type { HostLog } from '../shared/home/host-log.ts';
 import { whereThrown } from '../shared/home/host-log.ts';
-import { ignore, TabwireError, toWireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { TabwireError, toWireError } from '../shared/protocol/errors.ts';
 import { formatBytes, LIMITS, MiB } from '../shared/protocol/limits.ts';
-import type { HostMessage, Request } from '../shared/protocol/socket.ts';
+import type { HostMessage, Outcome, Request } from '../shared/protocol/socket.ts';
 import { LineSplitter } from '../shared/text/lines.ts';
 import { parseClientMessage } from './client-message.ts';
 import { RemoteCaller } from './remote-caller.ts';
 
 const CANCELLED = new TabwireError('cancelled', 'the call was cancelled', 'run the command again');
 
-export type Runner = Pick<Host, 'run'> & { log: Pick<Host['log'], 'write'> };
+/** Whatever runs the requests that arrive: a host, or `serve` on its behalf. */
+export interface CommandRunner {
+  readonly log: Pick<HostLog, 'write'>;
+  run(request: Pick<Request, 'command' | 'watcher'>, invocation: Omit<Invocation, 'command'>): Promise<Outcome>;
+}
 
 /** One client's connection, and the calls that it has in flight. */
 export class ClientConnection {
@@ -23,7 +29,7 @@ export class ClientConnection {
 
   constructor(
     private readonly socket: Socket,
-    private readonly host: Runner,
+    private readonly host: CommandRunner,
     private readonly token: string | undefined,
     onLargeMessage: () => void,
   ) {
@@ -34,7 +40,7 @@ export class ClientConnection {
     );
     // Not setEncoding, which a socket of an HTTP server refuses.
     const decoder = new StringDecoder();
-    socket.on('error', ignore).on('data', (bytes: Buffer) => {
+    socket.on('error', debugError).on('data', (bytes: Buffer) => {
       this.lines.push(decoder.write(bytes));
       this.expectProgress();
       if (this.held > MiB) onLargeMessage();
@@ -113,9 +119,17 @@ export class ClientConnection {
     const controller = new AbortController();
     const caller = new RemoteCaller(id, (message) => this.send(message));
     const onDeadline = (deadline: number | null): void => void this.send({ id, deadline });
+    const onDebug = request.debug ? (debug: string): void => void this.send({ id, debug }) : undefined;
     this.calls.set(id, { controller, caller });
     try {
-      const done = await this.host.run(request, { input, format, caller, signal: controller.signal, onDeadline });
+      const done = await this.host.run(request, {
+        input,
+        format,
+        caller,
+        signal: controller.signal,
+        onDeadline,
+        onDebug,
+      });
       void this.send({ id, done });
     } catch (error) {
       if (!(error instanceof TabwireError)) this.host.log.write(`${request.command} failed: ${whereThrown(error)}`);

@@ -44,5 +44,5 @@ export function parseClientMessage(line: string): ClientMessage | Malformed {
   if (!isRecord(input)) return malformed(id, '"input" must be an object');
   if (!isOptionalText(watcher) || !isOptionalText(token)) return malformed(id, '"watcher" and "token" must be text');
   if (format !== 'json' && format !== 'text' && format !== 'both') return malformed(id, '"format" is not known');
-  return { id, protocol, command, watcher, token, input, format };
+  return { id, protocol, command, watcher, token, input, format, ...(value.debug === true && { debug: true }) };
 }

@@ -1,10 +1,10 @@
 import { connect } from 'node:net';
+import type { HostIdentity } from '../shared/home/registry.ts';
 import { type HostEntry, isRunning, readRegistry, removeEntry, writeEntry } from '../shared/home/registry.ts';
-import { codeOf, ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { codeOf } from '../shared/protocol/errors.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
 import type { EndReason } from '../shared/protocol/relay.ts';
-
-export type HostIdentity = Pick<HostEntry, 'browser' | 'profile' | 'chrome'>;
 
 const REMEMBERED_ENDINGS = 50;
 /** How long a dead host's ids are kept for the successor that its extension starts. */
@@ -125,7 +125,7 @@ export class RegistryEntry {
     // Even a process that was seen may have been another with the same number, in a sandbox.
     void isGone(other)
       .then((gone) => gone && removeEntry(this.home, other))
-      .catch(ignore);
+      .catch(debugError);
     return false;
   }
 

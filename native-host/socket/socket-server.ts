@@ -2,10 +2,10 @@ import { chmodSync, mkdtempSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { customAlphabet, nanoid } from 'nanoid';
-import type { Host } from '../host.ts';
 import { makePrivateFolder } from '../shared/home/home.ts';
 import { type HostEntry, REGISTRY_FOLDER, SOCKET_FOLDER_PREFIX } from '../shared/home/registry.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
+import type { CommandRunner } from './client-connection.ts';
 import { ClientConnection } from './client-connection.ts';
 
 type Address = Pick<HostEntry, 'key' | 'socket' | 'token'>;
@@ -29,12 +29,12 @@ export class SocketServer {
   private readonly server: Server = createServer((socket) => this.accept(socket));
 
   private constructor(
-    private readonly host: Host,
+    private readonly host: CommandRunner,
     readonly address: Address,
   ) {}
 
-  static async open(host: Host): Promise<SocketServer> {
-    const socketServer = new SocketServer(host, chooseAddress(host.home));
+  static async open(home: string, host: CommandRunner): Promise<SocketServer> {
+    const socketServer = new SocketServer(host, chooseAddress(home));
     await new Promise<void>((resolve, reject) =>
       socketServer.server.on('error', reject).listen(socketServer.address.socket, resolve),
     );

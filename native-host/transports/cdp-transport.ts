@@ -1,16 +1,15 @@
 import { join } from 'node:path';
 import type { Protocol } from 'devtools-protocol';
-import type { Host } from '../host.ts';
 import type { CdpClient } from '../shared/cdp/client.ts';
 import type { Method } from '../shared/cdp/types.ts';
-import { ignore, TabwireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
 import type { CdpRequest } from '../shared/protocol/relay.ts';
-import type { Watcher } from '../watcher/watcher.ts';
-import type { TabConnection, Transport } from './transport.ts';
+import type { TabConnection, TabListener, Transport, TransportOwner } from './transport.ts';
 
 export type PageTarget = Protocol.Target.TargetInfo;
 
-interface Tab {
+interface Tab<Watcher> {
   watcher: Watcher;
   targetId: string;
   sessionId?: string;
@@ -36,16 +35,16 @@ export interface CdpOptions {
 const RECONNECT_MS = 500;
 
 /** A browser reached directly, over a pipe or a WebSocket. */
-export class CdpTransport implements Transport {
+export class CdpTransport<Watcher extends TabListener> implements Transport<Watcher> {
   readonly throwaway: boolean;
   readonly pages = new Map<string, PageTarget>();
   private client!: CdpClient;
-  private readonly tabs = new Set<Tab>();
-  private readonly bySession = new Map<string, Tab>();
+  private readonly tabs = new Set<Tab<Watcher>>();
+  private readonly bySession = new Map<string, Tab<Watcher>>();
   private closed = false;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: TransportOwner<Watcher>,
     private readonly options: CdpOptions,
   ) {
     this.throwaway = options.throwaway;
@@ -83,9 +82,9 @@ export class CdpTransport implements Transport {
   async watch(
     page: PageTarget,
     naming: { id?: string; prefix: string; opener?: Watcher },
-    isSuccessor?: Tab['isSuccessor'],
+    isSuccessor?: Tab<Watcher>['isSuccessor'],
   ): Promise<Watcher> {
-    const tab = { targetId: page.targetId, isSuccessor } as Tab;
+    const tab = { targetId: page.targetId, isSuccessor } as Tab<Watcher>;
     tab.watcher = this.host.watch(this.connection(tab), { tab: page, ...naming });
     this.tabs.add(tab);
     tab.watcher.events.on('ended', () => this.forget(tab));
@@ -96,7 +95,7 @@ export class CdpTransport implements Transport {
     return tab.watcher;
   }
 
-  private async attach(tab: Tab): Promise<void> {
+  private async attach(tab: Tab<Watcher>): Promise<void> {
     tab.bystanders = undefined;
     tab.sessionId = (
       await this.client.send('Target.attachToTarget', { targetId: tab.targetId, flatten: true })
@@ -105,20 +104,20 @@ export class CdpTransport implements Transport {
     tab.watcher.connected();
   }
 
-  private forget(tab: Tab): void {
+  private forget(tab: Tab<Watcher>): void {
     this.tabs.delete(tab);
     for (const [sessionId, owner] of this.bySession) if (owner === tab) this.bySession.delete(sessionId);
     if (this.tabs.size === 0) this.options.onIdle?.();
   }
 
-  private connection(tab: Tab): TabConnection {
+  private connection(tab: Tab<Watcher>): TabConnection<Watcher> {
     return {
       send: ({ method, params, sessionId = tab.sessionId }, signal) =>
         this.client.send(method as Method, params as never, sessionId, signal),
       release: async () => {
         const { sessionId } = tab;
         this.host.end(tab.watcher, 'stopped');
-        await this.client.send('Target.detachFromTarget', { sessionId }).catch(ignore);
+        await this.client.send('Target.detachFromTarget', { sessionId }).catch(debugError);
         await this.options.settled?.();
       },
       control: async (action) => {
@@ -187,10 +186,10 @@ export class CdpTransport implements Transport {
       this.attach(Object.assign(heir, { targetId: page.targetId })).catch(() =>
         this.pageGone(heir, 'Its page has closed'),
       );
-    else if (opener) this.watch(page, { prefix: opener.id, opener }).catch(ignore);
+    else if (opener) this.watch(page, { prefix: opener.id, opener }).catch(debugError);
   }
 
-  private pageGone(tab: Tab, cause: string): void {
+  private pageGone(tab: Tab<Watcher>, cause: string): void {
     if (!tab.isSuccessor) {
       this.host.end(tab.watcher, 'tab_closed');
       return;
@@ -208,8 +207,8 @@ export class CdpTransport implements Transport {
   private async reconnect(): Promise<void> {
     while (!this.closed && this.options.reconnect) {
       await new Promise((resolve) => setTimeout(resolve, RECONNECT_MS));
-      const client = await this.options.reconnect().catch(ignore);
-      if (client) return this.closed ? client.close() : this.use(client).catch(ignore);
+      const client = await this.options.reconnect().catch(debugError);
+      if (client) return this.closed ? client.close() : this.use(client).catch(debugError);
     }
   }
 }

@@ -1,4 +1,3 @@
-import type { Host } from '../host.ts';
 import { messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { encodeFrame, FrameDecoder } from '../shared/protocol/framing.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
@@ -10,20 +9,19 @@ import {
   type HostApi,
   RELAY_PROTOCOL,
 } from '../shared/protocol/relay.ts';
-import type { Watcher } from '../watcher/watcher.ts';
-import type { TabConnection, Transport } from './transport.ts';
+import type { TabConnection, TabListener, Transport, TransportOwner } from './transport.ts';
 
 /** Chrome kills a host two seconds after it has closed its port. */
 const HANDOVER_MS = 1400;
 
 /** The extension, reached over native messaging. */
-export class ExtensionTransport implements Transport {
+export class ExtensionTransport<Watcher extends TabListener> implements Transport<Watcher> {
   private readonly peer: Peer<ExtensionApi, HostApi>;
   private readonly decoder: FrameDecoder;
   private readonly watchers = new Map<number, Watcher>();
 
   constructor(
-    private readonly host: Host,
+    private readonly host: TransportOwner<Watcher>,
     write: (bytes: Buffer) => void,
     private readonly exit: (why: string) => void,
   ) {
@@ -73,7 +71,7 @@ export class ExtensionTransport implements Transport {
     throw new TabwireError('not_attached', 'that tab has no watcher', 'attach it again');
   }
 
-  private connection(lane: number): TabConnection {
+  private connection(lane: number): TabConnection<Watcher> {
     const { peer } = this;
     return {
       send: (request, signal) => peer.call(lane, 'cdp', request, signal),
@@ -115,7 +113,7 @@ export class ExtensionTransport implements Transport {
         if (watcher) host.end(watcher, reason);
       },
       event: (event, lane) => watchers.get(lane)?.receive(event),
-      dropped: ({ logs }, lane) => watchers.get(lane)?.logs.entries.countDropped(logs),
+      dropped: ({ logs }, lane) => watchers.get(lane)?.droppedLogs(logs),
     };
   }
 }

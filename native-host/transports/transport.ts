@@ -1,34 +1,81 @@
-import type { BrowserTab, CdpRequest, DownloadKey, TabControl, WatcherMemo } from '../shared/protocol/relay.ts';
-import type { Watcher } from '../watcher/watcher.ts';
+import type { HostLog } from '../shared/home/host-log.ts';
+import type { HostIdentity } from '../shared/home/registry.ts';
+import type { Consent } from '../shared/protocol/consent.ts';
+import type {
+  BrowserTab,
+  CdpRequest,
+  DownloadKey,
+  EndReason,
+  Obstacle,
+  TabControl,
+  TabInfo,
+  WatcherDetails,
+  WatcherMemo,
+} from '../shared/protocol/relay.ts';
 
-/**
- * All that a watcher knows of where its CDP comes from. In the other direction, a source calls the watcher's
- * `connected`, `interrupted`, `updated` and `receive`.
- */
-export interface TabConnection {
+/** What a transport tells a tab, and asks of it. A watcher implements this, so that no transport imports one. */
+export interface TabListener {
+  readonly id: string;
+  readonly memo: WatcherMemo;
+  readonly events: { on(name: 'ended', listener: () => void): unknown };
+  connected(): void;
+  interrupted(obstacle: Obstacle): void;
+  updated(tab: TabInfo): void;
+  consented(consent: Consent): void;
+  receive(event: CdpRequest): void;
+  /** The transport could not keep up, and left out this many console events. */
+  droppedLogs(count: number): void;
+  details(): WatcherDetails;
+  remember(): Promise<void>;
+}
+
+/** All that a watcher knows of where its CDP comes from. */
+export interface TabConnection<Tab> {
   /** Rejects with the code `cdp_error` when Chrome refuses, and `detached` when the debugger has left. */
   send(request: CdpRequest, signal?: AbortSignal): Promise<unknown>;
   /** Lets go of the tab, which ends the watcher. */
   release(): Promise<void>;
   control(action: TabControl): Promise<void>;
   /** Opens a blank tab in the background, in which the caller will go to `url`. */
-  openTab(url: string): Promise<Watcher>;
+  openTab(url: string): Promise<Tab>;
   /** The path of a finished download. */
   downloadedFile(download: DownloadKey): Promise<string>;
   /** Keeps the watcher's id and memo where they outlive the host. */
   remember(state: { id: string; memo: WatcherMemo }): Promise<void>;
 }
 
-/** The browser at the far end of a host. */
-export interface Transport {
+/** The way to one browser: through the extension, or over direct CDP. */
+export interface Transport<Tab> {
   /** Whether its profile is temporary, so that no login in it is the user's only one. */
   readonly throwaway?: boolean;
   listTabs?(): Promise<BrowserTab[]>;
-  attachTab?(tab: number): Promise<Watcher>;
+  attachTab?(tab: number): Promise<Tab>;
   /** Brings the tabs' titles up to date. */
   refresh?(): Promise<void>;
   /** Closes a browser that this process has launched. */
   stop?(): Promise<void>;
-  /** A real round trip. Returns the version of whatever answered. */
+  /** Makes a real round trip, and returns the version of whatever answered. */
   ping(signal: AbortSignal): Promise<{ version: string }>;
+}
+
+export interface WatchOptions<Tab> {
+  tab: TabInfo;
+  /** Used if it is free. Otherwise the watcher gets the lowest free id that starts with `prefix`. */
+  id?: string;
+  prefix: string;
+  memo?: WatcherMemo;
+  opener?: Tab;
+  consent?: Consent;
+}
+
+/** What a transport needs of the host that it serves. */
+export interface TransportOwner<Tab> {
+  readonly log: HostLog;
+  readonly transport?: Transport<Tab>;
+  open(transport: Transport<Tab>, identity: HostIdentity): Promise<void>;
+  watch(connection: TabConnection<Tab>, options: WatchOptions<Tab>): Tab;
+  rename(watcher: Tab, id: string): void;
+  end(watcher: Tab, reason: EndReason): void;
+  suspend(): boolean;
+  isRegistered(): boolean;
 }

@@ -1,8 +1,9 @@
 import { sharedController } from '../shared/command/call.ts';
-import { ignore, TabwireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
 import { shorten } from '../shared/text/layout.ts';
 import type { Session } from './session.ts';
-import type { Watcher } from './watcher.ts';
+import type { TabContext } from './tab-context.ts';
 
 export interface Dialog {
   type: string;
@@ -24,9 +25,9 @@ export class Blockers {
   current?: TabwireError;
   private controller = sharedController();
 
-  constructor(private readonly watcher: Watcher) {
+  constructor(private readonly watcher: TabContext) {
     const { cdp, events, desired } = watcher;
-    desired.set('crashes', 'page', (session) => session.send('Inspector.enable')).catch(ignore);
+    desired.set('crashes', 'page', (session) => session.send('Inspector.enable')).catch(debugError);
     cdp.on('Page.javascriptDialogOpening', ({ type, message, defaultPrompt, url }, dialogSession) =>
       this.update({ dialog: { type, message, defaultPrompt: defaultPrompt || undefined, url }, dialogSession }),
     );

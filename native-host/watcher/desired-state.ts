@@ -1,4 +1,4 @@
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import type { Session } from './session.ts';
 
 /** Which sessions a setting is for. */
@@ -60,7 +60,8 @@ export class DesiredState {
 
   /** Sends without waiting: a frame that is held at its start answers only once it is let go. */
   applyTo(session: Session): void {
-    for (const { reach, apply } of this.settings.values()) if (reaches(reach, session)) apply(session).catch(ignore);
+    for (const { reach, apply } of this.settings.values())
+      if (reaches(reach, session)) apply(session).catch(debugError);
   }
 
   private async applyNow(reach: Reach, apply: Apply): Promise<void> {
@@ -77,6 +78,6 @@ const CHILD_ANSWER_MS = 1000;
 function briefly(work: Promise<unknown>): Promise<void> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, CHILD_ANSWER_MS);
-    void work.catch(ignore).then(() => resolve(clearTimeout(timer)));
+    void work.catch(debugError).then(() => resolve(clearTimeout(timer)));
   });
 }

@@ -1,4 +1,4 @@
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import type { Apply } from './desired-state.ts';
 import type { Watcher } from './watcher.ts';
 
@@ -29,7 +29,7 @@ export class FocusEmulation {
     if (!this.applied || !desired.has(KEY)) this.applied = desired.set(KEY, 'frames', emulateFocus(true));
     const release = (lingerMs = LINGER_MS): void => {
       if (--this.holders > 0) return;
-      this.timer = setTimeout(() => this.rest().catch(ignore), lingerMs).unref();
+      this.timer = setTimeout(() => this.rest().catch(debugError), lingerMs).unref();
     };
     return { awake: this.applied, release };
   }

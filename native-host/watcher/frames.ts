@@ -1,54 +1,17 @@
 import type { Protocol } from 'devtools-protocol';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { Frame, FrameDocument } from './frame.ts';
 import type { Session } from './session.ts';
-import type { Watcher } from './watcher.ts';
+import type { TabContext } from './tab-context.ts';
 
 export const WORLD_NAME = 'tabwire';
-
-/** What lasts from one navigation of a frame to the next. */
-export class FrameDocument {
-  /** Lifecycle events seen: `DOMContentLoaded`, `load` and so on. */
-  readonly reached = new Set<string>();
-  /** The isolated world, and the scripts that have been put into it. */
-  world?: Promise<number>;
-  readonly scripts = new Map<string, Promise<string>>();
-
-  constructor(readonly loaderId = '') {}
-}
-
-export class Frame {
-  url = '';
-  name = '';
-  origin = '';
-  /** Set while the frame shows Chrome's error page for this address. */
-  unreachableUrl?: string;
-  document = new FrameDocument();
-  /** The page's own script context. */
-  contextId?: number;
-  /** An isolated world that an earlier session left behind. Its refs are still good. */
-  leftWorldId?: number;
-  /** Counts navigations, within the document too. */
-  navigations = 0;
-  loading = false;
-
-  constructor(
-    readonly id: string,
-    public session: Session,
-    public parentId?: string,
-  ) {}
-
-  /** Whether it is a cross-origin frame with a live session of its own. */
-  get hasOwnSession(): boolean {
-    return this.session.target.targetId === this.id && !this.session.closed;
-  }
-}
 
 /** The frames of a tab, across all of its sessions. */
 export class Frames {
   top?: Frame;
   private readonly byId = new Map<string, Frame>();
 
-  constructor(private readonly watcher: Watcher) {
+  constructor(private readonly watcher: TabContext) {
     const { cdp, events, desired } = watcher;
     void desired
       .set('frames', 'frames', (session) =>
@@ -58,7 +21,7 @@ export class Frames {
           session.send('Page.setLifecycleEventsEnabled', { enabled: true }),
         ]),
       )
-      .catch(ignore);
+      .catch(debugError);
     cdp.on('Page.frameAttached', ({ frameId, parentFrameId }, session) => this.place(frameId, session, parentFrameId));
     cdp.on('Page.frameNavigated', ({ frame, type }, session) => this.navigated(frame, session, type));
     cdp.on('Page.navigatedWithinDocument', ({ frameId, url }) => {
@@ -73,6 +36,14 @@ export class Frames {
     });
     cdp.on('Page.frameStartedLoading', ({ frameId }) => this.setLoading(frameId, true));
     cdp.on('Page.frameStoppedLoading', ({ frameId }) => this.setLoading(frameId, false));
+    cdp.on('Network.requestWillBeSent', ({ type, frameId, requestId }) => {
+      if (type === 'Document' && this.top && frameId === this.top.id) this.top.pendingRequestId = requestId;
+    });
+    const requestEnded = ({ requestId }: { requestId: string }): void => {
+      if (this.top?.pendingRequestId === requestId) this.top.pendingRequestId = undefined;
+    };
+    cdp.on('Network.responseReceived', requestEnded);
+    cdp.on('Network.loadingFailed', requestEnded);
     cdp.on('Runtime.executionContextCreated', ({ context }, session) => this.contextCreated(context, session));
     cdp.on('Runtime.executionContextDestroyed', ({ executionContextId }, session) => {
       for (const frame of this.ofSession(session))
@@ -151,7 +122,7 @@ export class Frames {
     if (type === 'BackForwardCacheRestore') {
       frame.document.reached.add('DOMContentLoaded').add('load');
       // A restored page does not announce its frames again.
-      this.readTree(session).catch(ignore);
+      this.readTree(session).catch(debugError);
     } else {
       // One with a session of its own goes when that does.
       for (const child of this.childrenOf(frame)) if (!child.hasOwnSession) this.remove(child);

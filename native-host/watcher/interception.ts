@@ -1,5 +1,5 @@
 import type { Protocol } from 'devtools-protocol';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import type { Session } from './session.ts';
 import type { Watcher } from './watcher.ts';
 
@@ -43,7 +43,7 @@ export class Interception {
       for (const interceptor of this.interceptors) if (await interceptor.handle(paused, session)) return;
       await session.send('Fetch.continueRequest', { requestId });
     } catch {
-      await session.send('Fetch.failRequest', { requestId, errorReason: 'Failed' }).catch(ignore);
+      await session.send('Fetch.failRequest', { requestId, errorReason: 'Failed' }).catch(debugError);
     }
   }
 }

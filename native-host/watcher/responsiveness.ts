@@ -1,4 +1,5 @@
-import { ignore, TabwireError } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
 import type { Watcher } from './watcher.ts';
 
 /** A browser that takes longer than this over a question of its own is busy, and may be what holds the page's answer. */
@@ -26,18 +27,17 @@ export class Responsiveness {
 
   /** While a navigation waits for its server, Chrome holds back all questions. */
   get isNavigating(): boolean {
-    const { network, frames } = this.watcher;
-    return [...network.open.values()].some(
-      ({ type, status, frameId }) => type === 'document' && status === undefined && frameId === frames.top?.id,
-    );
+    return this.watcher.frames.top?.pendingRequestId !== undefined;
   }
 
   /** Asks the page a trivial question, unless one is open. Resolves when it has answered. */
   ask(): Promise<unknown> {
     if (this.probe) return this.probe.answered;
-    const answered = (this.watcher.page?.send('Runtime.getIsolateId') ?? Promise.resolve()).catch(ignore).then(() => {
-      if (this.probe === probe) this.probe = undefined;
-    });
+    const answered = (this.watcher.page?.send('Runtime.getIsolateId') ?? Promise.resolve())
+      .catch(debugError)
+      .then(() => {
+        if (this.probe === probe) this.probe = undefined;
+      });
     const probe = { since: Date.now(), answered, lastPing: Date.now() };
     this.probe = probe;
     return answered;
@@ -65,7 +65,7 @@ export class Responsiveness {
   private async pingBrowser(probe: Probe): Promise<void> {
     const sent = Date.now();
     probe.pingSent = sent;
-    await this.watcher.page?.send('Target.getTargetInfo').catch(ignore);
+    await this.watcher.page?.send('Target.getTargetInfo').catch(debugError);
     probe.pingSent = undefined;
     probe.lastPing = Date.now();
     if (probe.lastPing - sent > BUSY_BROWSER_MS) probe.since = probe.lastPing;

@@ -1,5 +1,5 @@
 import type { Protocol } from 'devtools-protocol';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import type { Watcher } from './watcher.ts';
 
 type Request = Protocol.Page.StartScreencastRequest;
@@ -18,7 +18,7 @@ export class Screencast {
 
   constructor(private readonly watcher: Watcher) {
     watcher.cdp.on('Page.screencastFrame', ({ sessionId }, session) =>
-      session.send('Page.screencastFrameAck', { sessionId }).catch(ignore),
+      session.send('Page.screencastFrameAck', { sessionId }).catch(debugError),
     );
   }
 
@@ -38,7 +38,7 @@ export class Screencast {
     if (wanted === this.running) return;
     const { desired } = this.watcher;
     this.running = wanted;
-    desired.unset(KEY, (session) => session.send('Page.stopScreencast')).catch(ignore);
-    if (wanted) desired.set(KEY, 'page', (session) => session.send('Page.startScreencast', wanted)).catch(ignore);
+    desired.unset(KEY, (session) => session.send('Page.stopScreencast')).catch(debugError);
+    if (wanted) desired.set(KEY, 'page', (session) => session.send('Page.startScreencast', wanted)).catch(debugError);
   }
 }

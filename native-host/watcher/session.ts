@@ -23,7 +23,7 @@ export class Session {
   private readonly life = sharedController();
 
   constructor(
-    private readonly connection: TabConnection,
+    private readonly connection: Pick<TabConnection<unknown>, 'send'>,
     /** Undefined for the page. */
     readonly id: string | undefined,
     readonly target: Target,

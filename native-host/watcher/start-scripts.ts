@@ -1,20 +1,20 @@
 import passwordHistory from '../injected/password-history.ts?injected';
-import { ignore } from '../shared/protocol/errors.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { WORLD_NAME } from './frames.ts';
 import type { Session } from './session.ts';
-import type { Watcher } from './watcher.ts';
+import type { TabContext } from './tab-context.ts';
 
 /** Scripts that run now, and at the start of each document, in every frame. */
 export class StartScripts {
   private readonly ids = new WeakMap<Session, Map<string, string>>();
 
-  constructor(private readonly watcher: Watcher) {}
+  constructor(private readonly watcher: TabContext) {}
 
   /** Has every document note its password fields, in the world where commands read them. */
   keepPasswordHistory(): void {
     const source = `if (!Object.hasOwn(globalThis, 'tabwirePasswords')) globalThis.tabwirePasswords = ${passwordHistory};
       tabwirePasswords.start()`;
-    this.add('password history', source, WORLD_NAME).catch(ignore);
+    this.add('password history', source, WORLD_NAME).catch(debugError);
   }
 
   /** Replaces the one that has this key. */
@@ -35,7 +35,7 @@ export class StartScripts {
     return this.watcher.desired.unset(key, (session) =>
       session
         .send('Page.removeScriptToEvaluateOnNewDocument', { identifier: this.ids.get(session)?.get(key) ?? '' })
-        .catch(ignore),
+        .catch(debugError),
     );
   }
 }

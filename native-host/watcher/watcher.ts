@@ -1,81 +1,70 @@
 import type { Protocol } from 'devtools-protocol';
-import type { FlowRecorder } from '../flow-recorder/flow-recorder.ts';
-import type { Host } from '../host.ts';
-import { LogCapture } from '../logs/log-capture.ts';
-import { NetworkCapture } from '../network/network-capture.ts';
 import type { Consent } from '../shared/protocol/consent.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
-import { ignore, TabwireError } from '../shared/protocol/errors.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
 import type { CdpRequest, Obstacle, TabInfo, WatcherDetails, WatcherMemo } from '../shared/protocol/relay.ts';
 import type { WatcherSummary } from '../shared/protocol/socket.ts';
-import type { TabConnection } from '../transports/transport.ts';
+import type { TabConnection, TabListener } from '../transports/transport.ts';
 import { Blockers } from './blockers.ts';
+import { CdpTrace } from './cdp-trace.ts';
 import { DesiredState } from './desired-state.ts';
-import { type Frame, Frames } from './frames.ts';
+import { Frames } from './frames.ts';
 import { History } from './history.ts';
 import { type CdpEvents, Session } from './session.ts';
 import { StartScripts } from './start-scripts.ts';
+import type { TabEvents } from './tab-context.ts';
 
-export interface WatcherEvents {
-  /** Anything at all may have changed. */
-  change: [];
-  connected: [];
-  consented: [];
-  interrupted: [obstacle: Obstacle];
-  sessionEnded: [session: Session];
-  navigated: [frame: Frame, newDocument: boolean];
+export interface WatcherEvents extends TabEvents {
   /** This tab has opened another. */
   opened: [watcher: Watcher];
-  cdp: [event: CdpRequest, session: Session];
-  ended: [reason: TabwireError];
 }
 
-const REMEMBERED_HOSTS = 500;
+/** A class that keeps one feature's state for a tab. */
+export type Part<T = unknown> = new (watcher: Watcher) => T;
+
+export interface HostInfo {
+  readonly home: string;
+  readonly kind: 'extension' | 'cdp';
+  readonly browser: string;
+}
+
 const NOT_YET: Obstacle = { cause: 'The debugger is not on the tab yet', hint: 'try again in a moment' };
 
 /** One tab. It outlives any one attachment of the debugger, and does not know where its CDP comes from. */
-export class Watcher {
+export class Watcher implements TabListener {
   readonly cdp = new Emitter<CdpEvents>();
   readonly events = new Emitter<WatcherEvents>();
   readonly sessions = new Map<string | undefined, Session>();
   readonly desired = new DesiredState(() => this.sessions.values());
   readonly frames: Frames;
   readonly blockers: Blockers;
-  readonly logs: LogCapture;
-  readonly network: NetworkCapture;
+  readonly trace: CdpTrace;
   readonly startedAt = Date.now();
   /** Settings that change how the page behaves, in words, by their kind. `list` and the popup show them. */
   readonly alterations = new Map<string, string>();
-  /** The hosts that the tab, and its frames, have gone through while attached. */
-  readonly visited = { pages: new Set<string>(), frames: new Set<string>() };
   readonly history = new History();
   /** Set while the debugger is off the tab. */
   obstacle?: Obstacle = NOT_YET;
   consent: Consent = {};
   /** The top frame of the tab that opened this one. */
   openerFrameId?: string;
-  /** Set while a flow is being recorded. */
-  journey?: FlowRecorder;
   endedBy?: TabwireError;
   private readonly parts = new Map<unknown, unknown>();
 
   constructor(
     public id: string,
-    readonly host: Host,
-    readonly connection: TabConnection,
+    readonly host: HostInfo,
+    readonly connection: TabConnection<Watcher>,
     public tab: TabInfo,
     readonly memo: WatcherMemo,
+    /** Parts that must listen from the first event on. */
+    captures: Part[],
   ) {
+    this.trace = new CdpTrace(connection);
     this.frames = new Frames(this);
     this.blockers = new Blockers(this);
-    this.logs = new LogCapture(this);
-    this.network = new NetworkCapture(this);
-    this.noteVisit(tab.url, 'pages');
-    this.network.events.on(
-      'started',
-      ({ type, url, frameId }) =>
-        type === 'document' && this.noteVisit(url, frameId === this.frames.top?.id ? 'pages' : 'frames'),
-    );
+    for (const capture of captures) this.part(capture);
     this.events.on('navigated', ({ parentId, url }) => parentId || this.history.navigated(url));
     this.cdp.on('Runtime.executionContextCreated', ({ context }, { contexts }) => contexts.set(context.id, context));
     this.cdp.on('Runtime.executionContextDestroyed', ({ executionContextId }, { contexts }) =>
@@ -98,8 +87,8 @@ export class Watcher {
     return this.frames.top?.url || this.tab.url;
   }
 
-  /** State that only some commands need. It is made on first use, and lasts as long as the watcher. */
-  part<T>(Part: new (watcher: Watcher) => T): T {
+  /** A feature's state. It is made on first use, and lasts as long as the watcher. */
+  part<T>(Part: Part<T>): T {
     if (!this.parts.has(Part)) this.parts.set(Part, new Part(this));
     return this.parts.get(Part) as T;
   }
@@ -167,7 +156,7 @@ export class Watcher {
     this.closeSession(this.page);
     this.obstacle = undefined;
     this.events.emit('connected');
-    this.openSession(new Session(this.connection, undefined, { type: 'page', url: this.tab.url }));
+    this.openSession(new Session(this.trace, undefined, { type: 'page', url: this.tab.url }));
     this.changed();
   }
 
@@ -186,6 +175,10 @@ export class Watcher {
     this.changed();
   }
 
+  droppedLogs(count: number): void {
+    this.events.emit('droppedLogs', count);
+  }
+
   end(reason: TabwireError): void {
     this.endedBy = reason;
     this.events.emit('ended', reason);
@@ -193,21 +186,15 @@ export class Watcher {
     this.changed();
   }
 
-  private noteVisit(url: string, kind: 'pages' | 'frames'): void {
-    const hosts = this.visited[kind];
-    if (url.startsWith('http') && URL.canParse(url)) hosts.add(new URL(url).hostname);
-    if (hosts.size > REMEMBERED_HOSTS) hosts.delete(hosts.values().next().value as string);
-  }
-
   private childAttached({ sessionId, targetInfo }: Protocol.Target.AttachedToTargetEvent, parent: Session): void {
-    this.openSession(new Session(this.connection, sessionId, targetInfo, parent));
+    this.openSession(new Session(this.trace, sessionId, targetInfo, parent));
   }
 
   private openSession(session: Session): void {
     this.sessions.set(session.id, session);
     this.desired.applyTo(session);
     // A new frame or worker is held until here, so that its first log and request are not missed.
-    session.send('Runtime.runIfWaitingForDebugger').catch(ignore);
+    session.send('Runtime.runIfWaitingForDebugger').catch(debugError);
   }
 
   private closeSession(session: Session | undefined, reason?: Error): void {

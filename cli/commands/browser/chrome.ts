@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { flag, integer, text, yesField } from '../../../native-host/shared/command/fields.ts';
-import { ignore, TabwireError } from '../../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../../native-host/shared/protocol/debug-log.ts';
+import { TabwireError } from '../../../native-host/shared/protocol/errors.ts';
 import { columns, plural } from '../../../native-host/shared/text/layout.ts';
 import { runDetached } from '../../browser/detach.ts';
 import { findChrome, requireChrome } from '../../browser/find.ts';
@@ -174,7 +175,7 @@ export const stop = defineLocal({
         `${found.length} browsers are running: ${found.map((it) => it.pid).join(', ')}`,
         'name one with --pid or --port, or pass --all',
       );
-    await Promise.all(found.map(({ host }) => call.askHost(host, 'host stop', {}, 15_000).catch(ignore)));
+    await Promise.all(found.map(({ host }) => call.askHost(host, 'host stop', {}, 15_000).catch(debugError)));
     await until(
       'the browser to close',
       async () => !(await launched(call)).some((left) => found.some((it) => it.pid === left.pid)),

@@ -3,7 +3,8 @@ import { dirname } from 'node:path';
 import { elementFields } from '../../../native-host/shared/command/element-fields.ts';
 import { flag, inFile, text } from '../../../native-host/shared/command/fields.ts';
 import { pictureFields } from '../../../native-host/shared/command/picture-fields.ts';
-import { badInput, ignore, TabwireError } from '../../../native-host/shared/protocol/errors.ts';
+import { debugError } from '../../../native-host/shared/protocol/debug-log.ts';
+import { badInput, TabwireError } from '../../../native-host/shared/protocol/errors.ts';
 import { stampedName } from '../../../native-host/shared/text/layout.ts';
 import { collectingCaller } from '../../host-client/quiet-caller.ts';
 import { compareImages } from '../compare-images.ts';
@@ -124,7 +125,7 @@ export const url = defineLocal({
     onChosenTab(call, input, async (id) => {
       const pictureOf = async (address: string): Promise<Buffer> => {
         const opened = await call.invoke<{ id: string }>('page open', id, { url: address });
-        return takePicture(call, opened.id).finally(() => call.invoke('page close', opened.id, {}).catch(ignore));
+        return takePicture(call, opened.id).finally(() => call.invoke('page close', opened.id, {}).catch(debugError));
       };
       return judge(
         call,

@@ -1,7 +1,8 @@
 import { defineCommand } from '../../call/define.ts';
+import { bodyFields } from '../../network/bodies.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
-import { bodyFields, collect, fetchInPage, parseHeader } from '../../page/page-fetch.ts';
+import { collect, fetchInPage, parseHeader } from '../../page/page-fetch.ts';
 import { writeInParts } from '../../page/streams.ts';
 import { iframeField } from '../../shared/command/element-fields.ts';
 import { flag, list, outFile, text } from '../../shared/command/fields.ts';

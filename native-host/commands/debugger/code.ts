@@ -3,7 +3,8 @@ import type { TabCall } from '../../call/tab-call.ts';
 import { analyse } from '../../debugger/analysis.ts';
 import { findSource, listSources, type SourceFile } from '../../debugger/sources.ts';
 import { choice, flag, integer, outFile, pattern, text } from '../../shared/command/fields.ts';
-import { ignore, TabwireError } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import { TabwireError } from '../../shared/protocol/errors.ts';
 import { formatBytes } from '../../shared/protocol/limits.ts';
 import { capped, columns, lines, plural, shorten } from '../../shared/text/layout.ts';
 import { maskSource } from '../../shared/text/masking/masking.ts';
@@ -25,7 +26,7 @@ const rest = (omitted: number): string | 0 => omitted && `… ${omitted} more no
 const shown = (call: TabCall, source: string): string => (call.showValues ? source : maskSource(source));
 
 async function textsOf(call: TabCall, files: SourceFile[]): Promise<{ url: string; text: string }[]> {
-  const texts = await Promise.all(files.map(({ read }) => read().catch(ignore)));
+  const texts = await Promise.all(files.map(({ read }) => read().catch(debugError)));
   call.signal.throwIfAborted();
   warnOfSkipped(call, files, texts, 'cannot be read');
   return files.flatMap(({ url }, at) => (texts[at] === undefined ? [] : { url, text: texts[at] }));

@@ -10,14 +10,14 @@ import {
   statusText,
 } from '../../debugger/pause-view.ts';
 import { findSource, listSources } from '../../debugger/sources.ts';
-import { placeOf } from '../../logs/log-view.ts';
 import { plainValue, resultOrThrow, valueText } from '../../page/evaluate.ts';
 import { ConsoleFormat } from '../../shared/cdp/console-format.ts';
+import { placeOf } from '../../shared/cdp/stacks.ts';
 import { integer, text } from '../../shared/command/fields.ts';
 import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
 import { indent, plural, shorten } from '../../shared/text/layout.ts';
 import { holdsSecret, MASK, maskSource } from '../../shared/text/masking/masking.ts';
-import { Frame } from '../../watcher/frames.ts';
+import { Frame } from '../../watcher/frame.ts';
 import { Settings } from '../../watcher/settings.ts';
 
 const frameField = { frame: integer('n', 'The frame of the stack, counting from 0').optional() };

@@ -4,7 +4,8 @@ import { text } from '../../shared/command/fields.ts';
 import { TabwireError } from '../../shared/protocol/errors.ts';
 import type { RecordedStep } from '../../shared/protocol/recorded-step.ts';
 
-export const journey = defineHostRequest({
+export const recordFlow = defineHostRequest({
+  // Part of the socket protocol, which a CLI and a host of different releases share.
   name: 'host journey',
   summary: "Streams a tab's steps as they happen, beginning with its address",
   examples: [],
@@ -14,7 +15,7 @@ export const journey = defineHostRequest({
   verbatim: true,
   async run({ watcher: id }, call) {
     const watcher = call.host.watcher(id);
-    if (watcher.journey)
+    if (FlowRecorder.isRecording(watcher))
       throw new TabwireError(
         'already_recording',
         'a flow is being recorded in this tab already',

@@ -1,5 +1,5 @@
 import { defineHostRequest } from '../../call/define.ts';
-import { ignore } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
 import { VERSION } from '../../shared/protocol/identity.ts';
 
 const REFRESH_MS = 500;
@@ -11,7 +11,7 @@ export const watchers = defineHostRequest({
   summary: 'The watchers of this host',
   async run(_, call) {
     const { transport, watchers: all } = call.host;
-    if (transport?.refresh) await call.within(REFRESH_MS, transport.refresh().catch(ignore));
+    if (transport?.refresh) await call.within(REFRESH_MS, transport.refresh().catch(debugError));
     return { watchers: [...all.values()].map((watcher) => watcher.summary()) };
   },
 });

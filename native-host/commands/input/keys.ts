@@ -16,7 +16,7 @@ import { pageIn } from '../../page/elements/page-api.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { duration, text } from '../../shared/command/fields.ts';
 import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
-import type { Frame } from '../../watcher/frames.ts';
+import type { Frame } from '../../watcher/frame.ts';
 import { isPageChange } from '../../watcher/session.ts';
 
 /** Sends keys to the named element, or to whatever has the focus. */

@@ -1,7 +1,7 @@
 import { defineCommand } from '../../call/define.ts';
 import { follow } from '../../call/follow.ts';
 import type { TabCall } from '../../call/tab-call.ts';
-import { LEVELS, type Level, type LogRecord } from '../../logs/log-capture.ts';
+import { LEVELS, type Level, LogCapture, type LogRecord } from '../../logs/log-capture.ts';
 import { mappedEntries } from '../../logs/log-entries.ts';
 import { entryText, type Folded, foldRepeats, type LogEntry, shownText } from '../../logs/log-view.ts';
 import type { InputOf } from '../../shared/command/command.ts';
@@ -79,7 +79,7 @@ export const logs = defineCommand({
   needsNoPage: true,
   async run(input, call) {
     await call.flushEvents();
-    const { entries: buffer } = call.watcher.logs;
+    const { entries: buffer } = call.watcher.part(LogCapture);
     const { dropped } = buffer;
     const found = await select(call, buffer.after(input.after), input, Date.now());
     const entries = await show(call, found.slice(-input.limit), input.full);
@@ -104,7 +104,8 @@ export const tail = defineCommand({
   changesPage: false,
   needsNoPage: true,
   async run(input, call) {
-    const { logs: capture, id } = call.watcher;
+    const { id } = call.watcher;
+    const capture = call.watcher.part(LogCapture);
     const began = Date.now();
     const warned = new Set<string>();
     let seen = input.after ?? (input.since === undefined ? capture.lastId : 0);

@@ -6,7 +6,8 @@ import { type Mock, Mocks } from '../../network/mocks.ts';
 import { parseHeader } from '../../page/page-fetch.ts';
 import { sharedController } from '../../shared/command/call.ts';
 import { duration, flag, inFile, integer, list, text } from '../../shared/command/fields.ts';
-import { badInput, ignore, TabwireError } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
 import { LIMITS, tooLarge } from '../../shared/protocol/limits.ts';
 import { columns, plural } from '../../shared/text/layout.ts';
 import { refuseMaskedFields, refuseMaskedValue } from '../../shared/text/masking/refuse-mask.ts';
@@ -134,7 +135,7 @@ export const ls = defineCommand({
 /** Works on a paused page too. The browser lets go of the requests; only the page's word on its cache has to wait. */
 async function keepOnly(call: TabCall, kept: Mock[]): Promise<void> {
   const applied = call.watcher.part(Mocks).set(kept);
-  if (call.watcher.blockers.current) applied.catch(ignore);
+  if (call.watcher.blockers.current) applied.catch(debugError);
   else await call.fromPage(applied);
 }
 

@@ -1,15 +1,24 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { SourceMaps } from '../../debugger/source-maps.ts';
-import { stackText } from '../../logs/log-view.ts';
-import { maskedBody, RELOAD_HINT, requestBody, requestNumbered, responseBody } from '../../network/bodies.ts';
+import {
+  bodyFields,
+  maskedBody,
+  RELOAD_HINT,
+  requestBody,
+  requestNumbered,
+  responseBody,
+} from '../../network/bodies.ts';
 import { curlCommand, stoppedIfMasked } from '../../network/curl.ts';
 import { filterFields, filterRequests } from '../../network/filters.ts';
+import { waitForNetworkIdle } from '../../network/idle.ts';
+import { NetworkCapture } from '../../network/network-capture.ts';
 import { type Headers, headerOf, type RequestRecord } from '../../network/request-record.ts';
 import { headerPairs, requestTable, shownHeaders, summaryOf } from '../../network/view.ts';
 import { reloadPage } from '../../page/navigation.ts';
-import { bodyFields, collect, fetchInPage } from '../../page/page-fetch.ts';
+import { collect, fetchInPage } from '../../page/page-fetch.ts';
 import { writeInParts } from '../../page/streams.ts';
+import { stackText } from '../../shared/cdp/stacks.ts';
 import { flag, integer, outFile, text } from '../../shared/command/fields.ts';
 import { messageOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { formatBytes } from '../../shared/protocol/limits.ts';
@@ -108,8 +117,8 @@ export const inspect = defineCommand({
   },
   changesPage: ({ reload }) => reload === true,
   async run(input, call) {
-    const after = input.reload ? call.watcher.network.lastId : input.after;
-    if (input.reload) await reloadPage(call).then(() => call.networkIdle(500));
+    const after = input.reload ? call.watcher.part(NetworkCapture).lastId : input.after;
+    if (input.reload) await reloadPage(call).then(() => waitForNetworkIdle(call, 500));
     const record = input.pattern
       .filter(filterRequests(call, { ...input, after }), ({ url }) => call.mask(url))
       .findLast(({ type }) => type !== 'preflight');

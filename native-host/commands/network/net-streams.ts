@@ -1,6 +1,7 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { RELOAD_HINT, requestNumbered } from '../../network/bodies.ts';
+import { NetworkCapture } from '../../network/network-capture.ts';
 import type { RequestRecord } from '../../network/request-record.ts';
 import { flag, integer } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
@@ -64,8 +65,9 @@ function lister(name: keyof typeof KINDS) {
     needsNoPage: true,
     async run(_, call) {
       await call.flushEvents();
-      const connections = call.watcher.network.requests
-        .after()
+      const connections = call.watcher
+        .part(NetworkCapture)
+        .requests.after()
         .filter(KINDS[name].is)
         .map((record) => connectionOf(call, record, 3));
       if (connections.length === 0) call.note(`there is no ${KINDS[name].noun}; ${RELOAD_HINT}`);

@@ -4,6 +4,8 @@ import type { TabCall } from '../../call/tab-call.ts';
 import { RELOAD_HINT } from '../../network/bodies.ts';
 import { type Filters, filterFields, filterRequests } from '../../network/filters.ts';
 import { harParts } from '../../network/har.ts';
+import { waitForNetworkIdle } from '../../network/idle.ts';
+import { NetworkCapture } from '../../network/network-capture.ts';
 import { hasFailed, isEndless, type RequestRecord } from '../../network/request-record.ts';
 import { requestRow, requestTable, summaryOf } from '../../network/view.ts';
 import { reloadPage } from '../../page/navigation.ts';
@@ -23,7 +25,11 @@ function listing(call: TabCall, filters: Filters & { limit: number }) {
   const found = filterRequests(call, filters);
   if (found.length === 0) call.note(`no request matches; ${RELOAD_HINT}`);
   const requests = found.slice(-filters.limit).map(summaryOf);
-  return { requests, dropped: call.watcher.network.requests.dropped, omitted: found.length - requests.length };
+  return {
+    requests,
+    dropped: call.watcher.part(NetworkCapture).requests.dropped,
+    omitted: found.length - requests.length,
+  };
 }
 
 const listingText = ({ requests, dropped, omitted }: ReturnType<typeof listing>): string =>
@@ -35,9 +41,9 @@ const listingText = ({ requests, dropped, omitted }: ReturnType<typeof listing>)
 
 /** Returns the number of the last request before the window. */
 async function captureWindow(call: TabCall, withReload: boolean | undefined, settleMs: number): Promise<number> {
-  const before = call.watcher.network.lastId;
+  const before = call.watcher.part(NetworkCapture).lastId;
   if (withReload) await reloadPage(call);
-  await call.networkIdle(settleMs);
+  await waitForNetworkIdle(call, settleMs);
   return before;
 }
 
@@ -62,7 +68,8 @@ export const tail = defineCommand({
   changesPage: false,
   needsNoPage: true,
   async run(input, call) {
-    const { network, id } = call.watcher;
+    const { id } = call.watcher;
+    const network = call.watcher.part(NetworkCapture);
     const began = Date.now();
     let seen = input.after ?? (input.since === undefined ? network.lastId : 0);
     let running = [...network.open.values()].filter(({ id, status }) => id <= seen && status === undefined);
@@ -100,7 +107,8 @@ export const clear = defineCommand({
   examples: ['net clear'],
   changesPage: false,
   needsNoPage: true,
-  run(_, { watcher: { network } }) {
+  run(_, { watcher }) {
+    const network = watcher.part(NetworkCapture);
     const cleared = network.requests.size;
     network.requests.clear();
     return { cleared };
@@ -139,7 +147,7 @@ export const summary = defineCommand({
       count: records.length,
       failed: records.filter(hasFailed).length,
       bytes: records.reduce((sum, { size = 0 }) => sum + size, 0),
-      dropped: call.watcher.network.requests.dropped,
+      dropped: call.watcher.part(NetworkCapture).requests.dropped,
       byType: tally(records, ({ type }) => type),
       byStatus: tally(records, ({ status, error }) => String(status ?? (error ? 'failed' : 'pending'))),
       byHost: tally(records, ({ url }) => (URL.canParse(url) && new URL(url).host) || 'inline').slice(0, 10),
@@ -189,7 +197,8 @@ export const wait = defineCommand({
   isCheck: true,
   needsNoPage: true,
   async run(input, call) {
-    const { network, history } = call.watcher;
+    const { history } = call.watcher;
+    const network = call.watcher.part(NetworkCapture);
     const lastAction = history.entries.findLast(({ changesPage, time }) => changesPage && time > Date.now() - 60_000);
     const from = (input.since ?? input.after) === undefined ? (lastAction?.time ?? Date.now()) : 0;
     const began = Date.now();

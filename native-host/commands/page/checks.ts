@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
+import { waitForNetworkIdle } from '../../network/idle.ts';
 import { NAMING_KEYS, namesElement, wording } from '../../page/elements/element-input.ts';
 import { findIfThere } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
@@ -177,7 +178,7 @@ export const wait = defineCommand({
       const frame = await currentFrame(call, input.iframe);
       if (load && (frame.loading || !(await pageIn(call, frame).isLoaded())))
         throw notYet('the page has not finished loading');
-      if (idle) await call.networkIdle(QUIET_MS);
+      if (idle) await waitForNetworkIdle(call, QUIET_MS);
       if (stable && !(await pageIn(call, frame).staysUnchanged(QUIET_MS))) throw notYet('the DOM keeps changing');
       if (script === undefined) return true;
       const result = await evaluate(call, frame, script, input.arg).catch((error) => {

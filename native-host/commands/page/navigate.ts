@@ -6,7 +6,8 @@ import { type Arrival, arrivalText, goTo, navigate, reloadPage, type Stage, wait
 import { readTitle } from '../../page/title.ts';
 import { iframeField } from '../../shared/command/element-fields.ts';
 import { flag, text } from '../../shared/command/fields.ts';
-import { ignore, TabwireError } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import { TabwireError } from '../../shared/protocol/errors.ts';
 import { Responsiveness } from '../../watcher/responsiveness.ts';
 
 const STUCK_MS = 5000;
@@ -28,7 +29,7 @@ async function readyToLeave(call: TabCall): Promise<void> {
   call.warn(
     'the page was stuck in a script, so its process was ended; other tabs that shared it were stuck too, and need a reload',
   );
-  call.sendToBrowser('Page.crash').catch(ignore);
+  call.sendToBrowser('Page.crash').catch(debugError);
   await call.waitFor(() => call.watcher.blockers.crashed);
 }
 

@@ -3,7 +3,8 @@ import type { TabCall } from '../../call/tab-call.ts';
 import { pageIn, refOfNode } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
 import { choice, flag } from '../../shared/command/fields.ts';
-import { ignore, TabwireError } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import { TabwireError } from '../../shared/protocol/errors.ts';
 import { codeSpan, escapeMarkdown, fenced, lines } from '../../shared/text/layout.ts';
 import { SHARED } from '../../watcher/desired-state.ts';
 import type { Session } from '../../watcher/session.ts';
@@ -30,7 +31,7 @@ async function describePick(call: TabCall, session: Session, backendNodeId: numb
   for (const frame of call.watcher.frames.within().filter((it) => it.session === session)) {
     const info = await refOfNode(call, frame, backendNodeId)
       .then((ref) => pageIn(call, frame).infoOf(ref, styles.split(' '), call.showValues))
-      .catch(ignore);
+      .catch(debugError);
     if (info)
       return { ...info, ref: call.watcher.part(Refs).publish(frame, info.ref), frame: frame.parentId && frame.url };
   }
@@ -62,7 +63,7 @@ export const pick = defineCommand({
       () =>
         void desired
           .unset(SHARED.pick, (session) => Promise.all([session.send('Overlay.disable'), session.send('DOM.disable')]))
-          .catch(ignore),
+          .catch(debugError),
     );
     await call.keepAwake();
     await desired.set(SHARED.pick, 'frames', (session) =>

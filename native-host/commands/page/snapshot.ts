@@ -5,7 +5,7 @@ import { Baselines, diffLines, snapshotOf } from '../../page/snapshot.ts';
 import { readTitle } from '../../page/title.ts';
 import { elementFields } from '../../shared/command/element-fields.ts';
 import { flag, integer } from '../../shared/command/fields.ts';
-import { ignore } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
 import { capped, lines } from '../../shared/text/layout.ts';
 
 const KEPT_BASELINES = 4;
@@ -32,7 +32,7 @@ export const snapshot = defineCommand({
   async run(input, call) {
     const { interactive, depth, diff, full } = input;
     const options = { interactive, showValues: call.showValues };
-    const title = readTitle(call, await call.topFrame()).catch(ignore);
+    const title = readTitle(call, await call.topFrame()).catch(debugError);
     const tree = toDepth(
       (await withEachOrPage(call, input, (_, root, frame) => snapshotOf(call, frame, { ...options, root }))).join('\n'),
       depth,

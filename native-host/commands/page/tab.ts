@@ -3,7 +3,8 @@ import { resolveAddress } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { arrivalText, goTo } from '../../page/navigation.ts';
 import { flag, text } from '../../shared/command/fields.ts';
-import { badInput, ignore } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
 import { lines, shorten } from '../../shared/text/layout.ts';
 import { FocusEmulation } from '../../watcher/focus-emulation.ts';
 
@@ -52,7 +53,7 @@ export const open = defineCommand({
       await inner.topFrame();
       return { id: watcher.id, ...(await goTo(inner, address)) };
     } catch (error) {
-      await watcher.connection.control('close').catch(ignore);
+      await watcher.connection.control('close').catch(debugError);
       throw error;
     }
   },
@@ -84,7 +85,7 @@ export const close = defineCommand({
     const before = blockers.dialog;
     call.survivesClosing = () => true;
     // The answer does not come while the page asks whether to leave.
-    const refused = watcher.connection.control('close').then(() => new Promise<never>(ignore));
+    const refused = watcher.connection.control('close').then(() => new Promise<never>(() => {}));
     await Promise.race([
       refused,
       call.waitFor(

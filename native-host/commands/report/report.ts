@@ -1,16 +1,18 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
+import { LogCapture } from '../../logs/log-capture.ts';
 import { mappedEntries } from '../../logs/log-entries.ts';
 import { type Folded, foldRepeats } from '../../logs/log-view.ts';
 import { maskedBody, responseBody } from '../../network/bodies.ts';
 import { isFirstParty } from '../../network/filters.ts';
+import { NetworkCapture } from '../../network/network-capture.ts';
 import { hasFailed, type RequestRecord } from '../../network/request-record.ts';
 import { summaryOf } from '../../network/view.ts';
 import { captureImage } from '../../page/capture-image.ts';
 import { withSecretsCovered } from '../../page/cover-secrets.ts';
 import { type Report, reportPage } from '../../report/page.ts';
 import { duration, outFile } from '../../shared/command/fields.ts';
-import { ignore } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
 import { plural, shorten, stampedName } from '../../shared/text/layout.ts';
 import { maskDeep } from '../../shared/text/masking/masking.ts';
 import { siteOf } from '../../shared/text/sites.ts';
@@ -20,7 +22,7 @@ const SHOWN = { requests: 500, logs: 200, excerpts: 10 };
 
 async function excerptOf(call: TabCall, record: RequestRecord): Promise<string | undefined> {
   const body = /json|text\/plain/.test(record.mime ?? '')
-    ? await call.within(2000, responseBody(call, record).catch(ignore))
+    ? await call.within(2000, responseBody(call, record).catch(debugError))
     : undefined;
   return body && shorten((call.showValues ? body : maskedBody(body, record.mime)).toString(), 600);
 }
@@ -40,7 +42,9 @@ async function gather(call: TabCall, from: number): Promise<Report> {
   const lost = <T extends Weighed & { time: number }>(ring: RingBuffer<T>): number =>
     (ring.after(0, 1)[0]?.time ?? 0) >= from ? ring.dropped : 0;
   const isOwn = (record: RequestRecord): boolean => isFirstParty(record, watcher.frames.top?.id);
-  const all = recent(watcher.network.requests.after()).filter((record) => !record.url.endsWith('/favicon.ico'));
+  const all = recent(watcher.part(NetworkCapture).requests.after()).filter(
+    (record) => !record.url.endsWith('/favicon.ico'),
+  );
   const kept = foremost(all, SHOWN.requests, (record) => (hasFailed(record) ? 1 + Number(isOwn(record)) : 0));
   const explained = new Set(kept.filter((record) => hasFailed(record) && isOwn(record)).slice(-SHOWN.excerpts));
 
@@ -49,7 +53,7 @@ async function gather(call: TabCall, from: number): Promise<Report> {
     frames.length === 0 || frames.some(({ file }) => !siteOf(file) || sites.has(siteOf(file)));
   // The browser's word on a failed request is in the timeline already, as that request.
   const problems = foldRepeats(
-    recent(watcher.logs.entries.after()).filter(
+    recent(watcher.part(LogCapture).entries.after()).filter(
       ({ level, source }) => /error|warning/.test(level) && source !== 'network',
     ),
   );
@@ -63,8 +67,8 @@ async function gather(call: TabCall, from: number): Promise<Report> {
     notes: [
       cause ?? [],
       alterations,
-      leftOut(all.length - kept.length + lost(watcher.network.requests), 'request'),
-      leftOut(problems.length - logged.length + lost(watcher.logs.entries), 'log message'),
+      leftOut(all.length - kept.length + lost(watcher.part(NetworkCapture).requests), 'request'),
+      leftOut(problems.length - logged.length + lost(watcher.part(LogCapture).entries), 'log message'),
     ].flat(),
     navigations: recent(watcher.history.navigations),
     actions: recent(watcher.history.entries).filter(({ changesPage, error }) => changesPage || error),
@@ -95,7 +99,7 @@ export const report = defineCommand({
   async run({ out = stampedName('report', 'html'), since }, call) {
     await call.flushEvents();
     const picture = withSecretsCovered(call, () => captureImage(call, { format: 'jpeg', quality: 80 }));
-    const screenshot = await call.within(8000, picture.catch(ignore));
+    const screenshot = await call.within(8000, picture.catch(debugError));
     if (!screenshot) call.warn('the page gives no screenshot, so the report has none');
     const content = await gather(call, since === undefined ? 0 : Date.now() - since);
     return {

@@ -2,11 +2,12 @@ import { StringDecoder } from 'node:string_decoder';
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { SourceMaps } from '../../debugger/source-maps.ts';
-import { placeOf } from '../../logs/log-view.ts';
 import { reloadPage } from '../../page/navigation.ts';
 import { readStream, writeInParts } from '../../page/streams.ts';
+import { placeOf } from '../../shared/cdp/stacks.ts';
 import { duration, flag, outFile } from '../../shared/command/fields.ts';
-import { codeOf, ignore, TabwireError } from '../../shared/protocol/errors.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { MiB } from '../../shared/protocol/limits.ts';
 import { formatDuration } from '../../shared/text/duration.ts';
 import { columns, indent, lines, plural, stampedName } from '../../shared/text/layout.ts';
@@ -80,7 +81,11 @@ async function finish(call: TabCall, path: string | undefined) {
   if (dataLossOccurred) call.warn("Chrome's trace buffer filled up, so the end is missing; trace a shorter time");
   const summary = new TraceSummary();
   const [splitter, decoder] = [
-    new LineSplitter(16 * MiB, (line) => summary.addLine(line), ignore),
+    new LineSplitter(
+      16 * MiB,
+      (line) => summary.addLine(line),
+      () => debugError('a line was too long'),
+    ),
     new StringDecoder(),
   ];
   async function* passing(): AsyncGenerator<Buffer> {
@@ -139,7 +144,7 @@ export const trace = defineCommand({
     call.defer(() => {
       if (tracing.running !== own) return;
       tracing.set(undefined);
-      own?.session.send('Tracing.end').catch(ignore);
+      own?.session.send('Tracing.end').catch(debugError);
     });
     if (input.reload) await reloadPage(call, false, 'commit');
     for (let left = input.duration ?? 3000; left > 0; left -= 1000) {

@@ -1,4 +1,5 @@
 import { defineCommand } from '../../call/define.ts';
+import { LogCapture } from '../../logs/log-capture.ts';
 import { LogFiles } from '../../logs/log-files.ts';
 import { settingFields } from '../../shared/command/watcher-settings.ts';
 import { columns } from '../../shared/text/layout.ts';
@@ -26,7 +27,7 @@ export const config = defineCommand({
     const script = inject ? await call.readText(inject) : undefined;
     if (ignored) settings.setIgnore(ignored);
     if (stripPrefix) settings.stripPrefix = stripPrefix.filter(Boolean);
-    if (bufferSize) watcher.logs.entries.resize(bufferSize);
+    if (bufferSize) watcher.part(LogCapture).entries.resize(bufferSize);
     if (artifacts !== undefined) {
       settings.artifacts = artifacts ? await call.caller.locate(artifacts) : undefined;
       watcher.part(LogFiles).restart();
@@ -45,7 +46,7 @@ export const config = defineCommand({
       artifacts: settings.artifacts ?? null,
       ignore: settings.ignore.map(({ given }) => given),
       stripPrefix: settings.stripPrefix,
-      bufferSize: watcher.logs.entries.maxItems,
+      bufferSize: watcher.part(LogCapture).entries.maxItems,
       pageIndicator: settings.pageIndicator,
       inject: settings.inject ?? null,
     };

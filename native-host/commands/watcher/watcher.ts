@@ -1,4 +1,6 @@
 import { defineCommand } from '../../call/define.ts';
+import { LogCapture } from '../../logs/log-capture.ts';
+import { NetworkCapture } from '../../network/network-capture.ts';
 import { text } from '../../shared/command/fields.ts';
 import { formatDuration } from '../../shared/text/duration.ts';
 import { columns, plural } from '../../shared/text/layout.ts';
@@ -14,8 +16,11 @@ export const status = defineCommand({
     startedAt: watcher.startedAt,
     frames: watcher.frames.within().length,
     workers: [...watcher.sessions.values()].filter((session) => !session.hasDocuments).length,
-    logs: { held: watcher.logs.entries.size, dropped: watcher.logs.entries.dropped },
-    requests: { held: watcher.network.requests.size, dropped: watcher.network.requests.dropped },
+    logs: { held: watcher.part(LogCapture).entries.size, dropped: watcher.part(LogCapture).entries.dropped },
+    requests: {
+      held: watcher.part(NetworkCapture).requests.size,
+      dropped: watcher.part(NetworkCapture).requests.dropped,
+    },
   }),
   text: (result) =>
     columns([

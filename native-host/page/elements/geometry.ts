@@ -2,7 +2,7 @@ import type { TabCall } from '../../call/tab-call.ts';
 import type { Point } from '../../injected/input/hit-test.ts';
 import type { ElementInput } from '../../shared/command/element-fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
-import type { Frame } from '../../watcher/frames.ts';
+import type { Frame } from '../../watcher/frame.ts';
 import type { Area } from '../capture-image.ts';
 import { chooseFrame } from '../frame-choice.ts';
 import { namesElement } from './element-input.ts';

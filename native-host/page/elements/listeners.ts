@@ -1,7 +1,8 @@
 /** Tells the page script which elements have a click listener. Only the debugger can see those. */
+
 import type { TabCall } from '../../call/tab-call.ts';
-import { ignore } from '../../shared/protocol/errors.ts';
-import type { Frame, FrameDocument } from '../../watcher/frames.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import type { Frame, FrameDocument } from '../../watcher/frame.ts';
 import { objectGroup } from '../scripts.ts';
 import { handleOfNode, pageIn, pageScript } from './page-api.ts';
 
@@ -36,7 +37,9 @@ export async function findListeners(call: TabCall, frame: Frame): Promise<void> 
   const page = pageIn(call, frame);
   if (fresh.size <= FEW) {
     // A node of another frame in the same process does not resolve here.
-    await Promise.all([...fresh].map((node) => handleOfNode(call, frame, node).then(page.markListening).catch(ignore)));
+    await Promise.all(
+      [...fresh].map((node) => handleOfNode(call, frame, node).then(page.markListening).catch(debugError)),
+    );
     return;
   }
   const candidates = await pageScript.serialisedIn<{ value: { backendNodeId: number } }[]>(

@@ -4,7 +4,7 @@ import type { Ahead, Preparing } from '../../injected/page-api.ts';
 import type { ElementInput } from '../../shared/command/element-fields.ts';
 import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { indent, lines } from '../../shared/text/layout.ts';
-import type { Frame } from '../../watcher/frames.ts';
+import type { Frame } from '../../watcher/frame.ts';
 import { currentFrame } from '../frame-choice.ts';
 import { retryUntilActionable } from '../retry.ts';
 import { checkElementInput, namesElement, wording } from './element-input.ts';

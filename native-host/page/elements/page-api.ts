@@ -2,7 +2,7 @@ import type { TabCall } from '../../call/tab-call.ts';
 import type * as PageApi from '../../injected/page-api.ts';
 import source from '../../injected/page-api.ts?injected';
 import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
-import type { Frame } from '../../watcher/frames.ts';
+import type { Frame } from '../../watcher/frame.ts';
 import { isPageChange } from '../../watcher/session.ts';
 import { Handle, objectGroup, PageScript, worldOf } from '../scripts.ts';
 

@@ -1,6 +1,7 @@
 import { REF_MARK, REFS_PER_DOCUMENT } from '../../injected/marks.ts';
-import { badInput, ignore, TabwireError } from '../../shared/protocol/errors.ts';
-import type { Frame } from '../../watcher/frames.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
+import type { Frame } from '../../watcher/frame.ts';
 import type { Watcher } from '../../watcher/watcher.ts';
 
 /** A run of public numbers, and the run of one document's own refs that it stands for. */
@@ -90,6 +91,6 @@ export class Refs {
     const { memo } = this.watcher;
     if (this.next <= (memo.nextRef ?? 0)) return;
     memo.nextRef = this.next + RESERVED_BLOCK;
-    this.watcher.remember().catch(ignore);
+    this.watcher.remember().catch(debugError);
   }
 }

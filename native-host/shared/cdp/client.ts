@@ -1,6 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
+import { debugError } from '../protocol/debug-log.ts';
 import { Emitter } from '../protocol/emitter.ts';
-import { ignore, TabwireError } from '../protocol/errors.ts';
+import { TabwireError } from '../protocol/errors.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import { PendingCalls } from '../protocol/pending-calls.ts';
 import type { CdpRequest } from '../protocol/relay.ts';
@@ -18,10 +19,15 @@ export class CdpClient {
   /** The pipe of `--remote-debugging-pipe`, whose messages end with a zero byte. */
   static overPipe(input: Readable, output: Writable): CdpClient {
     const client = new CdpClient({ send: (message) => output.write(`${message}\0`), close: () => output.end() });
-    const messages = new LineSplitter(LIMITS.messageChars, (message) => client.receive(message), ignore, '\0');
+    const messages = new LineSplitter(
+      LIMITS.messageChars,
+      (message) => client.receive(message),
+      () => debugError('a line was too long'),
+      '\0',
+    );
     input.setEncoding('utf8').on('data', (text: string) => messages.push(text));
-    input.on('error', ignore).on('close', () => client.close());
-    output.on('error', ignore);
+    input.on('error', debugError).on('close', () => client.close());
+    output.on('error', debugError);
     return client;
   }
 

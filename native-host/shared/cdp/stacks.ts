@@ -1,4 +1,5 @@
 import type { Protocol } from 'devtools-protocol';
+import { shorten } from '../text/layout.ts';
 
 /** A place in a script. Lines and columns count from 1. */
 export interface StackFrame {
@@ -49,4 +50,17 @@ export function parseStack(stack: string): StackFrame[] {
       line: Number(line),
       column: Number(column),
     }));
+}
+
+export function placeOf(
+  frame: { file: string | null; line: number | null; column: number | null } | undefined,
+): string {
+  if (!frame) return '';
+  return [shorten(frame.file || '<script>', 300), frame.line, frame.column].filter(Boolean).join(':');
+}
+
+export function stackText(frames: StackFrame[]): string {
+  return frames
+    .map((frame) => (frame.name ? `at ${frame.name} (${placeOf(frame)})` : `at ${placeOf(frame)}`))
+    .join('\n');
 }

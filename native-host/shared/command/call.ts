@@ -16,6 +16,8 @@ export interface Invocation {
   signal: AbortSignal;
   /** Tells a remote client that the deadline has moved. */
   onDeadline?(remainingMs: number | null): void;
+  /** Set when the client runs with `TABWIRE_DEBUG`. */
+  onDebug?(line: string): void;
 }
 
 /** One run of a command: its deadline, its cancellation and its way back to the caller. */
@@ -77,6 +79,11 @@ export class Call {
 
   progress(text: string): void {
     this.caller.notice({ level: 'progress', text });
+  }
+
+  /** Masked whatever `--show-values` says: a debug log is made to be pasted into a bug report. */
+  debug(line: string): void {
+    this.invocation.onDebug?.(maskText(line));
   }
 
   async readText(path: string): Promise<string> {

@@ -8,6 +8,8 @@ export const REGISTRY_FOLDER = 'hosts';
 /** Starts the name of a folder that holds one socket whose path would be too long inside the home. */
 export const SOCKET_FOLDER_PREFIX = 'tabwire-socket-';
 
+export type HostIdentity = Pick<HostEntry, 'browser' | 'profile' | 'chrome'>;
+
 export interface HostEntry {
   schemaVersion: 1;
   /** The entry's file name, without `.json`. */

@@ -39,8 +39,3 @@ export function fromWireError({ code, message, hint }: WireError): TabwireError 
 export function badInput(message: string, hint: string): TabwireError {
   return new TabwireError('bad_input', message, hint);
 }
-
-/** For failures that nobody can act on, such as tidying up in a page that has gone. */
-export function ignore(): undefined {
-  return undefined;
-}

@@ -14,6 +14,8 @@ export interface Request {
   watcher?: string;
   input: Record<string, unknown>;
   format: Format;
+  /** Asks for `debug` messages. */
+  debug?: boolean;
 }
 
 export interface WriteOptions {
@@ -56,6 +58,7 @@ export type HostMessage =
   | { id: number | null; error: WireError }
   | { id: number; item: Output }
   | { id: number; notice: Notice }
+  | { id: number; debug: string }
   /** The call now ends within this many ms; null for a stream that runs until it is cancelled. */
   | { id: number; deadline: number | null }
   | { id: number; ask: number; request: Ask };
