@@ -54,6 +54,7 @@ if (existsSync(join(root, 'cli'))) {
   const installed = existsSync(join(root, 'node_modules/vite'));
   const insideInstall = process.env.npm_lifecycle_event === 'prepare';
   if (!installed || (!insideInstall && isStale('node_modules/.package-lock.json', ['package-lock.json']))) {
+    console.error('Installing the npm packages of package-lock.json into node_modules');
     run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-global']);
   }
   if (isStale('dist/catalogue/index.json', SOURCES)) run(process.execPath, ['.tooling/run.js', '.tooling/build.ts']);

@@ -15,14 +15,14 @@ const TOOLS = {
   ffmpeg: 'ffmpeg',
   zsh: 'zsh',
   fish: 'fish',
-  ...(process.platform === 'linux' && { Xvfb: 'xvfb' }),
+  ...(process.platform === 'linux' && { script: 'bsdutils', Xvfb: 'xvfb' }),
 };
 
-export function setup() {
+export async function setup() {
   const missing = Object.keys(TOOLS).filter((tool) => spawnSync('sh', ['-c', `command -v ${tool}`]).status !== 0);
-  if (missing.length > 0 && !aptInstall(missing.map((tool) => TOOLS[tool]))) {
-    throw new Error(`the tests need ${missing.join(', ')}; install them, then run the tests again`);
-  }
+  const hint = `the tests need ${missing.join(', ')}; install them, then run the tests again`;
+  const packages = missing.map((tool) => TOOLS[tool]);
+  if (missing.length > 0 && !(await aptInstall(packages, hint))) throw new Error(hint);
   const folder = mkdtempSync(join(tmpdir(), 'tw-'));
   process.env.TABWIRE_TEST_SCRATCH = folder;
   return async () => {
