@@ -1,4 +1,5 @@
-// Brings a checkout up to date: dependencies, the build and, with --browser, a browser. Needs only Node itself.
+// Brings a checkout up to date: dependencies, the build and, with --browser, a browser. With --no-build, only
+// the dependencies. Needs only Node itself.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, realpathSync, statSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
@@ -57,7 +58,8 @@ if (existsSync(join(root, 'cli'))) {
     console.error('Installing the npm packages of package-lock.json into node_modules');
     run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-global']);
   }
-  if (isStale('dist/catalogue/index.json', SOURCES)) run(process.execPath, ['.tooling/run.js', '.tooling/build.ts']);
+  if (!process.argv.includes('--no-build') && isStale('dist/catalogue/index.json', SOURCES))
+    run(process.execPath, ['.tooling/run.js', '.tooling/build.ts']);
 }
 mendGlobalGitInstall();
 if (process.argv.includes('--browser')) run(process.execPath, ['dist/tabwire.cjs', 'chrome', 'install']);

@@ -4,8 +4,14 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   root: fileURLToPath(new URL('..', import.meta.url)),
   test: {
-    include: ['test/{unit,e2e}/**/*.test.js'],
-    globalSetup: 'test/support/global-setup.js',
+    projects: [
+      // These import the sources, so they need no build, no browser and no system packages.
+      { extends: true, test: { name: 'unit', include: ['test/unit/**/*.test.js'] } },
+      {
+        extends: true,
+        test: { name: 'e2e', include: ['test/e2e/**/*.test.js'], globalSetup: 'test/support/global-setup.js' },
+      },
+    ],
     // One worker that keeps its modules, so that the test files share one browser.
     isolate: false,
     reporters: 'dot',

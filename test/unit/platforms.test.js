@@ -1,10 +1,10 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { programPaths, registrationsOf, registryCall } from '../../cli/install/browsers.ts';
 import { windowsLauncher } from '../../cli/install/launcher.ts';
 import { blockingRule, policyError } from '../../cli/install/machine.ts';
-import { scratch } from '../support/cli.js';
 
 const FILE = 'NativeMessagingHosts/com.tabwire.host.json';
 const linux = { platform: 'linux', userHome: '/home/u', env: {} };
@@ -78,7 +78,8 @@ test('policies that block the host', () => {
 });
 
 test('policy files are merged in order, and one that cannot be read is passed over', () => {
-  const root = scratch();
+  const root = mkdtempSync(join(tmpdir(), 'tw-'));
+  onTestFinished(() => rmSync(root, { recursive: true }));
   const write = (name, text) => writeFileSync(join(root, 'policies/managed', name), text);
   expect(policyError('Chromium', root)).toBeUndefined();
   mkdirSync(join(root, 'policies/managed'), { recursive: true });
