@@ -7,8 +7,8 @@ import { type CommandSpec, catalogueFiles } from '../native-host/shared/command/
 import { VERSION } from '../native-host/shared/protocol/identity.ts';
 import { writeClientTypes } from './client-types.ts';
 import type { Declared } from './declarations.ts';
-import { commandLoaders, injectedScripts, leanCommander } from './plugins.ts';
-import { referencePage } from './reference.ts';
+import { commandLoaders, injectedScripts, lazyChildProcess } from './plugins.ts';
+import { errorsPage, referencePage } from './reference.ts';
 
 async function buildExtension(): Promise<void> {
   const manifest = { ...JSON.parse(readFileSync('manifest.json', 'utf8')), version: VERSION };
@@ -21,6 +21,7 @@ async function buildExtension(): Promise<void> {
       outDir: 'dist/extension',
       target: 'chrome125',
       minify: false,
+      sourcemap: true,
       modulePreload: false,
       rolldownOptions: { input: { offscreen: 'extension/offscreen/index.html' } },
     },
@@ -32,7 +33,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
   await build({
     configFile: false,
     logLevel: 'warn',
-    plugins: [injectedScripts(true), commandLoaders(declared), leanCommander()],
+    plugins: [injectedScripts(true), commandLoaders(declared), lazyChildProcess()],
     ssr: { noExternal: true },
     build: {
       ssr: true,
@@ -40,6 +41,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
       emptyOutDir: false,
       target: 'node20',
       minify: true,
+      sourcemap: true,
       license: { fileName: 'third-party-licenses.md' },
       rolldownOptions: {
         preserveEntrySignatures: 'allow-extension',
@@ -86,8 +88,11 @@ export async function main(args: string[]): Promise<void> {
   await buildExtension();
   await buildNodePrograms(module.declared);
   writeSchemas(specs);
-  writeClientTypes(module.declared.filter(({ spec }) => specs.includes(spec) && !spec.terminalOnly));
-  if (args.includes('--docs')) writeFileSync('docs/commands.md', referencePage(specs));
+  await writeClientTypes(module.declared.filter(({ spec }) => specs.includes(spec) && !spec.terminalOnly));
+  if (args.includes('--docs')) {
+    writeFileSync('docs/commands.md', referencePage(specs));
+    writeFileSync('docs/errors.md', errorsPage());
+  }
   // Last, because its index is the mark of a finished build.
   writeCatalogue(specs);
 }

@@ -1,8 +1,10 @@
 /** Makes the package's type declarations: inputs from the catalogue, and results as the compiler infers them. */
 
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { build } from 'rolldown';
+import { dts } from 'rolldown-plugin-dts';
 import { camelCase } from '../cli/host-client/input-keys.ts';
 import type { CommandSpec, FieldSpec } from '../native-host/shared/command/catalogue.ts';
 import type { Declared } from './declarations.ts';
@@ -30,23 +32,30 @@ function inputType({ name, summary, fields, args }: CommandSpec): string {
   ].join('\n');
 }
 
-function inferredTypes(declared: Declared[]): string {
+/** A module whose declarations stand in for cli/node-api/commands.d.ts. */
+function commandsModule(declared: Declared[]): string {
   const members = (list: Declared[], which: string): string =>
     list.map((it) => `${camelCase(it.spec.name)}: ${which}(c${declared.indexOf(it)}),`).join('\n');
-  const source = `${declared.map(({ path, exportName }, at) => `import { ${exportName} as c${at} } from '../../${path}';`).join('\n')}
+  return `${declared.map(({ path, exportName }, at) => `import { ${exportName} as c${at} } from '../../${path}';`).join('\n')}
 import type { Command } from '../../native-host/shared/command/command.ts';
-// Spells every type out, so that the declarations name nothing of the source.
+// Spells every object out, so that the declarations take in no class or schema of the source.
 type Plain<T> = T extends readonly (infer Item)[] ? Plain<Item>[] : T extends object ? { [Key in keyof T]: Plain<T[Key]> } & {} : T;
 declare function result<R extends object, I extends object, C>(command: Command<C, R, I>): Plain<R>;
 declare function item<R extends object, I extends object, C>(command: Command<C, R, I>): Plain<I>;
-export const results = {${members(declared, 'result')}};
-export const items = {${members(
+const results = {${members(declared, 'result')}};
+const items = {${members(
     declared.filter(({ spec }) => spec.endless),
     'item',
-  )}};`;
-  mkdirSync(WORK, { recursive: true });
-  writeFileSync(`${WORK}/inferred.ts`, source);
+  )}};
+export type Results = typeof results;
+export type Items = typeof items;
+export interface Inputs {\n${declared.map(({ spec }) => inputType(spec)).join('\n')}\n}`;
+}
+
+function emitDeclarations(source: string): void {
   const compilerOptions = {
+    lib: ['ES2023', 'DOM'],
+    types: ['node'],
     noEmit: false,
     noCheck: true,
     declaration: true,
@@ -54,41 +63,34 @@ export const items = {${members(
     rootDir: '../..',
     outDir: 'out',
   };
+  const include = ['commands.ts', '../../native-host/modules.d.ts'];
+  mkdirSync(WORK, { recursive: true });
+  writeFileSync(`${WORK}/commands.ts`, source);
   writeFileSync(
     `${WORK}/tsconfig.json`,
-    JSON.stringify({
-      extends: '../../tsconfig.json',
-      compilerOptions,
-      include: ['inferred.ts', '../../native-host/modules.d.ts'],
-    }),
+    JSON.stringify({ extends: '../../.tooling/tsconfig.base.json', compilerOptions, include }),
   );
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', WORK], { stdio: ['ignore', 2, 2] });
-  const declarationsOf = (path: string): string =>
-    readFileSync(resolve(WORK, 'out', WORK, path).replace(/\.ts$/, '.d.ts'), 'utf8');
-  // The compiler keeps the names of unions of words.
-  const emitted = declarationsOf('inferred.ts').replace(/import\("(.+?)"\)\.(\w+)/g, (reference, path, name) => {
-    const source = declarationsOf(path);
-    const alias = new RegExp(`type ${name} = (.+);`).exec(source)?.[1] ?? reference;
-    return alias.replace(
-      /\(typeof (\w+)\)\[number\]/,
-      (_, list) =>
-        new RegExp(`const ${list}: readonly \\[(.+)\\]`).exec(source)?.[1]?.replaceAll(',', ' |') ?? reference,
-    );
-  });
-  rmSync(WORK, { recursive: true });
-  if (/\bimport\b/.test(emitted))
-    throw new Error(`a result type refers to the source: ${/.*\bimport\b.*/.exec(emitted)}`);
-  return emitted
-    .replace('export declare const results:', 'export type Results =')
-    .replace('export declare const items:', 'export type Items =');
 }
 
-export function writeClientTypes(declared: Declared[]): void {
-  const generated = `export interface Inputs {\n${declared.map(({ spec }) => inputType(spec)).join('\n')}\n}\n${inferredTypes(declared)}`;
-  writeFileSync(
-    'dist/client.d.cts',
-    readFileSync('cli/node-api/api.d.ts', 'utf8').replace(/^[\s\S]*?commands\.d\.ts';\n/, '') + generated,
-  );
+export async function writeClientTypes(declared: Declared[]): Promise<void> {
+  emitDeclarations(commandsModule(declared));
+  const folder = resolve(WORK, 'out/cli/node-api');
+  mkdirSync(folder, { recursive: true });
+  copyFileSync('cli/node-api/api.d.ts', `${folder}/api.d.ts`);
+  writeFileSync(`${folder}/commands.d.ts`, `export * from '../../${WORK}/commands.ts';`);
+  const { output } = await build({
+    input: `${folder}/api.d.ts`,
+    external: /^[^./\\](?!:[/\\])/,
+    plugins: [dts({ dtsInput: true, tsconfig: false })],
+    write: false,
+  });
+  rmSync(WORK, { recursive: true });
+  const bundled = output[0].code.replace(/^\/\/#(end)?region.*\n/gm, '');
+  // The package has no dependencies that could be imported.
+  const [leak] = /^import .+ from .*/m.exec(bundled) ?? [];
+  if (leak) throw new Error(`a public type refers to another package: ${leak}`);
+  writeFileSync('dist/client.d.cts', bundled.replace(/^import ".*\n/gm, ''));
   writeFileSync('dist/plugin.d.cts', "export type { Client, Plugin, PluginContext, Program } from './client.cjs';\n");
   writeFileSync('dist/plugin.cjs', '// Types only.\n');
 }

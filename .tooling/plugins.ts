@@ -47,15 +47,13 @@ export function commandLoaders(declared: Declared[]): Plugin {
 }
 
 /** Commander loads child_process for a feature that the CLI does not use. That would slow every command's start. */
-export function leanCommander(): Plugin {
+export function lazyChildProcess(): Plugin {
   return {
-    name: 'lean-commander',
-    transform: (code, id) =>
-      id.endsWith('commander/lib/command.js')
-        ? code.replace(
-            "require('node:child_process')",
-            "{ get spawn() { return require('node:child_process').spawn } }",
-          )
+    name: 'lazy-child-process',
+    enforce: 'pre',
+    resolveId: (id, importer) =>
+      id === 'node:child_process' && importer?.includes('/commander/')
+        ? resolve('.tooling/lazy-child-process.cjs')
         : undefined,
   };
 }

@@ -8,7 +8,7 @@ const FOLDER = 'dist/extension';
 /** The built extension as the Chrome Web Store takes it: without the pinned key, since the store gives its own. */
 export function storeZip(): Uint8Array {
   const names = (readdirSync(FOLDER, { recursive: true }) as string[]).filter(
-    (name) => !name.startsWith('.') && statSync(join(FOLDER, name)).isFile(),
+    (name) => !name.startsWith('.') && !name.endsWith('.map') && statSync(join(FOLDER, name)).isFile(),
   );
   const files = Object.fromEntries(names.map((name) => [name.replaceAll('\\', '/'), readFileSync(join(FOLDER, name))]));
   const { key: _, ...manifest } = JSON.parse(String(files['manifest.json']));

@@ -1,7 +1,8 @@
 /** The background process of `--detach`. */
+
 import { toWireError } from '../native-host/shared/protocol/errors.ts';
 import type { DaemonReport, DaemonRequest } from './browser/detach.ts';
-import { Dispatcher } from './host-client/dispatcher.ts';
+import { CommandDispatcher } from './host-client/command-dispatcher.ts';
 import { readInputFile } from './host-client/files.ts';
 import { quietCaller } from './host-client/quiet-caller.ts';
 
@@ -15,7 +16,7 @@ process.once('message', async ({ name, input, stdin = '' }: DaemonRequest) => {
     notice: (notice) => void report({ notice }),
     item: ({ data = {} }) => report({ ready: data }),
   });
-  await new Dispatcher({})
+  await new CommandDispatcher({})
     .runNamed(name, undefined, input, { caller, format: 'json' })
     .catch((error) => report({ error: toWireError(error) }));
   process.exit();

@@ -1,7 +1,9 @@
 /** The process that Chrome starts, one for each browser profile. */
+
 import { Host } from './host.ts';
 import { tabwireHome } from './shared/home/home.ts';
-import { HostLog, whereThrown } from './shared/home/host-log.ts';
+import { HostLog } from './shared/home/host-log.ts';
+import { stackTraceOf } from './shared/home/stack-trace.ts';
 import { ExtensionTransport } from './transports/extension-transport.ts';
 
 const home = tabwireHome();
@@ -24,4 +26,4 @@ process.stdin.on('close', () => transport.portClosed());
 process.stdout.on('error', () => transport.portClosed());
 for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => exit(signal));
 // A fault in one command must not take the other tabs down with it.
-process.on('uncaughtException', (error) => log.write(`unexpected: ${whereThrown(error)}`));
+process.on('uncaughtException', (error) => log.write(`unexpected: ${stackTraceOf(error)}`));

@@ -9,3 +9,8 @@ declare module 'virtual:*-commands' {
   const loaders: Map<string, () => Promise<import('./shared/command/command.ts').Command>>;
   export default loaders;
 }
+
+declare module '*?raw' {
+  const text: string;
+  export default text;
+}

@@ -98,7 +98,8 @@ export class LaunchedBrowser {
     try {
       await browser.cdp.send('Browser.getVersion', undefined, undefined, AbortSignal.timeout(60_000));
       return browser;
-    } catch {
+    } catch (error) {
+      debugError(error);
       await browser.close();
       const said = browser.errors.trim().split('\n').at(-1) || 'it gave no reason';
       const hint = /display|X server|platform failed/i.test(browser.errors)

@@ -1,5 +1,6 @@
 import pixelmatch from 'pixelmatch';
 import { PNG } from 'pngjs';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 
 export interface Comparison {
@@ -13,7 +14,8 @@ export interface Comparison {
 function decode(bytes: Buffer, name: string): PNG {
   try {
     return PNG.sync.read(bytes);
-  } catch {
+  } catch (error) {
+    debugError(error);
     throw new TabwireError('bad_input', `${name} is not a PNG image`, 'write it anew with --update');
   }
 }

@@ -1,7 +1,9 @@
 /** A small app with a login, for the demonstration. */
+
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { nanoid } from 'nanoid';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 
 export const ACCOUNT = { email: 'demo@example.com', password: 'demo-password' };
 export const ORDERS_TITLE = 'Orders · Demo Shop';
@@ -65,7 +67,12 @@ export async function startDemoApp(): Promise<{ url: string; close(): void }> {
       response.writeHead(200, { 'content-type': 'text/html' }).end(signedIn ? ORDERS_PAGE : LOGIN);
     }
   };
-  const server = createServer((request, response) => answer(request, response).catch(() => response.destroy()));
+  const server = createServer((request, response) =>
+    answer(request, response).catch((error) => {
+      debugError(error);
+      response.destroy();
+    }),
+  );
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,

@@ -1,6 +1,8 @@
 /** A throwaway profile with the extension and host installed, and the means to act in it as a person would. */
+
 import { join } from 'node:path';
 import type { CdpClient } from '../../native-host/shared/cdp/client.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { EXTENSION_ID, POPUP_PATH } from '../../native-host/shared/protocol/identity.ts';
 import { LaunchedBrowser, type LaunchOptions } from '../browser/launch.ts';
 import { PATIENCE_MS, until } from '../browser/until.ts';
@@ -60,7 +62,7 @@ export class Surface {
 
   async close(): Promise<void> {
     const { cdp, targetId } = this;
-    await cdp.send('Target.closeTarget', { targetId }).catch(() => {});
+    await cdp.send('Target.closeTarget', { targetId }).catch(debugError);
     await until('a page to close', async () =>
       (await cdp.send('Target.getTargets')).targetInfos.every((it) => it.targetId !== targetId),
     );
@@ -118,7 +120,7 @@ export class Stage {
       await until('the worker to start', () => worker.evaluate('Boolean(globalThis.chrome?.action)'));
       return await worker.evaluate<T>(expression);
     } finally {
-      await worker.cdp.send('Target.detachFromTarget', { sessionId: worker.sessionId }).catch(() => {});
+      await worker.cdp.send('Target.detachFromTarget', { sessionId: worker.sessionId }).catch(debugError);
     }
   }
 

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 
 const USUAL_PORTS: [tool: RegExp, port: number][] = [
   [/\b(vite|svelte-kit|react-router dev)\b/, 5173],
@@ -31,7 +32,8 @@ export async function findDevServer(): Promise<string | undefined> {
   let scripts: Record<string, unknown>;
   try {
     scripts = JSON.parse(readFileSync('package.json', 'utf8').replace(/^\uFEFF/, '')).scripts ?? {};
-  } catch {
+  } catch (error) {
+    debugError(error);
     return undefined;
   }
   for (const port of portsOf(scripts).filter((it) => it < 65_536)) {

@@ -1,6 +1,7 @@
 /** Keeps secrets out of what a run writes, and masks out of what it sends. */
 
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { escapeRegex } from '../../native-host/shared/text/glob.ts';
 import { escapeMarkup } from '../../native-host/shared/text/layout.ts';
 import { MASK } from '../../native-host/shared/text/masking/masking.ts';
 
@@ -50,7 +51,7 @@ export function maskSecrets(text: string, secrets: Iterable<string>): string {
     .sort((a, b) => b.length - a.length)
     .map((secret) => {
       const forms = [...new Set(formsOf(secret))].sort((a, b) => b.length - a.length);
-      const any = `(?:${forms.map((form) => form.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')).join('|')})`;
+      const any = `(?:${forms.map(escapeRegex).join('|')})`;
       return secret.length >= SHORTEST_ANYWHERE
         ? any
         : `(?<![\\w<]|</|&#|\\w[.-]|(?:\\d|\\.\\w+):)${any}(?!\\w|[.:-]\\w)`;

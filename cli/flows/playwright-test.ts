@@ -1,5 +1,7 @@
 /** A recording as a Playwright test. Every value goes in as a JSON literal, so page text stays text. */
+
 import { isTemplate, type Placeholder, type RecordedStep } from '../../native-host/shared/protocol/recorded-step.ts';
+import { globToRegex } from '../../native-host/shared/text/glob.ts';
 import type { Recording } from './recording.ts';
 
 function variable({ name, filter }: Placeholder): string {
@@ -62,12 +64,7 @@ function locatorOf({
 function statementOf({ command, input }: RecordedStep, origin: string): string | undefined {
   const element = locatorOf(input);
   const value = literal(input.value);
-  const address = (pattern: unknown): string =>
-    `new RegExp(${literal(
-      patternOf(pattern)
-        .replace(/[\\^$.+?()[\]{}|]/g, '\\$&')
-        .replaceAll('*', '.*'),
-    )})`;
+  const address = (pattern: unknown): string => `new RegExp(${literal(globToRegex(patternOf(pattern)))})`;
   if (command === 'goto' && isTemplate(input.url))
     return `page.goto(${patternOf(input.url).startsWith('/') && URL.canParse(origin) ? `${literal(new URL(origin).origin)} + ` : ''}${literal(input.url)})`;
   if (command === 'goto')

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { type CommandSpec, namesOf } from '../../native-host/shared/command/catalogue.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { nearest } from '../../native-host/shared/text/nearest.ts';
 import { packageFile } from '../package-files.ts';
@@ -20,7 +21,8 @@ export function allCommands(): CommandSpec[] {
 export function commandsUnder(word: string): CommandSpec[] {
   try {
     return /^[a-z-]+$/.test(word) && word !== 'index' ? read(word) : [];
-  } catch {
+  } catch (error) {
+    debugError(error);
     return [];
   }
 }

@@ -1,5 +1,7 @@
 /** Loaded only when `TABWIRE_DEBUG` is set. */
+
 import { writeSync } from 'node:fs';
+import { stackTraceOf } from '../../native-host/shared/home/stack-trace.ts';
 import { onDebugLine } from '../../native-host/shared/protocol/debug-log.ts';
 import { escapeControls } from '../../native-host/shared/text/layout.ts';
 import { maskText } from '../../native-host/shared/text/masking/masking.ts';
@@ -12,6 +14,10 @@ export function printDebug(line: string): void {
     // The debug log must not fail a command whose stderr is closed or full.
     if (!/^(EPIPE|EAGAIN|EBADF)$/.test((error as NodeJS.ErrnoException).code ?? '')) throw error;
   }
+}
+
+export function printStack(error: unknown): void {
+  printDebug(stackTraceOf(error));
 }
 
 onDebugLine((line) => printDebug(maskText(line)));

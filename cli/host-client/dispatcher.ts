@@ -1,10 +1,6 @@
 import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts';
-import { tabwireHome } from '../../native-host/shared/home/home.ts';
 import type { Caller, Format, Outcome } from '../../native-host/shared/protocol/socket.ts';
-import { parseDuration } from '../../native-host/shared/text/duration.ts';
-import { requireCommand } from './catalogue.ts';
-import { Hosts } from './hosts.ts';
-import { RemoteHosts } from './remote-hosts.ts';
+import type { Hosts } from './hosts.ts';
 
 /** A command with its input, ready to run. */
 export interface CommandRequest {
@@ -20,61 +16,17 @@ export interface CallOptions {
   onDebug?(line: string): void;
 }
 
-/** Where the hosts are: in a home folder, or behind a server. */
-export interface HostLocation {
-  home?: string;
-  url?: string;
-  token?: string;
-}
-
-function isDebugging(): boolean {
-  return !['', '0', 'false'].includes(process.env.TABWIRE_DEBUG ?? '');
-}
-
-/** Runs any command: in this process if it is local, and otherwise in the host of its watcher. */
-export class Dispatcher {
+/** Runs commands. It is an interface because local commands, which `CommandDispatcher` loads, run others in turn. */
+export interface Dispatcher {
   readonly hosts: Hosts;
-
-  constructor(private readonly location: HostLocation = Dispatcher.locationFrom({})) {
-    const { home = tabwireHome(), url, token = '' } = location;
-    this.hosts = url ? new RemoteHosts(home, url, token) : new Hosts(home);
-  }
-
-  /** Fills in from the environment. */
-  static locationFrom({
-    home,
-    url = home ? undefined : process.env.TABWIRE_URL,
-    token = process.env.TABWIRE_TOKEN,
-  }: HostLocation): HostLocation {
-    return { home, url, token };
-  }
-
   /** One with connections of its own. */
-  another(): Dispatcher {
-    return new Dispatcher(this.location);
-  }
-
-  async runNamed(
+  another(): Dispatcher;
+  run(request: CommandRequest, options: CallOptions): Promise<Outcome>;
+  runNamed(
     name: string,
     id: string | undefined,
     input: Record<string, unknown>,
     options: CallOptions,
-  ): Promise<Outcome> {
-    return this.run({ spec: requireCommand(name), id, input }, options);
-  }
-
-  async run(request: CommandRequest, given: CallOptions): Promise<Outcome> {
-    const { spec, id, input } = request;
-    const options = isDebugging() ? { onDebug: (await import('./debug-output.ts')).printDebug, ...given } : given;
-    options.onDebug?.(`command ${spec.name}`);
-    if (spec.scope === 'local' && !(this.hosts.remote && spec.served))
-      return (await import('../commands/local-call.ts')).runLocal(this, request, options);
-    const timeoutMs = input.timeout === undefined ? spec.timeoutMs : parseDuration(input.timeout as string);
-    const { connection, watcher } = await this.hosts.route(id);
-    return connection.call({ command: spec.name, watcher, input, format: options.format }, { ...options, timeoutMs });
-  }
-
-  close(): void {
-    this.hosts.close();
-  }
+  ): Promise<Outcome>;
+  close(): void;
 }

@@ -14,6 +14,7 @@ import {
 } from '../../native-host/shared/protocol/socket.ts';
 import { LONGEST_TIMER_MS } from '../../native-host/shared/text/duration.ts';
 import { LineSplitter } from '../../native-host/shared/text/lines.ts';
+import { tryJson } from '../../native-host/shared/text/try-json.ts';
 
 /** The host keeps each call's deadline. This much later, the host itself counts as stuck. */
 const HOST_GRACE_MS = 3000;
@@ -123,11 +124,8 @@ export class HostConnection {
   }
 
   private receive(line: string): void {
-    let message: HostMessage;
-    try {
-      message = JSON.parse(line);
-      if (typeof message.id !== 'number' && !('error' in message)) throw new Error('no id');
-    } catch {
+    const message = tryJson<HostMessage>(line);
+    if (!message || typeof message !== 'object' || (typeof message.id !== 'number' && !('error' in message))) {
       this.fail(new TabwireError('protocol_error', 'the native host sent a malformed message', 'run `tabwire doctor`'));
       return;
     }

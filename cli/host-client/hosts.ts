@@ -1,4 +1,5 @@
 import { type HostEntry, isRunning, readRegistry, removeEntry } from '../../native-host/shared/home/registry.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { unknownWatcher, watcherEnded } from '../../native-host/shared/protocol/watcher-errors.ts';
 import { HostConnection } from './host-connection.ts';
@@ -33,7 +34,7 @@ export class Hosts {
   /** Undefined if the host is dead. Only a refused connection shows that: a sandbox may hide its process. */
   async connect(entry: HostEntry): Promise<HostConnection | undefined> {
     const kept = this.connections.get(entry.key);
-    const connection = kept && (await kept.catch(() => undefined));
+    const connection = kept && (await kept.catch(debugError));
     if (connection && !connection.closed) return connection;
     // Another call may have reconnected meanwhile.
     if (this.connections.get(entry.key) !== kept) return this.connect(entry);

@@ -1,6 +1,9 @@
 import type { Socket } from 'node:net';
 import type { HostEntry } from '../../native-host/shared/home/registry.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import type { WireError } from '../../native-host/shared/protocol/errors.ts';
 import { badInput, codeOf, fromWireError, TabwireError } from '../../native-host/shared/protocol/errors.ts';
+import { tryJson } from '../../native-host/shared/text/try-json.ts';
 import { HostConnection } from './host-connection.ts';
 import { Hosts, type Route } from './hosts.ts';
 import { quietCaller } from './quiet-caller.ts';
@@ -26,11 +29,9 @@ function upgrade(url: string, token: string): Promise<Socket> {
     asking.on('upgrade', (_, socket) => resolve(socket.setTimeout(0).setNoDelay()));
     asking.on('error', (error) => reject(unreachable(codeOf(error)))).on('timeout', () => asking.destroy());
     asking.on('response', async (response) => {
-      try {
-        reject(fromWireError(JSON.parse(Buffer.concat(await response.toArray()).toString()).error));
-      } catch {
-        reject(unreachable(`HTTP ${response.statusCode}`));
-      }
+      const body = Buffer.concat((await response.toArray().catch(debugError)) ?? []);
+      const error = tryJson<{ error?: WireError }>(body.toString())?.error;
+      reject(error ? fromWireError(error) : unreachable(`HTTP ${response.statusCode}`));
     });
     asking.end();
   });

@@ -1,9 +1,11 @@
 /** What set-up puts in the Tabwire home and in the browsers' folders. */
+
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { makePrivateFolder } from '../../native-host/shared/home/home.ts';
 import { isRunning, readRegistry } from '../../native-host/shared/home/registry.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { EXTENSION_ID, HOST_NAME, VERSION } from '../../native-host/shared/protocol/identity.ts';
 import { fileError, writeAtomically } from '../host-client/files.ts';
@@ -37,7 +39,8 @@ export class Installation {
     try {
       const record = JSON.parse(readFileSync(this.recordPath, 'utf8'));
       return Array.isArray(record.registrations) && Array.isArray(record.allowedIds) ? record : undefined;
-    } catch {
+    } catch (error) {
+      debugError(error);
       return undefined;
     }
   }
@@ -93,7 +96,8 @@ export class Installation {
   private readManifest({ path }: Registration): { path?: string; allowed_origins?: string[] } | undefined {
     try {
       return JSON.parse(readFileSync(path, 'utf8')) ?? undefined;
-    } catch {
+    } catch (error) {
+      debugError(error);
       return undefined;
     }
   }

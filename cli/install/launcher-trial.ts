@@ -35,7 +35,8 @@ export async function tryLauncher(launcher: string): Promise<string> {
     output += bytes;
     try {
       decoder.push(bytes);
-    } catch {
+    } catch (error) {
+      debugError(error);
       stray();
     }
   });

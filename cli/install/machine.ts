@@ -1,7 +1,9 @@
 /** What is installed on this machine. */
+
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { HOST_NAME } from '../../native-host/shared/protocol/identity.ts';
 import { BROWSER_NAMES, BROWSERS, type BrowserName, type Machine, profileFolders, programPaths } from './browsers.ts';
@@ -94,7 +96,8 @@ export function policyError(
     .map((name): Policy => {
       try {
         return JSON.parse(readFileSync(join(folder, name), 'utf8'));
-      } catch {
+      } catch (error) {
+        debugError(error);
         return {};
       }
     });

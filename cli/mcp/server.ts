@@ -12,6 +12,7 @@ import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts'
 import { badInput, toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { VERSION } from '../../native-host/shared/protocol/identity.ts';
 import { lines } from '../../native-host/shared/text/layout.ts';
+import { truncate } from '../../native-host/shared/text/surrogates.ts';
 import { allCommands, requireCommand } from '../host-client/catalogue.ts';
 import type { Dispatcher } from '../host-client/dispatcher.ts';
 import { normaliseKeys } from '../host-client/input-keys.ts';
@@ -34,7 +35,7 @@ function untrusted(text: string): string {
     text.length > SHOWN_CHARS
       ? `\n… ${text.length - SHOWN_CHARS} more characters not shown; narrow the request, or write it to a file with "out"`
       : '';
-  return `<${tag}>\n${text.slice(0, SHOWN_CHARS).replace(/[\ud800-\udbff]$/, '')}\n</${tag}>${cut}`;
+  return `<${tag}>\n${truncate(text, SHOWN_CHARS)}\n</${tag}>${cut}`;
 }
 
 function help(name: string | undefined): string {

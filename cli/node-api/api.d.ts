@@ -1,5 +1,11 @@
-/** The public types. The build puts the real `Inputs`, `Results` and `Items` in place of the import. */
+/** The public types. The build puts the real `Inputs`, `Results` and `Items` in place of those of commands.d.ts. */
+import type { ErrorCode } from '../../native-host/shared/protocol/error-codes.ts';
 import type { Inputs, Items, Results } from './commands.d.ts';
+
+export type { ErrorCode, Inputs, Items, Results };
+
+/** A later version of the host may send a code that this version does not list. */
+type AnyErrorCode = ErrorCode | (string & {});
 
 export interface ConnectOptions {
   /** The default watcher. Otherwise `TABWIRE_ID`, or the only one. */
@@ -20,20 +26,20 @@ export interface CallOptions {
 }
 
 export interface ErrorFields {
-  code: string;
+  code: AnyErrorCode;
   message: string;
   hint: string;
 }
 
 export declare class TabwireError extends Error {
-  readonly code: string;
+  readonly code: AnyErrorCode;
   readonly hint: string;
 }
 
 /** A check that comes out false is no exception: `ok` is false, and `error` says why. */
 export type Answer<Result> = Result & { ok: boolean; error?: ErrorFields };
 
-type Method<Input, Output> =
+export type Method<Input, Output> =
   Record<never, never> extends Input
     ? (input?: Input | string, options?: CallOptions) => Output
     : (input: Input | string, options?: CallOptions) => Output;

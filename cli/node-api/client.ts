@@ -2,7 +2,8 @@ import type { CommandSpec } from '../../native-host/shared/command/catalogue.ts'
 import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import type { Output } from '../../native-host/shared/protocol/socket.ts';
 import { allCommands, requireCommand } from '../host-client/catalogue.ts';
-import { Dispatcher } from '../host-client/dispatcher.ts';
+import { CommandDispatcher } from '../host-client/command-dispatcher.ts';
+import type { Dispatcher } from '../host-client/dispatcher.ts';
 import { camelCase, normaliseKeys } from '../host-client/input-keys.ts';
 import { quietCaller } from '../host-client/quiet-caller.ts';
 import type { Answer, CallOptions, Client, ConnectOptions } from './api.d.ts';
@@ -116,5 +117,5 @@ export async function connect({
   id = process.env.TABWIRE_ID || undefined,
   ...where
 }: ConnectOptions = {}): Promise<Client> {
-  return clientOf(new Dispatcher(Dispatcher.locationFrom(where)), id);
+  return clientOf(new CommandDispatcher(CommandDispatcher.locationFrom(where)), id);
 }

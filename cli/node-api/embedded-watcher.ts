@@ -3,7 +3,7 @@ import { NetworkCapture, summaryOf } from '../../native-host/embed.ts';
 import { tabwireHome } from '../../native-host/shared/home/home.ts';
 import { maskDeep } from '../../native-host/shared/text/masking/masking.ts';
 import { connectHosted, DEFAULT_PORT } from '../browser/hosted.ts';
-import { Dispatcher } from '../host-client/dispatcher.ts';
+import { CommandDispatcher } from '../host-client/command-dispatcher.ts';
 import type { WatcherHandle, WatcherOptions } from './api.d.ts';
 import { clientOf } from './client.ts';
 
@@ -24,7 +24,7 @@ export async function embedWatcher({
     address,
     match: match ? (page) => page.url.includes(url) && page.title.includes(title) : undefined,
   });
-  const client = clientOf(new Dispatcher({ home }), watcher.id);
+  const client = clientOf(new CommandDispatcher({ home }), watcher.id);
   const close = (): Promise<void> => stop().finally(client.close);
   await client.call('watcher config', settings).catch((error) => close().then(() => Promise.reject(error)));
 

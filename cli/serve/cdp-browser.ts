@@ -2,10 +2,12 @@
 
 import type { WebSocket } from 'ws';
 import { cdpErrorOf } from '../../native-host/shared/cdp/policy.ts';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { codeOf } from '../../native-host/shared/protocol/errors.ts';
 import { VERSION } from '../../native-host/shared/protocol/identity.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
+import { tryJson } from '../../native-host/shared/text/try-json.ts';
 import { type HostedTab, SharedTabs } from './shared-tabs.ts';
 import { CONTEXT_ID, type Reply, TabChannel } from './tab-channel.ts';
 
@@ -65,10 +67,8 @@ export class CdpBrowser {
   }
 
   private receive(text: string): void {
-    let message: CdpRequest & { id?: unknown };
-    try {
-      message = JSON.parse(text) ?? {};
-    } catch {
+    const message = tryJson<CdpRequest & { id?: unknown }>(text);
+    if (!message) {
       this.post({ error: { code: -32700, message: 'Message must be valid JSON' } });
       return;
     }
@@ -218,7 +218,11 @@ export class CdpBrowser {
   }
 
   private async attachAutomatically(tab: HostedTab): Promise<void> {
-    if (this.autoAttach === 'page') await this.attachPage(tab, undefined).catch(() => this.tabs.forget(tab));
+    if (this.autoAttach === 'page')
+      await this.attachPage(tab, undefined).catch((error) => {
+        debugError(error);
+        this.tabs.forget(tab);
+      });
     if (this.autoAttach !== 'tab') return;
     this.post({
       method: 'Target.attachedToTarget',

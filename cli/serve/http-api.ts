@@ -5,6 +5,7 @@ import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { badInput, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
 import type { Caller } from '../../native-host/shared/protocol/socket.ts';
+import { tryJson } from '../../native-host/shared/text/try-json.ts';
 import { allCommands, commandNamed } from '../host-client/catalogue.ts';
 import type { Dispatcher } from '../host-client/dispatcher.ts';
 import { normaliseKeys } from '../host-client/input-keys.ts';
@@ -46,12 +47,9 @@ async function readBody(request: IncomingMessage): Promise<Record<string, unknow
     if (size > LIMITS.scriptBytes) throw tooLarge('the request', LIMITS.scriptBytes, 'send less');
     parts.push(part);
   }
-  let body: unknown;
-  try {
-    body = JSON.parse(Buffer.concat(parts).toString() || '{}');
-  } catch {
+  const body = tryJson(Buffer.concat(parts).toString() || '{}');
+  if (body === undefined)
     throw badInput('the body is not valid JSON', 'send an object such as {"js":"document.title"}');
-  }
   if (typeof body === 'object' && body !== null && !Array.isArray(body)) return body as Record<string, unknown>;
   throw badInput('the body is not a JSON object', 'send an object such as {"js":"document.title"}');
 }

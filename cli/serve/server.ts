@@ -6,7 +6,8 @@ import { ClientConnection, type CommandRunner } from '../../native-host/embed.ts
 import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { codeOf, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
-import { Dispatcher } from '../host-client/dispatcher.ts';
+import { CommandDispatcher } from '../host-client/command-dispatcher.ts';
+import type { Dispatcher } from '../host-client/dispatcher.ts';
 import { SOCKET_PATH } from '../host-client/remote-hosts.ts';
 import { CdpBrowser } from './cdp-browser.ts';
 import { answerHttp, noFilesHere, servedCommand, statusOf } from './http-api.ts';
@@ -87,7 +88,7 @@ export async function startServer(options: ServerOptions): Promise<{ port: numbe
   server.maxConnections = LIMITS.clients;
   server.on('connection', (socket) => {
     sockets.add(socket);
-    dispatchers.set(socket, new Dispatcher({ home: options.home }));
+    dispatchers.set(socket, new CommandDispatcher({ home: options.home }));
     socket.on('error', debugError).on('close', () => sockets.delete(socket) && dispatchers.get(socket)?.close());
   });
   server.on('upgrade', (request, duplex, head) => {

@@ -2,7 +2,8 @@ import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import type { SharedTab } from '../../native-host/shared/protocol/relay.ts';
 import { until } from '../browser/until.ts';
-import { Dispatcher } from '../host-client/dispatcher.ts';
+import { CommandDispatcher } from '../host-client/command-dispatcher.ts';
+import type { Dispatcher } from '../host-client/dispatcher.ts';
 import type { HostConnection } from '../host-client/host-connection.ts';
 import { quietCaller } from '../host-client/quiet-caller.ts';
 
@@ -23,7 +24,7 @@ export class SharedTabs {
     home: string,
     private readonly onChange: (tab: HostedTab, change: 'created' | 'changed' | 'destroyed') => Promise<void> | void,
   ) {
-    this.dispatcher = new Dispatcher({ home });
+    this.dispatcher = new CommandDispatcher({ home });
   }
 
   refresh(): Promise<void> {
@@ -73,7 +74,9 @@ export class SharedTabs {
       return (data as { tabs: SharedTab[] }).tabs.map((tab) => ({ ...tab, host }));
     };
     const now = (
-      await Promise.all((await this.dispatcher.hosts.live()).map((host) => ask(host).catch(() => [])))
+      await Promise.all(
+        (await this.dispatcher.hosts.live()).map((host) => ask(host).catch((error) => debugError(error) ?? [])),
+      )
     ).flat();
     for (const [targetId, tab] of this.all) {
       if (!now.some((it) => it.targetId === targetId && it.host === tab.host)) this.forget(tab);

@@ -8,7 +8,7 @@ import { loadConfig } from '../config/load.ts';
 import { commandsUnder } from '../host-client/catalogue.ts';
 import type { Plugin } from '../node-api/api.d.ts';
 import { clientOf } from '../node-api/client.ts';
-import type { RunContext } from './run.ts';
+import type { RunContext } from './run-context.ts';
 import { EXIT } from './terminal.ts';
 
 const LOAD_MS = 10_000;

@@ -1,16 +1,11 @@
+import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { VERSION } from '../../native-host/shared/protocol/identity.ts';
 import { commandsUnder, matchCommand, spelledOut } from '../host-client/catalogue.ts';
-import { Dispatcher } from '../host-client/dispatcher.ts';
+import { CommandDispatcher, isDebugging } from '../host-client/command-dispatcher.ts';
 import { parseArguments, splitLeadingOptions } from './parse.ts';
+import type { RunContext } from './run-context.ts';
 import { isTerminal, STDOUT } from './streams.ts';
 import { EXIT, Terminal } from './terminal.ts';
-
-export interface RunContext {
-  dispatcher: Dispatcher;
-  terminal: Terminal;
-  defaultId?: string;
-  signal?: AbortSignal;
-}
 
 async function answerWithoutCommand(argv: string[], terminal: Terminal): Promise<number> {
   const { helpFor } = await import('./help.ts');
@@ -46,6 +41,8 @@ export async function runWords(argv: string[], context: RunContext): Promise<num
     terminal.outputMode = { json, verbatim: spec.verbatim, streams: spec.streams };
     return terminal.finish(await dispatcher.run(request, { caller: terminal, format: json ? 'json' : 'text', signal }));
   } catch (error) {
+    if (isDebugging() && !(error instanceof TabwireError))
+      (await import('../host-client/debug-output.ts')).printStack(error);
     return terminal.fail(error);
   }
 }
@@ -57,5 +54,9 @@ export function runCommandLine(argv: string[]): Promise<number> {
   terminal.onReaderGone = () => terminal.outputMode.streams && process.exit(EXIT.done);
   // Finding out how to print takes a millisecond, which is free while the host works.
   setImmediate(isTerminal, STDOUT);
-  return runWords(argv, { dispatcher: new Dispatcher(), terminal, defaultId: process.env.TABWIRE_ID || undefined });
+  return runWords(argv, {
+    dispatcher: new CommandDispatcher(),
+    terminal,
+    defaultId: process.env.TABWIRE_ID || undefined,
+  });
 }

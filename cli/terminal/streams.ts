@@ -1,5 +1,7 @@
 /** The standard streams, by descriptor: that starts faster than `process.stdout`, and nothing is lost at exit. */
+
 import { fstatSync, writeSync } from 'node:fs';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { codeOf } from '../../native-host/shared/protocol/errors.ts';
 
 export const STDOUT = 1;
@@ -10,7 +12,8 @@ const terminals: boolean[] = [];
 export function isTerminal(descriptor: number): boolean {
   try {
     terminals[descriptor] ??= fstatSync(descriptor).isCharacterDevice() && require('node:tty').isatty(descriptor);
-  } catch {
+  } catch (error) {
+    debugError(error);
     terminals[descriptor] = false;
   }
   return terminals[descriptor] as boolean;

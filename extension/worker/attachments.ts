@@ -108,7 +108,11 @@ export class Attachments implements AttachmentOwner {
     if (host === this.host) return;
     this.host = host;
     for (const attachment of this.all()) {
-      if (host) attachment.register(host).catch(() => this.endIfClosed(attachment));
+      if (host)
+        attachment.register(host).catch((error) => {
+          debugError(error);
+          return this.endIfClosed(attachment);
+        });
       else attachment.hostLost();
     }
   }

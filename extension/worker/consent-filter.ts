@@ -1,5 +1,7 @@
 /** Holds CDP to what the person has allowed for a tab, whatever the host asks. */
+
 import { type Consent, offSiteRefusal, readOnlyRefusal } from '../../native-host/shared/protocol/consent.ts';
+import { evictOldest } from '../../native-host/shared/protocol/evict.ts';
 import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { isOnSite, siteOfHost } from '../../native-host/shared/text/sites.ts';
 
@@ -74,8 +76,7 @@ export class EventLimiter {
     // The headers of a redirect's steps come apart from them, so after one nothing is taken for the site's own.
     if (url !== undefined && isOnSite(site, url) && !params.redirectResponse) this.ownRequests.add(requestId);
     else if (url !== undefined) this.ownRequests.delete(requestId);
-    if (this.ownRequests.size > REMEMBERED_REQUESTS)
-      this.ownRequests.delete(this.ownRequests.values().next().value as string);
+    evictOldest(this.ownRequests, REMEMBERED_REQUESTS);
     const { associatedCookies = [] } = params as { associatedCookies?: { cookie: { domain: string } }[] };
     const isOwn =
       this.ownRequests.has(requestId) && associatedCookies.every(({ cookie }) => siteOfHost(cookie.domain) === site);

@@ -3,6 +3,7 @@ import { checkCdp } from '../../native-host/shared/cdp/policy.ts';
 import { messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import type { Handlers } from '../../native-host/shared/protocol/peer.ts';
 import type { CdpRequest, ExtensionApi } from '../../native-host/shared/protocol/relay.ts';
+import { tryJson } from '../../native-host/shared/text/try-json.ts';
 import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
 import { inheritsOrigin, navigateFrameItself, navigateToBlank } from './blank-page.ts';
@@ -64,11 +65,8 @@ function navigateWithoutOrigin(attachment: Attachment, { params, sessionId }: Cd
 
 /** Chrome passes on a protocol error as JSON text, and its own errors as prose. */
 function cdpError(text: string): TabwireError {
-  try {
-    const { message, data } = JSON.parse(text);
-    return new TabwireError('cdp_error', data ? `${message}: ${data}` : message, 'try again');
-  } catch {
-    const detached = /^Detached while|^Debugger is not attached|^No tab with|chrome-extension:\/\/ URL/.test(text);
-    return new TabwireError(detached ? 'detached' : 'cdp_error', text, 'try again');
-  }
+  const { message, data } = tryJson<{ message?: string; data?: string }>(text) ?? {};
+  if (message) return new TabwireError('cdp_error', data ? `${message}: ${data}` : message, 'try again');
+  const detached = /^Detached while|^Debugger is not attached|^No tab with|chrome-extension:\/\/ URL/.test(text);
+  return new TabwireError(detached ? 'detached' : 'cdp_error', text, 'try again');
 }

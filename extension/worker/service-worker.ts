@@ -1,4 +1,5 @@
 import browser from 'webextension-polyfill';
+import { onDebugLine } from '../../native-host/shared/protocol/debug-log.ts';
 import { Attachments } from './attachments.ts';
 import { keepBadges, markAttachedTabs } from './badge.ts';
 import { relayEvents } from './event-relay.ts';
@@ -8,6 +9,9 @@ import { keepWorkerAwake } from './offscreen.ts';
 import { followOpenedTabs } from './opened-tabs.ts';
 import { Popups } from './popups.ts';
 import { attachIfAlways } from './standing-consent.ts';
+
+// Shown at the Verbose level of the service worker's DevTools.
+onDebugLine(console.debug);
 
 const link: HostLink = new HostLink(
   () => hostRequestHandlers(attachments),

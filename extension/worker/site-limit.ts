@@ -6,6 +6,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { offSiteRefusal } from '../../native-host/shared/protocol/consent.ts';
 import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { evictOldest } from '../../native-host/shared/protocol/evict.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
 import { isOnSite } from '../../native-host/shared/text/sites.ts';
@@ -28,10 +29,6 @@ const EMBEDDABLE = /^(Script|Stylesheet|Font|Image|Media)$/;
 const REMEMBERED_NAVIGATIONS = 1000;
 
 const hasSite = (url: string | undefined): url is string => /^(blob:)?https?:/.test(url ?? '');
-
-function trim(remembered: Map<string, unknown> | Set<string>, size: number): void {
-  if (remembered.size > size) remembered.delete(remembered.keys().next().value as string);
-}
 
 /** Lasts for one attachment of the debugger. */
 export class SiteLimit {
@@ -77,7 +74,7 @@ export class SiteLimit {
       // A made-up document would run as that site, and a paused response could be read whatever its headers allow.
       if (isHidden || (isElsewhere && (paused.resourceType === 'Document' || paused.responseStatusCode !== undefined)))
         return void sendCommand(target, 'Fetch.continueRequest', { requestId }).catch(debugError);
-      if (isElsewhere) trim(this.pausedElsewhere.set(requestId, request.url), LIMITS.requests);
+      if (isElsewhere) evictOldest(this.pausedElsewhere.set(requestId, request.url), LIMITS.requests);
     }
     if (isHidden && method === 'Debugger.paused') sendCommand(target, 'Debugger.resume').catch(debugError);
     return isHidden ? undefined : this.cookies.limit(this.site, method, { ...params });
@@ -113,12 +110,13 @@ export class SiteLimit {
     switch (method) {
       case 'Page.frameStartedNavigating': {
         const { frameId, url } = params as Protocol.Page.FrameStartedNavigatingEvent;
-        trim(this.navigations.set(frameId, url), REMEMBERED_NAVIGATIONS);
+        evictOldest(this.navigations.set(frameId, url), REMEMBERED_NAVIGATIONS);
         break;
       }
       case 'Network.requestWillBeSent': {
         const { frameId, type, request } = params as Protocol.Network.RequestWillBeSentEvent;
-        if (type === 'Document' && frameId) trim(this.navigations.set(frameId, request.url), REMEMBERED_NAVIGATIONS);
+        if (type === 'Document' && frameId)
+          evictOldest(this.navigations.set(frameId, request.url), REMEMBERED_NAVIGATIONS);
         break;
       }
       case 'Page.frameStoppedLoading': {
@@ -147,7 +145,7 @@ export class SiteLimit {
         const isShared = Object.keys(response.headers).some((name) => /^access-control-allow-origin$/i.test(name));
         const isOwn = !hasSite(response.url) || isOnSite(this.site, response.url);
         if (isOwn || EMBEDDABLE.test(type) || (isShared && type !== 'Document'))
-          trim(this.readableBodies.add(requestId), LIMITS.requests);
+          evictOldest(this.readableBodies.add(requestId), LIMITS.requests);
       }
     }
   }

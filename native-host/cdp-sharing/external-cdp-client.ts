@@ -6,6 +6,7 @@ import type { Method } from '../shared/cdp/types.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { codeOf, TabwireError } from '../shared/protocol/errors.ts';
 import type { CdpRequest } from '../shared/protocol/relay.ts';
+import { globToRegex } from '../shared/text/glob.ts';
 import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
 import { Screencast } from '../watcher/screencast.ts';
@@ -39,15 +40,11 @@ function matches(
   { urlPattern = '*', resourceType, requestStage = 'Request' }: Protocol.Fetch.RequestPattern,
   paused: Protocol.Fetch.RequestPausedEvent,
 ): boolean {
-  const source = urlPattern
-    .replace(/[$^.+()[\]{}|]/g, '\\$&')
-    .replace(/(?<!\\)\?/g, '.')
-    .replace(/(?<!\\)\*+/g, '.*');
   const stage = (paused.responseStatusCode ?? paused.responseErrorReason) === undefined ? 'Request' : 'Response';
   return (
     stage === requestStage &&
     (resourceType ?? paused.resourceType) === paused.resourceType &&
-    new RegExp(`^${source}$`, 's').test(paused.request.url)
+    new RegExp(`^${globToRegex(urlPattern, 'cdp')}$`, 's').test(paused.request.url)
   );
 }
 

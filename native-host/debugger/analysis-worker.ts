@@ -50,7 +50,10 @@ const tasks: Tasks = {
 
 async function answer({ task, files }: { task: keyof Tasks; files: { text: string; url: string }[] }): Promise<void> {
   const results = [];
-  for (const { text, url } of files) results.push(await tasks[task](text, url).catch(() => undefined));
+  // A file that does not parse, or is nested too deeply to, has no result.
+  const skip = (error: unknown): Promise<never> | undefined =>
+    error instanceof SyntaxError || error instanceof RangeError ? undefined : Promise.reject(error);
+  for (const { text, url } of files) results.push(await tasks[task](text, url).catch(skip));
   parentPort?.postMessage(results);
 }
 

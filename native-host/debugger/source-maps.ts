@@ -1,8 +1,10 @@
 /** Turns places in built scripts into those in their sources. Nothing here runs until somebody reads a location. */
 
 import { AnyMap, isIgnored, LEAST_UPPER_BOUND, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
+import { LRUCache } from 'lru-cache';
 import { NetworkCapture } from '../network/network-capture.ts';
 import type { StackFrame } from '../shared/cdp/stacks.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { messageOf } from '../shared/protocol/errors.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
 import { Settings } from '../watcher/settings.ts';
@@ -25,28 +27,30 @@ export interface Mapping {
 }
 
 export class SourceMaps {
-  private readonly byScript = new Map<string, { loading: Promise<LoadedMap>; weight: number }>();
+  private readonly byScript = new LRUCache<string, { loading: Promise<LoadedMap> }>({
+    max: KEPT_MAPS,
+    maxSize: LIMITS.sourceMapChars,
+  });
 
   constructor(private readonly watcher: Watcher) {
     watcher.part(NetworkCapture).events.on('started', ({ url, type }) => {
       if (type !== 'script') return;
       // A dev server gives new content at the same address, and any script may evaluate new modules.
       this.byScript.delete(url);
-      for (const known of this.byScript.keys()) if (!known.startsWith('http')) this.byScript.delete(known);
+      for (const known of [...this.byScript.keys()]) if (!known.startsWith('http')) this.byScript.delete(known);
     });
   }
 
   /** `mapUrl` spares a look at the script. */
   of(scriptUrl: string, mapUrl?: string): Promise<LoadedMap> {
-    let entry = this.byScript.get(scriptUrl);
-    if (!entry) {
-      const own = { weight: 0, loading: Promise.resolve({}) };
-      own.loading = this.load(scriptUrl, mapUrl, own);
-      entry = own;
-    }
-    this.byScript.delete(scriptUrl);
-    this.byScript.set(scriptUrl, entry);
-    return entry.loading;
+    const known = this.byScript.get(scriptUrl);
+    if (known) return known.loading;
+    const loading: Promise<LoadedMap> = this.load(scriptUrl, mapUrl, (size) => {
+      // A map's size is known only once it has come, and the cache weighs an entry only when it is new.
+      if (this.byScript.peek(scriptUrl)?.loading === loading) this.byScript.set(scriptUrl, { loading }, { size });
+    });
+    this.byScript.set(scriptUrl, { loading }, { size: 1 });
+    return loading;
   }
 
   /**
@@ -86,10 +90,14 @@ export class SourceMaps {
     };
   }
 
-  private async load(scriptUrl: string, given: string | undefined, entry: { weight: number }): Promise<LoadedMap> {
+  private async load(scriptUrl: string, given: string | undefined, onSize: (size: number) => void): Promise<LoadedMap> {
     const signal = AbortSignal.timeout(LOAD_MS);
     const named =
-      given ?? (await mapUrlOf(this.watcher, scriptUrl, signal).catch(() => void this.byScript.delete(scriptUrl)));
+      given ??
+      (await mapUrlOf(this.watcher, scriptUrl, signal).catch((error) => {
+        this.byScript.delete(scriptUrl);
+        return debugError(error);
+      }));
     if (!named) return {};
     let text: string;
     const inline = /^data:([^,]*),/.exec(named);
@@ -104,23 +112,14 @@ export class SourceMaps {
     } catch (error) {
       return { problem: `cannot be loaded (${messageOf(error)})` };
     }
-    entry.weight = text.length;
-    this.trim();
+    onSize(text.length || 1);
     try {
       const map = AnyMap(text.replace(/^\uFEFF?(\)\]\}'.*\n)?/, ''), url);
       originalPositionFor(map, { line: 1, column: 0 });
       return { map };
-    } catch {
+    } catch (error) {
+      debugError(error);
       return { problem: 'is not valid' };
-    }
-  }
-
-  private trim(): void {
-    let weight = [...this.byScript.values()].reduce((sum, entry) => sum + entry.weight, 0);
-    for (const [url, entry] of this.byScript) {
-      if (weight <= LIMITS.sourceMapChars && this.byScript.size <= KEPT_MAPS) return;
-      weight -= entry.weight;
-      this.byScript.delete(url);
     }
   }
 }

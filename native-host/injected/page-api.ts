@@ -83,7 +83,8 @@ export function describeRef(ref: number): string {
 export function matchesSelector(ref: number, selector: string): boolean {
   try {
     return elementOf(ref).matches(selector);
-  } catch {
+  } catch (error) {
+    if (!(error instanceof PageError) && (error as Error).name !== 'SyntaxError') throw error;
     return false;
   }
 }

@@ -2,6 +2,7 @@
  * Remembers which fields have been passwords, since a "show" button leaves no trace of that. It runs at the start of
  * every document, so it watches one attribute, and follows added nodes only in a tree that has a password field.
  */
+import { evictOldest } from '../shared/protocol/evict.ts';
 import { WAS_PASSWORD_EVENT } from './marks.ts';
 
 /** How many elements are searched for shadow roots at one time. */
@@ -19,7 +20,7 @@ function remember(field: HTMLInputElement): void {
   if (passwords.has(field)) return;
   passwords.add(field);
   recent.add(field);
-  if (recent.size > 20) recent.delete(recent.values().next().value as HTMLInputElement);
+  evictOldest(recent, 20);
   const root = field.getRootNode();
   if (followed.has(root)) return;
   followed.add(root);

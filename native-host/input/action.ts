@@ -1,6 +1,6 @@
 /** The frame that every action runs in: its turn, its retries and its report. */
 
-import { Mutex } from '../call/mutex.ts';
+import { CallMutex } from '../call/mutex.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { checkElementInput } from '../page/elements/element-input.ts';
 import { type Found, requireNow } from '../page/elements/locate.ts';
@@ -12,7 +12,8 @@ import { type ElementInput, elementFields } from '../shared/command/element-fiel
 import { duration, flag } from '../shared/command/fields.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
-import { capped, indent, lines } from '../shared/text/layout.ts';
+import { capped } from '../shared/text/capped.ts';
+import { indent, lines } from '../shared/text/layout.ts';
 import { isPageChange } from '../watcher/session.ts';
 import type { Attempt, Needs } from './deliver.ts';
 import { type EffectReport, Effects, effectLines } from './effects.ts';
@@ -31,7 +32,7 @@ export interface ActionResult extends EffectReport {
   diff?: string;
 }
 
-class InputMutex extends Mutex {}
+class InputMutex extends CallMutex {}
 
 async function pageTree(call: TabCall): Promise<string> {
   return retryUntilActionable(call, async () =>

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Protocol } from 'devtools-protocol';
 import { lookup } from 'mrmime';
 import { debugError } from '../shared/protocol/debug-log.ts';
+import { codeOf } from '../shared/protocol/errors.ts';
 import { plural } from '../shared/text/layout.ts';
 import type { Pattern } from '../shared/text/pattern.ts';
 import { SHARED } from '../watcher/desired-state.ts';
@@ -76,7 +77,8 @@ function matches(mock: Mock, method: string, url: string): boolean {
     return false;
   try {
     return mock.pattern.test(url);
-  } catch {
+  } catch (error) {
+    if (codeOf(error) !== 'bad_input') throw error;
     mock.tooSlow = true;
     return false;
   }

@@ -2,11 +2,19 @@ import type { Protocol } from 'devtools-protocol';
 import { framesOf } from '../shared/cdp/stacks.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
+import { evictOldest } from '../shared/protocol/evict.ts';
 import { KiB, LIMITS } from '../shared/protocol/limits.ts';
 import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
-import { type Headers, headerOf, isEndless, type RequestRecord, weighHeaders } from './request-record.ts';
+import {
+  type Headers,
+  headerOf,
+  isEndless,
+  type NewRequest,
+  type RequestRecord,
+  weighHeaders,
+} from './request-record.ts';
 import { captureStreams } from './stream-capture.ts';
 
 /** The steps of one request, and the headers as they went over the wire, which Chrome reports apart from them. */
@@ -16,8 +24,6 @@ interface Chain {
   receivedHeaders: Headers[];
   mocked?: boolean;
 }
-
-type NewRequest = Omit<RequestRecord, 'id' | 'weight' | 'pageUrl'>;
 
 const BODY_BUDGET = { maxTotalBufferSize: LIMITS.bodyBufferBytes, maxResourceBufferSize: LIMITS.bodyBytes };
 const REMEMBERED_CHAINS = 2000;
@@ -183,7 +189,7 @@ export class NetworkCapture {
     if (chain) return chain;
     chain = { steps: [], sentHeaders: [], receivedHeaders: [] };
     this.chains.set(requestId, chain);
-    if (this.chains.size > REMEMBERED_CHAINS) this.chains.delete(this.chains.keys().next().value as string);
+    evictOldest(this.chains, REMEMBERED_CHAINS);
     return chain;
   }
 

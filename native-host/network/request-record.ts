@@ -72,3 +72,5 @@ export function weighHeaders(headers: Headers): number {
   for (const name in headers) weight += name.length + (headers[name]?.length ?? 0);
   return weight;
 }
+
+export type NewRequest = Omit<RequestRecord, 'id' | 'weight' | 'pageUrl'>;

@@ -2,14 +2,24 @@
 
 import type { Protocol } from 'devtools-protocol';
 import { debugError } from '../shared/protocol/debug-log.ts';
+import type { Emitter } from '../shared/protocol/emitter.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
+import { truncate } from '../shared/text/surrogates.ts';
 import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { eventStreamParser } from './event-stream.ts';
-import type { NetworkCapture } from './network-capture.ts';
-import type { RequestRecord, StreamMessage } from './request-record.ts';
+import type { NewRequest, RequestRecord, StreamMessage } from './request-record.ts';
 
-export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void {
+/** What this needs of the network capture. */
+interface Requests {
+  requests: RingBuffer<RequestRecord>;
+  open: Map<string, RequestRecord>;
+  events: Emitter<{ started: [record: RequestRecord]; finished: [record: RequestRecord] }>;
+  begin(request: NewRequest): RequestRecord;
+  finish(requestId: string, timestamp: number | undefined, outcome: Partial<RequestRecord>): void;
+}
+
+export function captureStreams({ cdp }: Watcher, network: Requests): void {
   const add = (
     record: RequestRecord | undefined,
     direction: StreamMessage['direction'],
@@ -22,7 +32,7 @@ export function captureStreams({ cdp }: Watcher, network: NetworkCapture): void 
       network.requests.grow(record, -weight),
     );
     const data =
-      whole.length > LIMITS.streamMessageChars ? `${Buffer.from(whole.slice(0, LIMITS.streamMessageChars))}…` : whole;
+      whole.length > LIMITS.streamMessageChars ? `${Buffer.from(truncate(whole, LIMITS.streamMessageChars))}…` : whole;
     network.requests.grow(record, data.length);
     record.messages.push({
       id: record.messages.size + record.messages.dropped + 1,

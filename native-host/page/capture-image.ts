@@ -1,4 +1,4 @@
-import { Mutex } from '../call/mutex.ts';
+import { CallMutex } from '../call/mutex.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { Screencast } from '../watcher/screencast.ts';
@@ -22,7 +22,7 @@ export interface Shot {
 }
 
 /** Chrome changes the page's size for some captures, so two at once would spoil each other. */
-class CaptureTurns extends Mutex {}
+class CaptureTurns extends CallMutex {}
 
 export async function captureImage(call: TabCall, { format = 'png', quality, fullPage, area }: Shot): Promise<Buffer> {
   await call.keepAwake();

@@ -4,8 +4,10 @@ import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
 import serialiserSource from '../injected/serialise.ts?injected';
 import { ConsoleFormat } from '../shared/cdp/console-format.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { LIMITS, MiB, tooLarge } from '../shared/protocol/limits.ts';
+import { isHighSurrogate } from '../shared/text/surrogates.ts';
 import type { Frame } from '../watcher/frame.ts';
 import { objectGroup } from './scripts.ts';
 import { prepareScript } from './user-script.ts';
@@ -59,7 +61,7 @@ export async function evaluate(
     frame.session,
   );
   for (const { objectId } of [response.result, response.exceptionDetails?.exception ?? {}] as { objectId?: string }[]) {
-    if (objectId) call.defer(() => void frame.session.send('Runtime.releaseObject', { objectId }).catch(() => {}));
+    if (objectId) call.defer(() => void frame.session.send('Runtime.releaseObject', { objectId }).catch(debugError));
   }
   const result = resultOrThrow(response);
   return serialised ? decode(call, frame, result) : plainValue(call, frame, result);
@@ -98,7 +100,8 @@ async function readInSlices(call: TabCall, frame: Frame, objectId: string): Prom
     if (!slice) return text;
     call.restartClock();
     // Half of a surrogate pair would not survive the trip, so Chrome's stand-in for it is read again with the next slice.
-    text += slice.length === SLICE_CHARS && /[\ud800-\udbff\ufffd]$/.test(slice.slice(-1)) ? slice.slice(0, -1) : slice;
+    const endsInHalf = slice.endsWith('\ufffd') || isHighSurrogate(slice.charCodeAt(slice.length - 1));
+    text += slice.length === SLICE_CHARS && endsInHalf ? slice.slice(0, -1) : slice;
     bytes += Buffer.byteLength(slice);
     if (bytes > LIMITS.payloadBytes) throw resultTooLarge();
   }

@@ -30,7 +30,7 @@ export async function retryUntilActionable<T>(
       call.waitingFor = { code: code === 'not_yet' ? 'timeout' : code, message, hint };
       const pause = PAUSES_MS[count] ?? 100;
       if (Date.now() - began + pause >= limit) {
-        throw new TabwireError(call.waitingFor.code as string, `${message} (waited ${formatDuration(limit)})`, hint);
+        throw new TabwireError(call.waitingFor.code ?? 'timeout', `${message} (waited ${formatDuration(limit)})`, hint);
       }
       // A try that is cut off could still act, or turn a false check into a time-out.
       call.allowAtLeast(ONE_TRY_MS);

@@ -13,7 +13,9 @@ export class Handle {
   constructor(readonly objectId: string) {}
 }
 
-type RemoteArguments<Args> = { [At in keyof Args]: NonNullable<Args[At]> extends Node ? Handle : Args[At] };
+/** The host has no DOM types, so an injected function's parameter for a node has the type `any` here. */
+type IsNode<Value> = 0 extends 1 & Value ? true : false;
+type RemoteArguments<Args> = { [At in keyof Args]: IsNode<Args[At]> extends true ? Handle : Args[At] };
 type Remote<Api> = {
   [Name in keyof Api]: Api[Name] extends (...args: infer Args) => infer Value
     ? (...args: RemoteArguments<Args> & unknown[]) => Promise<Awaited<Value>>
@@ -36,7 +38,7 @@ export function objectGroup(call: TabCall, { session }: Frame): string {
   groups.set(call, group);
   if (!group.sessions.has(session)) {
     group.sessions.add(session);
-    call.defer(() => void session.send('Runtime.releaseObjectGroup', { objectGroup: group.name }).catch(() => {}));
+    call.defer(() => void session.send('Runtime.releaseObjectGroup', { objectGroup: group.name }).catch(debugError));
   }
   return group.name;
 }

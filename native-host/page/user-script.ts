@@ -9,7 +9,8 @@ export interface PreparedScript {
 function parsed(source: string, allowReturnOutsideFunction: boolean): Program | undefined {
   try {
     return parse(source, { ecmaVersion: 'latest', allowAwaitOutsideFunction: true, allowReturnOutsideFunction });
-  } catch {
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
     return undefined;
   }
 }

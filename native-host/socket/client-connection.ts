@@ -3,8 +3,9 @@ import type { Socket } from 'node:net';
 import { StringDecoder } from 'node:string_decoder';
 import type { Invocation } from '../shared/command/call.ts';
 import type { HostLog } from '../shared/home/host-log.ts';
-import { whereThrown } from '../shared/home/host-log.ts';
+import { stackTraceOf } from '../shared/home/stack-trace.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
+import type { ErrorCode } from '../shared/protocol/error-codes.ts';
 import { TabwireError, toWireError } from '../shared/protocol/errors.ts';
 import { formatBytes, LIMITS, MiB } from '../shared/protocol/limits.ts';
 import type { HostMessage, Outcome, Request } from '../shared/protocol/socket.ts';
@@ -59,7 +60,7 @@ export class ClientConnection {
     return this.calls.size === 0;
   }
 
-  refuse(code: string, message: string, hint: string): void {
+  refuse(code: ErrorCode, message: string, hint: string): void {
     void this.send({ id: null, error: { code, message, hint } });
     this.close();
   }
@@ -132,7 +133,7 @@ export class ClientConnection {
       });
       void this.send({ id, done });
     } catch (error) {
-      if (!(error instanceof TabwireError)) this.host.log.write(`${request.command} failed: ${whereThrown(error)}`);
+      if (!(error instanceof TabwireError)) this.host.log.write(`${request.command} failed: ${stackTraceOf(error)}`);
       void this.send({ id, error: toWireError(error) });
     } finally {
       this.calls.delete(id);

@@ -1,6 +1,7 @@
 import type { WireError } from '../shared/protocol/errors.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
 import { type ClientMessage, SOCKET_PROTOCOL } from '../shared/protocol/socket.ts';
+import { tryJson } from '../shared/text/try-json.ts';
 
 export interface Malformed {
   id: number | null;
@@ -18,12 +19,8 @@ function malformed(id: number | null, message: string): Malformed {
 
 /** Never throws, whatever the line holds. */
 export function parseClientMessage(line: string): ClientMessage | Malformed {
-  let value: unknown;
-  try {
-    value = JSON.parse(line);
-  } catch {
-    return malformed(null, 'a message is not valid JSON');
-  }
+  const value = tryJson(line);
+  if (value === undefined) return malformed(null, 'a message is not valid JSON');
   if (!isRecord(value) || typeof value.id !== 'number') return malformed(null, 'a message has no numeric "id"');
   const { id, protocol, command, watcher, token, input = {}, format = 'json' } = value;
   if (value.cancel === true) return { id, cancel: true };

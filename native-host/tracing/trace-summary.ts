@@ -1,5 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import type { StackFrame } from '../shared/cdp/stacks.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 
 interface TraceEvent {
   name: string;
@@ -37,8 +38,9 @@ export class TraceSummary {
     if (!WANTED.test(line)) return;
     try {
       this.add(JSON.parse(line.replace(/^\{"traceEvents":\[|,$|\],"metadata".*$/g, '')));
-    } catch {
+    } catch (error) {
       // The summary does without it; the file is whole all the same.
+      debugError(error);
     }
   }
 

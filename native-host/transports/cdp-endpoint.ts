@@ -1,5 +1,6 @@
 import WebSocket from 'ws';
 import { CdpClient } from '../shared/cdp/client.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { badInput, messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
 
@@ -15,15 +16,20 @@ function unreachable({ host }: URL, error: unknown): TabwireError {
   );
 }
 
-export async function describeEndpoint(
-  url: URL,
-): Promise<{ Browser: string; 'Protocol-Version': string; webSocketDebuggerUrl: string }> {
+/** What `/json/version` answers. */
+interface Version {
+  Browser: string;
+  'Protocol-Version': string;
+  webSocketDebuggerUrl: string;
+}
+
+export async function describeEndpoint(url: URL): Promise<Version> {
   try {
     const response = await fetch(
       new URL(`${url.pathname.replace(/\/(json\/version)?$/, '')}/json/version${url.search}`, url),
       { signal: AbortSignal.timeout(CONNECT_MS) },
     );
-    const described = await response.json().catch(() => undefined);
+    const described = (await response.json().catch(debugError)) as Version | undefined;
     if (typeof described?.webSocketDebuggerUrl !== 'string')
       throw new Error(`it does not speak CDP (HTTP ${response.status})`);
     return described;

@@ -183,9 +183,10 @@ export class CdpTransport<Watcher extends TabListener> implements Transport<Watc
     );
     if (own) own.watcher.updated({ title: page.title, url: page.url });
     else if (heir)
-      this.attach(Object.assign(heir, { targetId: page.targetId })).catch(() =>
-        this.pageGone(heir, 'Its page has closed'),
-      );
+      this.attach(Object.assign(heir, { targetId: page.targetId })).catch((error) => {
+        debugError(error);
+        this.pageGone(heir, 'Its page has closed');
+      });
     else if (opener) this.watch(page, { prefix: opener.id, opener }).catch(debugError);
   }
 

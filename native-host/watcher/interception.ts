@@ -42,7 +42,8 @@ export class Interception {
     try {
       for (const interceptor of this.interceptors) if (await interceptor.handle(paused, session)) return;
       await session.send('Fetch.continueRequest', { requestId });
-    } catch {
+    } catch (error) {
+      debugError(error);
       await session.send('Fetch.failRequest', { requestId, errorReason: 'Failed' }).catch(debugError);
     }
   }

@@ -6,7 +6,8 @@ import { choice, flag, integer, outFile, pattern, text } from '../../shared/comm
 import { debugError } from '../../shared/protocol/debug-log.ts';
 import { TabwireError } from '../../shared/protocol/errors.ts';
 import { formatBytes } from '../../shared/protocol/limits.ts';
-import { capped, columns, lines, plural, shorten } from '../../shared/text/layout.ts';
+import { capped } from '../../shared/text/capped.ts';
+import { columns, lines, plural, shorten } from '../../shared/text/layout.ts';
 import { maskSource } from '../../shared/text/masking/masking.ts';
 
 const only = { url: text('part', 'Only files with this in their address').optional() };

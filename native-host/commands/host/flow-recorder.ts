@@ -1,6 +1,7 @@
 import { defineHostRequest } from '../../call/define.ts';
 import { FlowRecorder } from '../../flow-recorder/flow-recorder.ts';
 import { text } from '../../shared/command/fields.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
 import { TabwireError } from '../../shared/protocol/errors.ts';
 import type { RecordedStep } from '../../shared/protocol/recorded-step.ts';
 
@@ -21,7 +22,7 @@ export const recordFlow = defineHostRequest({
         'a flow is being recorded in this tab already',
         'stop that one first',
       );
-    const recorder = new FlowRecorder(watcher, (step) => void call.emit(step).catch(() => {}));
+    const recorder = new FlowRecorder(watcher, (step) => void call.emit(step).catch(debugError));
     call.defer(() => recorder.stop());
     await recorder.start();
     recorder.write({ command: 'goto', input: { url: watcher.url } });

@@ -15,6 +15,7 @@ import { duration, flag, text } from '../../shared/command/fields.ts';
 import { badInput, codeOf, messageOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { shorten } from '../../shared/text/layout.ts';
 import { Pattern } from '../../shared/text/pattern.ts';
+import { tryJson } from '../../shared/text/try-json.ts';
 
 const QUIET_MS = 500;
 const LOOK = '`tabwire snapshot` shows what is there';
@@ -90,11 +91,8 @@ export const exists = presence('exists', 'Check that an element is in the page')
 export const visible = presence('visible', 'Check that an element is visible');
 
 function equals(actual: unknown, expected: string): boolean {
-  try {
-    return actual === expected || isDeepStrictEqual(actual, JSON.parse(expected));
-  } catch {
-    return false;
-  }
+  const parsed = tryJson(expected);
+  return actual === expected || (parsed !== undefined && isDeepStrictEqual(actual, parsed));
 }
 
 export const assert = defineCommand({

@@ -8,7 +8,8 @@ import { Refs } from '../../page/elements/refs.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { elementFields, iframeField } from '../../shared/command/element-fields.ts';
 import { choice, flag, integer, text } from '../../shared/command/fields.ts';
-import { capped, columns, indent, lines, plural, shorten } from '../../shared/text/layout.ts';
+import { capped } from '../../shared/text/capped.ts';
+import { columns, indent, lines, plural, shorten } from '../../shared/text/layout.ts';
 import type { Frame } from '../../watcher/frame.ts';
 
 const full = flag('Lift the size cap of 50 KB');

@@ -6,7 +6,9 @@ import { readTitle } from '../../page/title.ts';
 import { elementFields } from '../../shared/command/element-fields.ts';
 import { flag, integer } from '../../shared/command/fields.ts';
 import { debugError } from '../../shared/protocol/debug-log.ts';
-import { capped, lines } from '../../shared/text/layout.ts';
+import { evictOldest } from '../../shared/protocol/evict.ts';
+import { capped } from '../../shared/text/capped.ts';
+import { lines } from '../../shared/text/layout.ts';
 
 const KEPT_BASELINES = 4;
 
@@ -42,7 +44,7 @@ export const snapshot = defineCommand({
     const before = byKind.get(kind);
     byKind.delete(kind);
     byKind.set(kind, tree);
-    if (byKind.size > KEPT_BASELINES) byKind.delete(byKind.keys().next().value as string);
+    evictOldest(byKind, KEPT_BASELINES);
     if (diff && before === undefined)
       call.note('there is no earlier snapshot of this kind, so this is the whole of it');
     const shown = diff && before !== undefined ? await diffLines(before, tree) : tree;

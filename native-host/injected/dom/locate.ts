@@ -57,7 +57,8 @@ export function bySelector(selector: string): Element[] {
     const follow = (scopes: ParentNode[], step: string): Element[] =>
       [...new Set(scopes.flatMap(inOpenTrees))].filter((it) => it.matches(step));
     return steps.reduce<ParentNode[]>(follow, [document]) as Element[];
-  } catch {
+  } catch (error) {
+    if ((error as Error).name !== 'SyntaxError') throw error;
     return [];
   }
 }

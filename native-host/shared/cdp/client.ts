@@ -6,6 +6,7 @@ import { LIMITS } from '../protocol/limits.ts';
 import { PendingCalls } from '../protocol/pending-calls.ts';
 import type { CdpRequest } from '../protocol/relay.ts';
 import { LineSplitter } from '../text/lines.ts';
+import { tryJson } from '../text/try-json.ts';
 import type { Method, Params, Result } from './types.ts';
 
 /** A direct CDP connection to a whole browser, over any transport that carries messages. */
@@ -37,12 +38,10 @@ export class CdpClient {
   }
 
   receive(text: string): void {
-    let message: { id?: number; result?: unknown; error?: { message: string; data?: string } } & CdpRequest;
-    try {
-      message = JSON.parse(text) ?? {};
-    } catch {
-      return;
-    }
+    const message = tryJson<{ id?: number; result?: unknown; error?: { message: string; data?: string } } & CdpRequest>(
+      text,
+    );
+    if (!message) return;
     const { id, result, error } = message;
     if (id === undefined) this.events.emit('event', message);
     else if (!error) this.pending.take(id)?.resolve(result);

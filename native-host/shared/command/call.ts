@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import type { ErrorCode } from '../protocol/error-codes.ts';
 import { TabwireError } from '../protocol/errors.ts';
 import type { Caller, Format, Outcome, Output, WriteOptions } from '../protocol/socket.ts';
 import { formatDuration, LONGEST_TIMER_MS } from '../text/duration.ts';
@@ -27,7 +28,7 @@ export class Call {
   readonly input: Input;
   readonly timeoutMs: number;
   /** What the call is doing, for the error if it runs out of time. */
-  waitingFor?: { message: string; hint: string; code?: string };
+  waitingFor?: { message: string; hint: string; code?: ErrorCode };
   private readonly controller = sharedController();
   private readonly cleanups: (() => void)[] = [];
   private deadline = Number.POSITIVE_INFINITY;

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { ErrorCode } from '../protocol/error-codes.ts';
 import type { WireError } from '../protocol/errors.ts';
 import type { Scope } from './catalogue.ts';
 import { commonFields } from './fields.ts';
@@ -41,7 +42,7 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   /** Present on commands that stream: the text form of one emitted item. */
   itemText?(item: Item, input: InputOf<S>): string;
   /** For checks: says why the result counts as false, which exits with 1, or with 2 if it gives a code. */
-  failure?(result: Result, input: InputOf<S>): (Omit<WireError, 'code'> & { code?: string }) | undefined;
+  failure?(result: Result, input: InputOf<S>): (Omit<WireError, 'code'> & { code?: ErrorCode }) | undefined;
 }
 
 export interface Command<Context = never, Result extends object = object, Item extends object = object>

@@ -1,10 +1,11 @@
 import type { z } from 'zod';
+import type { ErrorCode } from '../protocol/error-codes.ts';
 import { TabwireError } from '../protocol/errors.ts';
 import { suggest } from '../text/nearest.ts';
 import { expectation } from './input.ts';
 
 /** The parser's own message is not passed on: it quotes the text, which may hold a secret. */
-export function parseJson(text: string, name: string, code: string, hint: string): unknown {
+export function parseJson(text: string, name: string, code: ErrorCode, hint: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -39,7 +40,7 @@ export function checkShape<Schema extends z.ZodType>(
   schema: Schema,
   value: unknown,
   name: string,
-  code: string,
+  code: ErrorCode,
   hint: string,
 ): z.output<Schema> {
   const parsed = schema.safeParse(value);

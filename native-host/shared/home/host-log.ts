@@ -1,4 +1,5 @@
 import { appendFileSync, renameSync, statSync } from 'node:fs';
+import { codeOf } from '../protocol/errors.ts';
 import { MiB } from '../protocol/limits.ts';
 import { maskText } from '../text/masking/masking.ts';
 import { hostLogPath, makePrivateFolder } from './home.ts';
@@ -17,13 +18,9 @@ export class HostLog {
       else if (size > ROTATE_AT_BYTES) renameSync(path, `${path}.1`);
       const line = `${new Date().toISOString()} [${process.pid}] ${maskText(text.slice(0, 4000))}\n`;
       appendFileSync(path, line, { mode: 0o600 });
-    } catch {
+    } catch (error) {
+      if (!codeOf(error)) throw error;
       // A full disk is no reason to stop serving tabs.
     }
   }
-}
-
-/** The stack without the message, which may quote a page. */
-export function whereThrown(error: unknown): string {
-  return error instanceof Error ? `${error.name}\n${error.stack?.match(/^ +at .*/gm)?.join('\n')}` : 'unknown error';
 }

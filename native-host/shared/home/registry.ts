@@ -1,6 +1,8 @@
 /** Each host announces itself in a file of its own, so there is no lock and no lost update. */
+
 import { readdirSync, readFileSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { debugError } from '../protocol/debug-log.ts';
 import { codeOf, TabwireError } from '../protocol/errors.ts';
 import type { EndReason } from '../protocol/relay.ts';
 
@@ -76,8 +78,9 @@ export function removeEntry(home: string, { key, socket }: HostEntry): void {
   if (!basename(dirname(socket)).startsWith(SOCKET_FOLDER_PREFIX)) return;
   try {
     rmdirSync(dirname(socket));
-  } catch {
+  } catch (error) {
     // Somebody else has tidied it away.
+    debugError(error);
   }
 }
 

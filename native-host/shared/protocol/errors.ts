@@ -1,5 +1,7 @@
+import type { ErrorCode } from './error-codes.ts';
+
 export interface WireError {
-  code: string;
+  code: ErrorCode;
   message: string;
   hint: string;
 }
@@ -9,7 +11,7 @@ export class TabwireError extends Error {
   override readonly name = 'TabwireError';
 
   constructor(
-    readonly code: string,
+    readonly code: ErrorCode,
     message: string,
     readonly hint: string,
   ) {

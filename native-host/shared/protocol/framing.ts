@@ -1,4 +1,5 @@
 /** Native messaging frames: a 32-bit length in the machine's byte order, then that many bytes of JSON. */
+import { tryJson } from '../text/try-json.ts';
 import { MiB } from './limits.ts';
 
 /** Chrome sends nothing longer. */
@@ -40,14 +41,9 @@ export class FrameDecoder {
   private readBody(length: number): void {
     const text = this.take(length).toString();
     this.bodyBytes = undefined;
-    let message: unknown;
-    try {
-      message = JSON.parse(text);
-    } catch {
-      this.onMalformed('a frame is not valid JSON');
-      return;
-    }
-    this.onMessage(message);
+    const message = tryJson(text);
+    if (message === undefined) this.onMalformed('a frame is not valid JSON');
+    else this.onMessage(message);
   }
 
   private take(count: number): Buffer {

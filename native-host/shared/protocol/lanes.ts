@@ -1,4 +1,5 @@
-import { LineSplitter, sliceEnd } from '../text/lines.ts';
+import { LineSplitter } from '../text/lines.ts';
+import { sliceEnd } from '../text/surrogates.ts';
 import { LIMITS } from './limits.ts';
 
 /** One native message: a piece of a lane's text, or the count of packets received so far. */

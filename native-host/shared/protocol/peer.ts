@@ -1,3 +1,4 @@
+import { tryJson } from '../text/try-json.ts';
 import { fromWireError, messageOf, TabwireError, toWireError, type WireError } from './errors.ts';
 import { Lanes, type Packet } from './lanes.ts';
 import { PendingCalls } from './pending-calls.ts';
@@ -91,11 +92,8 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
   }
 
   private dispatch(lane: number, line: string): void {
-    let message: Message | null;
-    try {
-      message = JSON.parse(line);
-    } catch {
-      // The parser's own message would quote the text, which may hold a secret.
+    const message = tryJson<Message | null>(line);
+    if (message === undefined) {
       this.onProblem('a message is not valid JSON');
       return;
     }

@@ -1,11 +1,12 @@
 /** Helpers for text forms. */
+import { truncate } from './surrogates.ts';
 
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
   return `${count.toLocaleString('en-US')} ${count === 1 ? noun : nouns}`;
 }
 
 export function shorten(text: string, maxChars: number): string {
-  return text.length > maxChars ? `${text.slice(0, maxChars - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
+  return text.length > maxChars ? `${truncate(text, maxChars - 1)}…` : text;
 }
 
 /** Aligned columns. Cells are put on one line, so page text cannot pass for another row. */
@@ -83,21 +84,4 @@ export function escapeMarkdown(text: string): string {
 /** For HTML and XML, in text and in attributes. */
 export function escapeMarkup(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-const SHOWN_BYTES = 50_000;
-
-/** Cuts long output at a line, and says in the last one how to get the rest. */
-export function capped(
-  text: string,
-  full: boolean | undefined,
-  rest = '--full shows everything',
-): { text: string; truncated: boolean } {
-  if (full || Buffer.byteLength(text) <= SHOWN_BYTES) return { text, truncated: false };
-  const start = Buffer.from(text.slice(0, SHOWN_BYTES)).toString('utf8', 0, SHOWN_BYTES - 200);
-  const kept = start.slice(0, start.lastIndexOf('\n') > start.length / 2 ? start.lastIndexOf('\n') : -1);
-  return {
-    text: `${kept}\n… ${plural(text.length - kept.length, 'more character')} not shown; ${rest}`,
-    truncated: true,
-  };
 }

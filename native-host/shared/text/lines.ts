@@ -40,11 +40,3 @@ export class LineSplitter {
     this.onOverflow();
   }
 }
-
-/** The end of a slice of at most `length` that starts at `start` and splits no surrogate pair. */
-export function sliceEnd(text: string, start: number, length: number): number {
-  const end = start + length;
-  if (end >= text.length) return text.length;
-  const last = text.charCodeAt(end - 1);
-  return last >= 0xd800 && last <= 0xdbff ? end - 1 : end;
-}

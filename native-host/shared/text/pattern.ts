@@ -1,6 +1,7 @@
 import { type Context, createContext, Script } from 'node:vm';
 import { badInput, codeOf, messageOf } from '../protocol/errors.ts';
 import { LIMITS } from '../protocol/limits.ts';
+import { globToRegex } from './glob.ts';
 import { regexLiteral } from './regex-literal.ts';
 
 let sandbox: { context: Context; script: Script } | undefined;
@@ -23,7 +24,7 @@ export class Pattern {
     const { source: inner = '', flags = '' } = regexLiteral(given) ?? {};
     // A path such as /orders/ or /admin/ui is far likelier than a regular expression without any special character.
     if (/[\\^$+(|[]/.test(inner) || flags === 'i' || (flags && /\.[*?]/.test(inner))) return new Pattern(given);
-    const source = given.replace(/[\\^$.+?()[\]{}|]/g, '\\$&').replace(/\*+/g, '.*');
+    const source = globToRegex(given);
     return new Pattern(`/${given.includes('*') ? `${source.replace(/^\.\*/, '')}$` : source || '(?:)'}/s`);
   }
 

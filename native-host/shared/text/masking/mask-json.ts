@@ -1,3 +1,4 @@
+import { tryJson } from '../try-json.ts';
 import { holdsSecret, MASK, suspicionOf } from './secret-fields.ts';
 
 const JSON_KEY = /"((?:[^"\\]|\\.){1,80})"\s*:\s*/g;
@@ -63,16 +64,11 @@ export function maskJson(text: string): string {
 }
 
 function maskQuotedJson(literal: string): string {
-  for (const whole of [literal, `${literal}"`]) {
-    try {
-      const inner: string = JSON.parse(whole);
-      const masked = maskJson(inner);
-      return masked === inner ? literal : JSON.stringify(masked);
-    } catch {
-      // It may only lack its closing quote.
-    }
-  }
-  return literal;
+  // It may lack only its closing quote.
+  const inner = tryJson<string>(literal) ?? tryJson<string>(`${literal}"`);
+  if (inner === undefined) return literal;
+  const masked = maskJson(inner);
+  return masked === inner ? literal : JSON.stringify(masked);
 }
 
 const NAMING = /\b(?:name|key|field|id|header)["']?\s*:\s*["']([^"'\\]{1,80})["']/gi;

@@ -75,7 +75,8 @@ function addressAround(text: string, from: number, to: number): string {
 export function decoded(text: string): string {
   try {
     return text.includes('%') ? decodeURIComponent(text) : text;
-  } catch {
+  } catch (error) {
+    if (!(error instanceof URIError)) throw error;
     // It was cut short inside an escape, or is not UTF-8.
     return text.replace(/%([2-7][\da-f])/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
   }
