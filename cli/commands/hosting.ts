@@ -21,7 +21,7 @@ export async function exportedFrom(call: LocalCall, id: string): Promise<Buffer>
   return Buffer.from(JSON.stringify(await call.invoke('auth export-state', id, {})));
 }
 
-export interface Opening {
+export interface OpenOptions {
   url?: string;
   authState?: string;
   authFrom?: string;
@@ -31,7 +31,7 @@ export interface Opening {
 /** Reads the login before any browser is started for it. Returns the step that opens the page. */
 export async function planOpening(
   call: LocalCall,
-  { url, authState, authFrom, profile }: Opening,
+  { url, authState, authFrom, profile }: OpenOptions,
 ): Promise<(id: string) => Promise<unknown>> {
   if (authState !== undefined && authFrom !== undefined)
     throw badInput('--auth-state and --auth-from exclude each other', 'use one');

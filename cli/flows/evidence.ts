@@ -9,7 +9,7 @@ import type { Flow } from './flow.ts';
 import type { StepResult } from './runner.ts';
 import type { Variables } from './variables.ts';
 
-export interface Scene {
+export interface FailureContext {
   id: string | undefined;
   flow: Flow;
   variables: Variables;
@@ -51,7 +51,7 @@ function maskFile(name: string, content: string, variables: Variables): string {
 export async function gatherEvidence(
   call: LocalCall,
   root: string,
-  { id, flow, variables, steps, startedAt, reproduce }: Scene,
+  { id, flow, variables, steps, startedAt, reproduce }: FailureContext,
 ): Promise<string> {
   const folder = join(root, stampedName(basename(flow.file).replace(/\.ya?ml$/, ''), '').slice(0, -1));
   mkdirSync(folder, { recursive: true, mode: 0o700 });

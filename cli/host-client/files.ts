@@ -44,7 +44,7 @@ export function readInputFile(path: string): Buffer {
   }
 }
 
-interface Draft {
+interface PendingFile {
   descriptor: number;
   /** Absent for a device or pipe, which is written directly. */
   move?: { from: string; to: string };
@@ -52,7 +52,7 @@ interface Draft {
 
 let drafted = 0;
 
-function openDraft(path: string, secret: boolean): Draft {
+function openDraft(path: string, secret: boolean): PendingFile {
   const existing = statSync(path, { throwIfNoEntry: false });
   if (existing && !existing.isFile()) return { descriptor: openSync(path, 'w') };
   const to = existing ? realpathSync(path) : path;
@@ -64,7 +64,7 @@ function openDraft(path: string, secret: boolean): Draft {
 
 /** Writes files atomically: each appears under its name only when it is whole. */
 export class FileWriter {
-  private readonly drafts = new Map<string, Draft>();
+  private readonly drafts = new Map<string, PendingFile>();
 
   write(path: string, data: Buffer | string, { secret = false, partial }: WriteOptions = {}): string {
     const absolute = resolve(path);

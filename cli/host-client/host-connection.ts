@@ -19,20 +19,20 @@ import { tryJson } from '../../native-host/shared/text/try-json.ts';
 /** The host keeps each call's deadline. This much later, the host itself counts as stuck. */
 const HOST_GRACE_MS = 3000;
 
-export interface Sending {
+export interface SendOptions {
   caller: Caller;
   timeoutMs: number;
   signal?: AbortSignal;
   onDebug?(line: string): void;
 }
 
-interface Pending extends Sending {
+interface Pending extends SendOptions {
   resolve(outcome: Outcome): void;
   reject(error: unknown): void;
   timer?: NodeJS.Timeout;
 }
 
-export type Opening = Pick<Request, 'command' | 'watcher' | 'input' | 'format'>;
+export type CallRequest = Pick<Request, 'command' | 'watcher' | 'input' | 'format'>;
 
 /** A client's socket to one host, shared by all of its calls. */
 export class HostConnection {
@@ -64,7 +64,7 @@ export class HostConnection {
     });
   }
 
-  call(request: Opening, sending: Sending): Promise<Outcome> {
+  call(request: CallRequest, sending: SendOptions): Promise<Outcome> {
     if (this.closed) return Promise.reject(hostLost());
     const id = ++this.lastId;
     const cancel = (): void => {

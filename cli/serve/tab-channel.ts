@@ -8,7 +8,7 @@ export type Reply = { result?: unknown; error?: { code: number; message: string 
 
 const ASK_MS = 30_000;
 
-/** One CDP session on a tab: a guest in that tab's host. Its children's session ids start with its own. */
+/** One CDP session on a tab: a client in that tab's host. Its children's session ids start with its own. */
 export class TabChannel {
   readonly sessionId = nanoid().replace(/[-_]/g, '0');
   /** Resolves with true when the tab is lost, and with false when the channel is closed. */

@@ -3,7 +3,7 @@ import { type CommandSpec, flagOf } from '../../native-host/shared/command/catal
 import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import { fieldOf, flagUsage } from './usage.ts';
 
-export interface Split {
+export interface ParsedWords {
   options: Record<string, unknown> & { json?: boolean; help?: boolean; id?: string };
   positionals: string[];
 }
@@ -27,7 +27,7 @@ function parserOf(spec: CommandSpec): Command {
   return parser;
 }
 
-export function splitOptions(spec: CommandSpec, argv: string[]): Split {
+export function splitOptions(spec: CommandSpec, argv: string[]): ParsedWords {
   const parser = parserOf(spec);
   try {
     parser.parse(argv, { from: 'user' });

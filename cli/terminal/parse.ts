@@ -1,10 +1,10 @@
 import { type CommandSpec, flagOf } from '../../native-host/shared/command/catalogue.ts';
 import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import type { CommandRequest } from '../host-client/dispatcher.ts';
-import type { Split } from './options.ts';
+import type { ParsedWords } from './options.ts';
 import { fieldOf, usageOf } from './usage.ts';
 
-export interface Surroundings {
+export interface ParseContext {
   /** From `TABWIRE_ID`, or from a batch. */
   defaultId?: string;
   isWatcher(id: string): Promise<boolean>;
@@ -29,8 +29,8 @@ export function splitLeadingOptions(argv: string[]): { words: string[]; leading:
  * Loading the option parser takes a tenth of a short command's time. This takes the command lines that have only
  * `--flag` and `--flag value` in them, and leaves every other form, and every error, to that.
  */
-export function splitPlain(spec: CommandSpec, argv: string[]): Split | undefined {
-  const split: Split = { options: {}, positionals: [] };
+export function splitPlain(spec: CommandSpec, argv: string[]): ParsedWords | undefined {
+  const split: ParsedWords = { options: {}, positionals: [] };
   for (let at = 0; at < argv.length; at++) {
     const word = argv[at] as string;
     const field = word === '--json' ? JSON_FIELD : spec.fields.find(({ key }) => flagOf(key) === word);
@@ -43,7 +43,7 @@ export function splitPlain(spec: CommandSpec, argv: string[]): Split | undefined
   return split;
 }
 
-export async function parseArguments(spec: CommandSpec, argv: string[], surroundings: Surroundings): Promise<Parsed> {
+export async function parseArguments(spec: CommandSpec, argv: string[], surroundings: ParseContext): Promise<Parsed> {
   const { options, positionals } = splitPlain(spec, argv) ?? (await import('./options.ts')).splitOptions(spec, argv);
   const { json = false, help = false, ...input } = options;
   if (help) return { spec, input, json, help };
@@ -58,7 +58,7 @@ async function placePositionals(
   spec: CommandSpec,
   values: string[],
   input: Record<string, unknown>,
-  surroundings: Surroundings,
+  surroundings: ParseContext,
 ): Promise<void> {
   const open = spec.args.filter((key) => {
     const field = fieldOf(spec, key);

@@ -17,7 +17,7 @@ export function inheritsOrigin({ method, params }: CdpRequest): boolean {
   return method === 'Page.navigate' && /^(about|data):/i.test(String((params as { url?: unknown }).url));
 }
 
-/** Takes the tab's top frame to about:blank, with an opaque origin. Answers as `Page.navigate` does. */
+/** Takes the tab's top frame to about:blank, with an opaque origin. Returns what `Page.navigate` does. */
 export async function navigateToBlank(tabId: number, url: string): Promise<Protocol.Page.NavigateResponse> {
   const first = await sendCommand({ tabId }, 'Page.navigate', { url: ERROR_PAGE_URL });
   // The page asked whether to leave, and the answer was no.

@@ -1,7 +1,7 @@
 import type { TabCall } from './tab-call.ts';
 
 /**
- * Emits what `next` has to give until the stream ends or `limit` items are out. `next` answers with undefined when it
+ * Emits what `next` has to give until the stream ends or `limit` items are out. `next` returns undefined when it
  * has nothing, and is asked again when the watcher changes. Pulling at the client's pace means that a slow client
  * makes the host hold nothing more.
  */

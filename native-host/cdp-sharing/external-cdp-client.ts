@@ -20,7 +20,7 @@ export type ExternalCdpMessage =
 // biome-ignore lint/suspicious/noExplicitAny: the parameters of any method
 type Params = any;
 
-/** What the guest has switched on in one session. */
+/** What the client has switched on in one session. */
 interface View {
   domains: Set<string>;
   autoAttach?: boolean;
@@ -86,7 +86,7 @@ export class ExternalCdpClient implements Interceptor {
     return true;
   }
 
-  /** Takes back whatever this guest has changed. */
+  /** Takes back whatever this client has changed. */
   leave(): void {
     this.watcher.part(ExternalCdpClients).all.delete(this.key);
     for (const release of this.leaving) release();
@@ -134,7 +134,7 @@ export class ExternalCdpClient implements Interceptor {
       view.domains.add(domain);
       return WATCHERS_DOMAINS.has(domain) ? {} : send();
     }
-    // Behind what the guest has asked already, as Chrome's own announcement would be: it needs the frames first.
+    // Behind what the client has asked already, as Chrome's own announcement would be: it needs the frames first.
     await session.send('Runtime.getIsolateId');
     await new Promise(setImmediate);
     view.domains.add(domain);
@@ -154,7 +154,7 @@ export class ExternalCdpClient implements Interceptor {
 
   private othersIn(session: Session): View[] {
     return [...this.watcher.part(ExternalCdpClients).all.values()].flatMap(
-      (guest) => (guest !== this && guest.views.get(session)) || [],
+      (client) => (client !== this && client.views.get(session)) || [],
     );
   }
 

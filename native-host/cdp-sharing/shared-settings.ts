@@ -4,7 +4,7 @@ import type { CdpRequest } from '../shared/protocol/relay.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 
-/** For each such method: how to undo it, and the watcher's own setting that goes before a guest's. */
+/** For each such method: how to undo it, and the watcher's own setting that goes before a client's. */
 const SETTINGS: Record<string, { undo?: object | string; key?: string }> = {
   'Emulation.setDeviceMetricsOverride': { undo: 'Emulation.clearDeviceMetricsOverride', key: SHARED.size },
   'Emulation.clearDeviceMetricsOverride': { key: SHARED.size },
@@ -41,7 +41,7 @@ export function isSetting(method: string): boolean {
   return method in SETTINGS || /^(Emulation\.|Page\.(add|remove)Script|Runtime\.(add|remove)Binding)/.test(method);
 }
 
-/** What takes a guest's command back when it leaves. Two guests that made the same setting get the same `name`. */
+/** What takes a client's command back when it leaves. Two clients that made the same setting get the same `name`. */
 export function undoOf(
   method: string,
   params: { name?: string },

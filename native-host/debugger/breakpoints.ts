@@ -15,7 +15,7 @@ export interface Breakpoint {
 }
 
 /** Where a breakpoint is in one built script, counting from 0. */
-interface Spot {
+interface ScriptLocation {
   lineNumber: number;
   columnNumber: number;
 }
@@ -24,12 +24,12 @@ interface Placed {
   breakpoint: Breakpoint;
   isOriginal: boolean;
   /** By the script's address. Chrome makes its id of the place, so it is the same in every session. */
-  spots: Map<string, Spot & { chromeId?: string }>;
+  spots: Map<string, ScriptLocation & { chromeId?: string }>;
 }
 
 const keyOf = ({ id }: Breakpoint, url: string): string => `breakpoint ${id} ${url}`;
 
-function spotIn(map: TraceMap, { file, line, column = 1 }: Breakpoint): Spot | undefined {
+function spotIn(map: TraceMap, { file, line, column = 1 }: Breakpoint): ScriptLocation | undefined {
   const source = map.resolvedSources.find((url) => pathOf(url) === pathOf(file));
   const [first] = source
     ? allGeneratedPositionsFor(map, { source, line, column: column - 1, bias: LEAST_UPPER_BOUND })
@@ -94,7 +94,7 @@ export class Breakpoints {
   }
 
   /** Returns whether there is code at the new spot. */
-  private async move({ breakpoint, spots }: Placed, url: string, spot: Spot | undefined): Promise<boolean> {
+  private async move({ breakpoint, spots }: Placed, url: string, spot: ScriptLocation | undefined): Promise<boolean> {
     const { desired } = this.watcher;
     const breakpointId = spots.get(url)?.chromeId ?? '';
     spots.delete(url);
@@ -102,7 +102,7 @@ export class Breakpoints {
       session.send('Debugger.removeBreakpoint', { breakpointId }).catch(debugError),
     );
     if (!spot) return removed.then(() => false);
-    const kept: Spot & { chromeId?: string } = { ...spot };
+    const kept: ScriptLocation & { chromeId?: string } = { ...spot };
     let bound = false;
     spots.set(url, kept);
     const set = async (session: Session): Promise<void> => {

@@ -9,7 +9,7 @@ import { adoptRoots, descendants, focusedElement, shadowOf } from './dom/tree.ts
 import { isSecretField } from './dom/values.ts';
 import { fieldOf, focusOn, planFill } from './input/fields.ts';
 import { arm, type InputKind } from './input/guard.ts';
-import { type Aiming, aim, type Point } from './input/hit-test.ts';
+import { type AimOptions, aim, type Point } from './input/hit-test.ts';
 import { PageError } from './page-error.ts';
 
 export { markCandidates, markListening, takeListenerCandidates } from './dom/listening.ts';
@@ -24,7 +24,7 @@ export { attributeOf, currentValue, domTree, htmlOf, infoOf, tableOf, textOf } f
 export { coverSecrets, stage, uncoverSecrets, unstage } from './read/screenshot-setup.ts';
 export { snapshot } from './read/snapshot.ts';
 
-export interface Preparing extends Aiming {
+export interface PrepareOptions extends AimOptions {
   guard?: InputKind;
   caret?: 'all' | 'end' | 'keep';
   /** The value that is to be filled in, for a search to plan that as well. */
@@ -37,13 +37,13 @@ export interface Prepared {
 }
 
 /** What a search has done beyond finding its element. */
-export interface Ahead {
+export interface EarlyPreparation {
   plan?: ReturnType<typeof planFill>;
   prepared?: Prepared;
 }
 
 /** Waits for nothing: either the element is ready for input now, or this says why not. */
-export async function prepare(ref: number, preparing: Preparing): Promise<Prepared> {
+export async function prepare(ref: number, preparing: PrepareOptions): Promise<Prepared> {
   const { guard, caret, force } = preparing;
   const element = caret === 'end' ? fieldOf(elementOf(ref)) : elementOf(ref);
   const description = describe(element);
@@ -57,8 +57,8 @@ export async function prepare(ref: number, preparing: Preparing): Promise<Prepar
 export async function findAndPrepare(
   query: Query,
   rootsKnown: boolean,
-  preparing: Preparing,
-): Promise<Matches & Ahead> {
+  preparing: PrepareOptions,
+): Promise<Matches & EarlyPreparation> {
   const found = find(query, rootsKnown);
   const [only, another] = found.matches;
   if (!only || another) return found;

@@ -15,7 +15,7 @@ import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { capped } from '../shared/text/capped.ts';
 import { indent, lines } from '../shared/text/layout.ts';
 import { isPageChange } from '../watcher/session.ts';
-import type { Attempt, Needs } from './deliver.ts';
+import type { Attempt, InputRequirements } from './deliver.ts';
 import { type EffectReport, Effects, effectLines } from './effects.ts';
 
 export const actionFields = {
@@ -93,7 +93,7 @@ export function onElements(
   call: TabCall,
   input: ActionInput & ElementInput,
   work: (attempt: Attempt) => Promise<unknown>,
-  needs?: Needs,
+  needs?: InputRequirements,
 ): Promise<ActionResult> {
   checkElementInput(input);
   const { force } = input;

@@ -2,7 +2,7 @@
 
 import type { TabCall } from '../call/tab-call.ts';
 import type { Point } from '../injected/input/hit-test.ts';
-import type { Prepared, Preparing } from '../injected/page-api.ts';
+import type { Prepared, PrepareOptions } from '../injected/page-api.ts';
 import { inViewport } from '../page/elements/geometry.ts';
 import type { Found } from '../page/elements/locate.ts';
 import { pageIn } from '../page/elements/page-api.ts';
@@ -21,7 +21,7 @@ export interface Attempt {
   force?: boolean;
 }
 
-export type Needs = Omit<Preparing, 'attempt' | 'force'>;
+export type InputRequirements = Omit<PrepareOptions, 'attempt' | 'force'>;
 
 function ancestorsOf(call: TabCall, { parentId }: Frame): Frame[] {
   const parent = call.watcher.frames.get(parentId);
@@ -29,7 +29,10 @@ function ancestorsOf(call: TabCall, { parentId }: Frame): Frame[] {
 }
 
 /** Checks that the element can take input now, and returns where, in the tab's viewport. */
-export async function ready({ call, found, attempt, force }: Attempt, needs: Needs = {}): Promise<Prepared> {
+export async function ready(
+  { call, found, attempt, force }: Attempt,
+  needs: InputRequirements = {},
+): Promise<Prepared> {
   const { point, description } =
     found.prepared ?? (await pageIn(call, found.frame).prepare(found.ref, { ...needs, attempt, force }));
   found.description = description;
@@ -37,7 +40,11 @@ export async function ready({ call, found, attempt, force }: Attempt, needs: Nee
 }
 
 /** Sends input under guard. Input that went astray was swallowed, so that failure is one to try again. */
-export async function deliver(attempt: Attempt, needs: Needs, send: (point: Point) => Promise<unknown>): Promise<void> {
+export async function deliver(
+  attempt: Attempt,
+  needs: InputRequirements,
+  send: (point: Point) => Promise<unknown>,
+): Promise<void> {
   const { call, effects, found, force } = attempt;
   const { frame } = found;
   const page = pageIn(call, frame);

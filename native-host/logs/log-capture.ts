@@ -4,14 +4,14 @@ import { framesOf, parseStack, type StackFrame } from '../shared/cdp/stacks.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
-import { RingBuffer, type Weighed } from '../watcher/ring-buffer.ts';
+import { RingBuffer, type WeightedItem } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 
 export const LEVELS = ['debug', 'log', 'info', 'warning', 'error'] as const;
 export type Level = (typeof LEVELS)[number];
 
-export interface LogRecord extends Weighed {
+export interface LogRecord extends WeightedItem {
   time: number;
   level: Level;
   /** `console`, `exception`, or the part of the browser that spoke: `network`, `security`, … */

@@ -12,7 +12,7 @@ import { entryText, foldRepeats } from './log-view.ts';
 const KEPT_FILES = 5;
 
 /** One document's share of the log. Its file is made with its first entry. */
-interface Chapter {
+interface LogFile {
   afterId: number;
   url: string;
   path?: string;
@@ -20,7 +20,7 @@ interface Chapter {
 
 /** Copies the log to files, behind the capture and never in its way. */
 export class LogFiles {
-  private chapters: Chapter[] = [];
+  private logFiles: LogFile[] = [];
   private written = 0;
   private busy = false;
 
@@ -30,14 +30,14 @@ export class LogFiles {
     logs.events.on('entry', () => void this.catchUp());
     events.on('navigated', ({ parentId, url }, newDocument) => {
       if (!parentId && newDocument)
-        this.chapters = [...this.chapters.slice(-KEPT_FILES * 10), { afterId: logs.lastId, url }];
+        this.logFiles = [...this.logFiles.slice(-KEPT_FILES * 10), { afterId: logs.lastId, url }];
     });
   }
 
   /** Starts a new file with the next entry. */
   restart(): void {
     this.written = this.watcher.part(LogCapture).lastId;
-    this.chapters = [{ afterId: this.written, url: this.watcher.url }];
+    this.logFiles = [{ afterId: this.written, url: this.watcher.url }];
   }
 
   private async catchUp(): Promise<void> {
@@ -56,8 +56,8 @@ export class LogFiles {
 
   private async writeSome(folder: string): Promise<void> {
     const { watcher } = this;
-    const chapter = this.chapters.findLast(({ afterId }) => afterId <= this.written) ?? (this.chapters[0] as Chapter);
-    const end = this.chapters.find(({ afterId }) => afterId > this.written)?.afterId ?? watcher.part(LogCapture).lastId;
+    const logFile = this.logFiles.findLast(({ afterId }) => afterId <= this.written) ?? (this.logFiles[0] as LogFile);
+    const end = this.logFiles.find(({ afterId }) => afterId > this.written)?.afterId ?? watcher.part(LogCapture).lastId;
     const records = watcher
       .part(LogCapture)
       .entries.after(this.written, 2000)
@@ -65,17 +65,17 @@ export class LogFiles {
     this.written = records.at(-1)?.id ?? end;
     if (records.length === 0) return;
     const lines = (await mappedEntries(watcher, foldRepeats(records), { full: true })).map(entryText);
-    const isNew = !chapter.path;
+    const isNew = !logFile.path;
     if (isNew)
       lines.unshift(
         `# Tabwire log of ${watcher.id}`,
-        `# Page: ${chapter.url}`,
+        `# Page: ${logFile.url}`,
         `# Browser: ${watcher.host.browser}`,
         `# Started: ${new Date().toISOString()}`,
       );
-    chapter.path ??= join(folder, stampedName(watcher.id, 'log'));
+    logFile.path ??= join(folder, stampedName(watcher.id, 'log'));
     await mkdir(folder, { recursive: true });
-    await appendFile(chapter.path, `${escapeControls(maskText(lines.join('\n')))}\n`, { mode: 0o600 });
+    await appendFile(logFile.path, `${escapeControls(maskText(lines.join('\n')))}\n`, { mode: 0o600 });
     watcher.alterations.delete('log files');
     if (!isNew) return;
     const own = (await readdir(folder)).filter(

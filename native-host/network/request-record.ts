@@ -1,12 +1,12 @@
 import type { Protocol } from 'devtools-protocol';
 import type { StackFrame } from '../shared/cdp/stacks.ts';
-import type { RingBuffer, Weighed } from '../watcher/ring-buffer.ts';
+import type { RingBuffer, WeightedItem } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 
 export type Headers = Record<string, string>;
 
 /** A WebSocket frame or a server-sent event. */
-export interface StreamMessage extends Weighed {
+export interface StreamMessage extends WeightedItem {
   time: number;
   direction: 'sent' | 'received';
   /** `text`, `binary` (base64) or the name of the event. */
@@ -15,7 +15,7 @@ export interface StreamMessage extends Weighed {
 }
 
 /** One request and its response. Each step of a redirect is a record of its own. */
-export interface RequestRecord extends Weighed {
+export interface RequestRecord extends WeightedItem {
   requestId: string;
   session: Session;
   frameId?: string;

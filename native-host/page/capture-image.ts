@@ -13,7 +13,7 @@ export interface Area {
   height: number;
 }
 
-export interface Shot {
+export interface CaptureOptions {
   format?: ImageFormat;
   quality?: number;
   fullPage?: boolean;
@@ -22,11 +22,14 @@ export interface Shot {
 }
 
 /** Chrome changes the page's size for some captures, so two at once would spoil each other. */
-class CaptureTurns extends CallMutex {}
+class CaptureMutex extends CallMutex {}
 
-export async function captureImage(call: TabCall, { format = 'png', quality, fullPage, area }: Shot): Promise<Buffer> {
+export async function captureImage(
+  call: TabCall,
+  { format = 'png', quality, fullPage, area }: CaptureOptions,
+): Promise<Buffer> {
   await call.keepAwake();
-  const done = await call.watcher.part(CaptureTurns).take(call, "the tab's screen");
+  const done = await call.watcher.part(CaptureMutex).take(call, "the tab's screen");
   const release = call.watcher.part(Screencast).hold();
   call.defer(release);
   let clip: Area | undefined;

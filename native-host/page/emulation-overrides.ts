@@ -1,14 +1,14 @@
 import type { TabCall } from '../call/tab-call.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { badInput, codeOf, messageOf } from '../shared/protocol/errors.ts';
-import type { Apply, Reach } from '../watcher/desired-state.ts';
+import type { Apply, SessionScope } from '../watcher/desired-state.ts';
 
 /** One thing that can be emulated: how to put a value in force, and, given none, how to take it away. */
 export interface Override<Values> {
   /** Its name in the watcher's desired state. */
   key: string;
   fields: (keyof Values)[];
-  reach: Reach;
+  reach: SessionScope;
   apply(values: Partial<Values> | undefined): Apply;
 }
 

@@ -17,14 +17,14 @@ export const waitField = {
   waitUntil: choice(['load', 'domcontentloaded', 'commit'], 'How far the page must get').default('load'),
 };
 
-export interface Arrival {
+export interface NavigationResult {
   url: string;
   title: string;
   /** Absent when no request was made. */
   status?: number;
 }
 
-export function arrivalText({ url, title, status }: Arrival): string {
+export function arrivalText({ url, title, status }: NavigationResult): string {
   return lines(`${url}${status && status >= 400 ? ` (HTTP ${status})` : ''}`, title);
 }
 
@@ -40,7 +40,7 @@ function navigationFailed(url: string, cause: string): TabwireError {
 }
 
 /** Runs `start`, which may answer with its `loaderId`, and waits for the page that the tab ends up on. */
-export async function navigate(call: TabCall, stage: Stage, start: () => Promise<unknown>): Promise<Arrival> {
+export async function navigate(call: TabCall, stage: Stage, start: () => Promise<unknown>): Promise<NavigationResult> {
   const { frames, blockers, events } = call.watcher;
   const network = call.watcher.part(NetworkCapture);
   // Just after an attach, the page's events are not on yet. A stuck page never gets that far, and may still be left.
@@ -103,7 +103,7 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
   return { url: top.url, title, status: request?.status };
 }
 
-export function goTo(call: TabCall, url: string, stage: Stage = 'load'): Promise<Arrival> {
+export function goTo(call: TabCall, url: string, stage: Stage = 'load'): Promise<NavigationResult> {
   requireOnSite(call.watcher.consent, url);
   return navigate(call, stage, async () => {
     const { errorText, isDownload, loaderId } = await call.sendToBrowser('Page.navigate', { url });
@@ -115,6 +115,6 @@ export function goTo(call: TabCall, url: string, stage: Stage = 'load'): Promise
   });
 }
 
-export function reloadPage(call: TabCall, ignoreCache = false, stage: Stage = 'load'): Promise<Arrival> {
+export function reloadPage(call: TabCall, ignoreCache = false, stage: Stage = 'load'): Promise<NavigationResult> {
   return navigate(call, stage, () => call.sendToBrowser('Page.reload', { ignoreCache }));
 }

@@ -3,7 +3,7 @@ import { debugError } from '../shared/protocol/debug-log.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import { ifFrameAnswers, pageIn } from './elements/page-api.ts';
 
-export interface Staging {
+export interface ScreenshotSetup {
   size?: [number, number];
   still?: boolean;
   mask?: string[];
@@ -12,7 +12,7 @@ export interface Staging {
 /** Sets the page up for a picture. Returns the step that puts it back, which also runs if the call fails. */
 export async function stagePage(
   call: TabCall,
-  { size, still = false, mask = [] }: Staging,
+  { size, still = false, mask = [] }: ScreenshotSetup,
 ): Promise<() => Promise<unknown>> {
   const { page, desired, frames } = call.watcher;
   const staged = still || mask.length > 0 ? frames.within() : [];

@@ -87,7 +87,7 @@ export class PageScript<Api> {
     this.install(frame).catch(debugError);
   }
 
-  /** What an export answers with, as the debugger sees it: nodes come with their closed shadow roots. */
+  /** What an export returns, as the debugger sees it: nodes come with their closed shadow roots. */
   async serialisedIn<T>(call: TabCall, frame: Frame, name: keyof Api & string): Promise<T> {
     const more = {
       objectGroup: objectGroup(call, frame),

@@ -7,7 +7,7 @@ import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import { Screencast } from '../watcher/screencast.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 
-export interface Take {
+export interface VideoOptions {
   folder: string;
   out?: string;
   frames: { path: string; time: number }[];
@@ -19,7 +19,7 @@ export interface Take {
 
 /** A video in the making. Its frames wait on disk, in the private home. */
 export class Recording {
-  take?: Take;
+  take?: VideoOptions;
 
   constructor(private readonly watcher: Watcher) {
     watcher.events.on('ended', () => this.discard());
@@ -48,7 +48,7 @@ export class Recording {
       take.endedAt ??= Date.now();
       for (const letGo of holds.splice(0)) letGo();
     };
-    const take: Take = { folder, out, frames: [], release };
+    const take: VideoOptions = { folder, out, frames: [], release };
     this.take = take;
     watcher.alterations.set('recording', 'recording video');
   }

@@ -2,10 +2,10 @@ import { debugError } from '../shared/protocol/debug-log.ts';
 import type { Session } from './session.ts';
 
 /** Which sessions a setting is for. */
-export type Reach = 'page' | 'frames' | 'all';
+export type SessionScope = 'page' | 'frames' | 'all';
 export type Apply = (session: Session) => Promise<unknown>;
 
-/** The keys of settings that code other than their owner has to put back, or to keep a guest away from. */
+/** The keys of settings that code other than their owner has to put back, or to keep a client away from. */
 export const SHARED = {
   size: 'size',
   touch: 'touch',
@@ -20,13 +20,13 @@ export const SHARED = {
   pick: 'pick',
 } as const;
 
-function reaches(reach: Reach, session: Session): boolean {
+function reaches(reach: SessionScope, session: Session): boolean {
   return reach === 'all' || (reach === 'frames' ? session.hasDocuments : session.id === undefined);
 }
 
 /** Everything that should hold on a tab. It is applied to each new session, and so again after a re-attach. */
 export class DesiredState {
-  private readonly settings = new Map<string, { reach: Reach; apply: Apply }>();
+  private readonly settings = new Map<string, { reach: SessionScope; apply: Apply }>();
 
   constructor(private readonly sessions: () => Iterable<Session>) {}
 
@@ -35,7 +35,7 @@ export class DesiredState {
   }
 
   /** Rejects, and forgets the setting, if the page refuses it. */
-  async set(key: string, reach: Reach, apply: Apply): Promise<void> {
+  async set(key: string, reach: SessionScope, apply: Apply): Promise<void> {
     const setting = { reach, apply };
     this.settings.set(key, setting);
     try {
@@ -64,7 +64,7 @@ export class DesiredState {
       if (reaches(reach, session)) apply(session).catch(debugError);
   }
 
-  private async applyNow(reach: Reach, apply: Apply): Promise<void> {
+  private async applyNow(reach: SessionScope, apply: Apply): Promise<void> {
     const answers = [...this.sessions()]
       .filter((session) => reaches(reach, session))
       // A frame or worker may be busy or on its way out. Neither should hold up or fail the command.

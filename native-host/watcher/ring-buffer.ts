@@ -1,4 +1,4 @@
-export interface Weighed {
+export interface WeightedItem {
   /** Rises with each item. */
   id: number;
   /** Roughly the characters that the item holds. */
@@ -6,7 +6,7 @@ export interface Weighed {
 }
 
 /** Keeps the newest items within a count and a total weight, and counts what it drops. */
-export class RingBuffer<T extends Weighed> {
+export class RingBuffer<T extends WeightedItem> {
   dropped = 0;
   private items: (T | undefined)[] = [];
   private head = 0;

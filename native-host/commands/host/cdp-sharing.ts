@@ -12,7 +12,8 @@ import { TabwireError } from '../../shared/protocol/errors.ts';
 import type { CdpRequest, SharedTab } from '../../shared/protocol/relay.ts';
 
 const raw = { examples: [], changesPage: true, verbatim: true, text: (): string => '' };
-const who = { watcher: text('id', 'The watcher'), guest: text('key', "The guest's key") };
+// The names on the wire say "guest", and stay so: a server and a host may be of different releases.
+const who = { watcher: text('id', 'The watcher'), guest: text('key', "The client's key") };
 
 export const targets = defineHostRequest({
   ...raw,
@@ -31,15 +32,15 @@ export const targets = defineHostRequest({
 export const join = defineHostRequest({
   ...raw,
   name: 'host guest',
-  summary: "Streams a guest's answers and events, in order, until it leaves or loses the tab",
+  summary: "Streams a client's answers and events, in order, until it leaves or loses the tab",
   input: { ...who, target: text('id', 'The target that the watcher must have') },
   async run({ watcher: id, guest: key, target }, call) {
     const watcher = call.host.watcher(id);
     if (watcher.consent.readOnly) throw readOnlyRefusal('a CDP client can change it');
     if (watcher.frames.top?.id !== target)
       throw new TabwireError('tab_closed', 'that tab has gone', 'list the targets again');
-    const guest = new ExternalCdpClient(watcher, key, (message) => void call.caller.item({ data: message }));
-    call.defer(() => guest.leave());
+    const client = new ExternalCdpClient(watcher, key, (message) => void call.caller.item({ data: message }));
+    call.defer(() => client.leave());
     void call.caller.item({ data: { id: 0 } });
     await call.untimed(
       new Promise<unknown>((resolve) => {
@@ -55,18 +56,18 @@ export const join = defineHostRequest({
 export const send = defineHostRequest({
   ...raw,
   name: 'host guest send',
-  summary: "Takes a guest's command. The answer comes in its stream",
+  summary: "Takes a client's command. The answer comes in its stream",
   input: {
     guest: who.guest,
     id: integer('n', "The command's number"),
     request: z.custom<CdpRequest>().meta({ description: 'The command' }),
   },
   run({ guest: key, id, request }, { host }) {
-    const guest = [...host.watchers.values()]
+    const client = [...host.watchers.values()]
       .map((watcher) => watcher.part(ExternalCdpClients).all.get(key))
       .find(Boolean);
-    if (!guest) throw new TabwireError('tab_closed', 'Session with given id not found.', 'attach to the target again');
-    void guest.answer(id, request);
+    if (!client) throw new TabwireError('tab_closed', 'Session with given id not found.', 'attach to the target again');
+    void client.answer(id, request);
     return {};
   },
 });

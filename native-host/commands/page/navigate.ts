@@ -2,7 +2,15 @@ import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
-import { type Arrival, arrivalText, goTo, navigate, reloadPage, type Stage, waitField } from '../../page/navigation.ts';
+import {
+  arrivalText,
+  goTo,
+  type NavigationResult,
+  navigate,
+  reloadPage,
+  type Stage,
+  waitField,
+} from '../../page/navigation.ts';
 import { readTitle } from '../../page/title.ts';
 import { iframeField } from '../../shared/command/element-fields.ts';
 import { flag, text } from '../../shared/command/fields.ts';
@@ -41,7 +49,7 @@ async function restore(call: TabCall): Promise<void> {
   await call.waitFor(() => watcher.obstacle?.kind !== 'discarded' && watcher.frames.top?.url);
 }
 
-async function moveInHistory(call: TabCall, by: 1 | -1, stage: Stage): Promise<Arrival> {
+async function moveInHistory(call: TabCall, by: 1 | -1, stage: Stage): Promise<NavigationResult> {
   const { currentIndex, entries } = await call.send('Page.getNavigationHistory');
   const entry = entries[currentIndex + by];
   if (!entry) {

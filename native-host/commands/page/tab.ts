@@ -98,7 +98,7 @@ export const close = defineCommand({
 });
 
 /** The hold that `page show` has on a tab. */
-class Showing {
+class ForegroundHold {
   release?: (lingerMs: number) => void;
 }
 
@@ -109,7 +109,7 @@ export const show = defineCommand({
   changesPage: true,
   async run(_, call) {
     await call.keepAwake();
-    call.watcher.part(Showing).release ??= call.watcher.part(FocusEmulation).hold().release;
+    call.watcher.part(ForegroundHold).release ??= call.watcher.part(FocusEmulation).hold().release;
     return { shown: true };
   },
   text: () => 'the tab runs as if visible; `tabwire page hide` ends that',
@@ -121,8 +121,8 @@ export const hide = defineCommand({
   examples: ['page hide'],
   changesPage: true,
   async run(_, { watcher }) {
-    watcher.part(Showing).release?.(0);
-    watcher.part(Showing).release = undefined;
+    watcher.part(ForegroundHold).release?.(0);
+    watcher.part(ForegroundHold).release = undefined;
     await watcher.part(FocusEmulation).rest();
     return { shown: false };
   },

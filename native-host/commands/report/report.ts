@@ -16,7 +16,7 @@ import { debugError } from '../../shared/protocol/debug-log.ts';
 import { plural, shorten, stampedName } from '../../shared/text/layout.ts';
 import { maskDeep } from '../../shared/text/masking/masking.ts';
 import { siteOf } from '../../shared/text/sites.ts';
-import type { RingBuffer, Weighed } from '../../watcher/ring-buffer.ts';
+import type { RingBuffer, WeightedItem } from '../../watcher/ring-buffer.ts';
 
 const SHOWN = { requests: 500, logs: 200, excerpts: 10 };
 
@@ -39,7 +39,7 @@ async function gather(call: TabCall, from: number): Promise<Report> {
   const { watcher } = call;
   const { url, title, browser, cause, alterations = [] } = watcher.summary();
   const recent = <T extends { time: number }>(items: T[]): T[] => items.filter(({ time }) => time >= from);
-  const lost = <T extends Weighed & { time: number }>(ring: RingBuffer<T>): number =>
+  const lost = <T extends WeightedItem & { time: number }>(ring: RingBuffer<T>): number =>
     (ring.after(0, 1)[0]?.time ?? 0) >= from ? ring.dropped : 0;
   const isOwn = (record: RequestRecord): boolean => isFirstParty(record, watcher.frames.top?.id);
   const all = recent(watcher.part(NetworkCapture).requests.after()).filter(

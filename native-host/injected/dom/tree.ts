@@ -95,7 +95,7 @@ function unaskedHosts(): Element[] {
   );
 }
 
-/** Only the debugger can see a closed root. This answers with the elements to ask it about. */
+/** Only the debugger can see a closed root. This returns the elements to ask it about. */
 export function takeUnaskedHosts(): Element[] {
   const hosts = unaskedHosts();
   for (const host of hosts) askedAbout.set(host, lookOf(host));

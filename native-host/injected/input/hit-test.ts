@@ -11,7 +11,7 @@ export interface Point {
   y: number;
 }
 
-export interface Aiming {
+export interface AimOptions {
   /** From the element's top left corner. */
   offset?: Point;
   /** Skips every check but that the element has a place. */
@@ -89,7 +89,7 @@ export function covered(what: string, cover: Element | null): PageError {
 }
 
 /** A point on the element itself is better than one on a link or button inside it. */
-function freeSpot(element: Element, { offset, force }: Aiming): Point | undefined {
+function freeSpot(element: Element, { offset, force }: AimOptions): Point | undefined {
   const spots = spotsOf(element, offset);
   if (force) return spots[0];
   const isDirect = (spot: Point): boolean => {
@@ -116,7 +116,7 @@ function visibleStandIn(element: Element): Element | undefined {
   return isVisible(element) ? element : undefined;
 }
 
-export async function aim(target: Element, aiming: Aiming): Promise<Point> {
+export async function aim(target: Element, aiming: AimOptions): Promise<Point> {
   const what = describe(target);
   const element = visibleStandIn(target);
   if (!element)

@@ -19,16 +19,17 @@ const settle = (text: string): string =>
     .trim();
 
 /** Secrets go first, because an escaped one would no longer be recognised. */
-const literal = (text: string, { showValues }: Reading): string => escapeMarkdown(showValues ? text : maskText(text));
+const literal = (text: string, { showValues }: MarkdownContext): string =>
+  escapeMarkdown(showValues ? text : maskText(text));
 const destination = (url: string): string =>
   url.replace(/[\s()<>\\`]/g, (character) => ({ '(': '%28', ')': '%29' })[character] ?? encodeURIComponent(character));
 
-interface Reading {
+interface MarkdownContext {
   root: Node;
   showValues: boolean;
 }
 
-function marked(element: Element, inner: string, reading: Reading): string | undefined {
+function marked(element: Element, inner: string, reading: MarkdownContext): string | undefined {
   const tag = element.localName;
   const text = settle(inner);
   if (element instanceof HTMLImageElement)
@@ -59,7 +60,7 @@ function keptApart(before: string, part: string): string {
   return /\d/.test(before.slice(-1)) && /^[.)](\s|$)/.test(part) ? `\\${part}` : part;
 }
 
-function convert(node: Node, markdown: boolean, reading: Reading): string {
+function convert(node: Node, markdown: boolean, reading: MarkdownContext): string {
   const { root } = reading;
   if (node instanceof Text) {
     const kept = node.parentElement && /^pre|break-spaces/.test(getComputedStyle(node.parentElement).whiteSpace);

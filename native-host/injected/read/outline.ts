@@ -21,7 +21,7 @@ export interface Item {
 export type Content = Item | string;
 
 /** Reading a computed property is slow, so those that are needed twice are kept. */
-interface Look {
+interface CachedStyle {
   style: CSSStyleDeclaration;
   shown: boolean;
   pointer: boolean;
@@ -102,7 +102,12 @@ function tidy(raw: Content[], parentName: string): Content[] {
 const NAMED_BY_ITS_TEXT = /^(button|link|heading|clickable)$/;
 
 export function outline(root: Element, showValues: boolean): Content[] {
-  const inside = (element: Element, { style, shown, pointer }: Look, into: Content[], inControl: boolean): void => {
+  const inside = (
+    element: Element,
+    { style, shown, pointer }: CachedStyle,
+    into: Content[],
+    inControl: boolean,
+  ): void => {
     if (CHILDLESS.test(element.localName) || isEditingHost(element) || style.contentVisibility === 'hidden') return;
     const shut = element instanceof HTMLDetailsElement && !element.open;
     const showsText = shown && !shut;

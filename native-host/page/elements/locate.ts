@@ -1,6 +1,6 @@
 import type { TabCall } from '../../call/tab-call.ts';
 import type { Match, Matches, Query } from '../../injected/dom/locate.ts';
-import type { Ahead, Preparing } from '../../injected/page-api.ts';
+import type { EarlyPreparation, PrepareOptions } from '../../injected/page-api.ts';
 import type { ElementInput } from '../../shared/command/element-fields.ts';
 import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { indent, lines } from '../../shared/text/layout.ts';
@@ -12,7 +12,7 @@ import { ifFrameAnswers, pageIn, withClosedRoots } from './page-api.ts';
 import { Refs, staleRef } from './refs.ts';
 
 /** An element of some frame. `ref` is its document's own. */
-export interface Found extends Match, Ahead {
+export interface Found extends Match, EarlyPreparation {
   frame: Frame;
 }
 
@@ -32,11 +32,11 @@ async function scopeOf(call: TabCall, input: ElementInput): Promise<{ frames: Fr
 }
 
 /** Every match as things stand now. With `preparing`, a sole match may come back ready for input. */
-async function findNow(call: TabCall, input: ElementInput, preparing?: Preparing): Promise<Found[]> {
+async function findNow(call: TabCall, input: ElementInput, preparing?: PrepareOptions): Promise<Found[]> {
   checkElementInput(input);
   const { frames, query } = await scopeOf(call, input);
   const together = frames.length === 1 && input.nth === undefined && !frames[0]?.parentId ? preparing : undefined;
-  const search = (frame: Frame): Promise<Matches & Ahead> =>
+  const search = (frame: Frame): Promise<Matches & EarlyPreparation> =>
     withClosedRoots(call, frame, (known) =>
       together ? pageIn(call, frame).findAndPrepare(query, known, together) : pageIn(call, frame).find(query, known),
     );
@@ -77,7 +77,7 @@ function candidateLine(call: TabCall, { frame, ref, candidate }: Found): string 
 export async function requireNow(
   call: TabCall,
   input: ElementInput,
-  preparing?: Preparing,
+  preparing?: PrepareOptions,
 ): Promise<[Found, ...Found[]]> {
   const [first, ...rest] = await findNow(call, input, preparing);
   if (!first) {

@@ -5,7 +5,7 @@ import { badInput } from '../protocol/errors.ts';
 import { parseDuration } from '../text/duration.ts';
 import { Pattern } from '../text/pattern.ts';
 
-interface Presentation {
+interface FieldDisplay {
   short?: string;
   /** For a positional argument: the flags that stand in for it. */
   unless?: string[];
@@ -18,15 +18,15 @@ const asBoolean = (value: unknown): unknown => (value === 'true' ? true : value 
 const asNumber = (value: unknown): unknown => (typeof value === 'string' && value.trim() ? Number(value) : value);
 const asList = (value: unknown): unknown => (typeof value === 'string' ? [value] : value);
 
-export function toggle(description: string, more?: Presentation) {
+export function toggle(description: string, more?: FieldDisplay) {
   return z.preprocess(asBoolean, z.boolean().meta({ description, ...more }));
 }
 
-export function flag(description: string, more?: Presentation) {
+export function flag(description: string, more?: FieldDisplay) {
   return toggle(description, more).optional();
 }
 
-export function text(placeholder: string, description: string, more?: Presentation) {
+export function text(placeholder: string, description: string, more?: FieldDisplay) {
   return z.string().meta({ description, placeholder, ...more });
 }
 
@@ -39,7 +39,7 @@ export function integer(
   description: string,
   min = 0,
   max = Number.MAX_SAFE_INTEGER,
-  more?: Presentation,
+  more?: FieldDisplay,
 ) {
   return z.preprocess(
     asNumber,
@@ -56,7 +56,7 @@ export function choice<const Values extends readonly string[]>(values: Values, d
 }
 
 /** A flag that can be repeated, or the last positional argument. */
-export function list(placeholder: string, description: string, more?: Presentation) {
+export function list(placeholder: string, description: string, more?: FieldDisplay) {
   return z.preprocess(asList, z.array(z.string()).meta({ description, placeholder, ...more }));
 }
 
@@ -91,7 +91,7 @@ export function pattern(description: string) {
   return text('regex', description).transform((given) => new Pattern(given));
 }
 
-export function inFile(description: string, more?: Presentation) {
+export function inFile(description: string, more?: FieldDisplay) {
   return text('file', description, { ...more, reads: true });
 }
 

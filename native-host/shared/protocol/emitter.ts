@@ -1,7 +1,7 @@
 // biome-ignore lint/suspicious/noExplicitAny: one set holds the listeners of every event
 type Listener = (...args: any[]) => void;
 
-/** A typed event emitter whose `on` answers with the function that undoes it. */
+/** A typed event emitter whose `on` returns the function that undoes it. */
 export class Emitter<Events extends { [Name in keyof Events]: unknown[] }> {
   private readonly listeners = new Map<keyof Events, Set<Listener>>();
 
