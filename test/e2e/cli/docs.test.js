@@ -1,50 +1,41 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { storeZip } from '../../../.tooling/store-zip.ts';
 import { parseArguments } from '../../../cli/terminal/parse.ts';
 import { shellWords } from '../../../cli/terminal/shell-words.ts';
-import { pathWithTabwire, ROOT, scratch, startProgram } from '../../support/cli.js';
-import { logIn } from '../../support/rig.js';
+import { hasExamples, PAGES, read, runExamples, withoutMeasurements } from '../../docs/examples.js';
+import { PICTURE, terminalPicture } from '../../docs/terminal-picture.js';
+import { ROOT } from '../../support/cli.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
 const rig = await sharedRig();
-const tab = await rig.attached();
-await logIn(tab.surface, rig.site);
-const profile = rig.site.route(
-  '/profile',
-  `<title>Profile</title><h1>Profile</h1><label>Email <input></label><button onclick="this.after('Saved')">Save</button>
-  <table><tr><th>Order<tr><td>1041</table><script>fetch('/api/me').then((r) => r.text()).then(console.log)</script>`,
-);
-const pages = [
-  'README.md',
-  ...readdirSync(join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-const read = (page) => readFileSync(join(ROOT, page), 'utf8');
+const REFRESH = 'if the change is meant, run `npm run docs:examples`';
 
-/** A page's examples as one script. Those that begin with npm install Tabwire, and have tests of their own. */
-function scriptOf(page) {
-  return [...read(page).matchAll(/^```(sh|js)\n([\s\S]*?)^```/gm)]
-    .filter(([, , code]) => !code.startsWith('npm '))
-    .map(([, kind, code]) => (kind === 'sh' ? code : `node --input-type=module <<'EXAMPLE'\n${code}EXAMPLE\n`))
-    .join('');
-}
+test.each(PAGES.filter(hasExamples))('the examples of %s run, and print what the page shows', async (page) => {
+  expect(withoutMeasurements(await runExamples(rig, page)), REFRESH).toBe(withoutMeasurements(read(page)));
+});
 
-test.each(pages.filter(scriptOf))('the examples of %s run', async (page) => {
-  await tab.out('goto', profile);
-  const cwd = scratch();
-  mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(ROOT, join(cwd, 'node_modules/tabwire'));
-  symlinkSync(join(ROOT, 'node_modules/playwright-core'), join(cwd, 'node_modules/playwright-core'));
-  writeFileSync(join(cwd, 'examples.sh'), `set -eo pipefail\ntrap 'jobs -p | xargs -r kill' EXIT\n${scriptOf(page)}`);
-  const { code, stderr } = await startProgram('bash', ['examples.sh'], {
-    cwd,
-    env: { ...rig.cli.env, PATH: pathWithTabwire(), no_proxy: '*' },
-  }).done;
-  expect(code, stderr).toBe(0);
+test("the README's picture shows the README's example", () => {
+  expect(read(PICTURE), REFRESH).toBe(terminalPicture(read('README.md')));
+});
+
+test('each message that Troubleshooting quotes is in the source', () => {
+  const sources = ['cli', 'extension', 'native-host']
+    .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)))
+    .filter((path) => path.endsWith('.ts'))
+    .map(read);
+  // The first cell of a row holds messages, in which … stands for the part that varies.
+  const messages = [...read('docs/troubleshooting.md').matchAll(/^\| (`.*?) \|/gm)].flatMap(([, cell]) =>
+    [...cell.matchAll(/`(.+?)`/g)].map(([, message]) => message),
+  );
+  const isInSource = (message) => {
+    const parts = message.split('…').map((part) => part.replace(/[^\w ]/g, '\\$&'));
+    const pattern = new RegExp(parts.join('.*'));
+    return sources.some((source) => pattern.test(source));
+  };
+  expect([messages.length > 20, messages.filter((message) => !isInSource(message))]).toEqual([true, []]);
 });
 
 test("every command's own examples parse", async () => {
@@ -65,11 +56,25 @@ test("every command's own examples parse", async () => {
   }
 });
 
-test('links between the pages lead somewhere', () => {
-  const links = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([\w./-]+)(#[\w-]+)?\)/g)].map(([, path]) => join(ROOT, dirname(page), path)),
+test('links between the pages lead to a file, and to a heading in it', () => {
+  const anchorsOf = (page) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)].map(([, path, anchor]) => ({
+      page,
+      target: path ? join(dirname(page), path) : page,
+      anchor,
+    })),
   );
-  expect([links.length > 20, links.filter((path) => !existsSync(path))]).toEqual([true, []]);
+  const broken = links.filter(
+    ({ target, anchor }) => !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor)),
+  );
+  expect([links.length > 20, broken]).toEqual([true, []]);
 });
 
 test("the store's zip has the extension, without the pinned key", () => {
