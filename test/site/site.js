@@ -8,6 +8,7 @@ import { loginRoutes } from './login.js';
 export async function startSite() {
   const routes = new Map();
   const requests = [];
+  const origins = new Set();
   let pages = 0;
   const server = createServer(async (request, response) => {
     const url = new URL(request.url, `http://${request.headers.host}`);
@@ -41,7 +42,13 @@ export async function startSite() {
     requests,
     recording: true,
     port: server.address().port,
-    url: (path = '/', name = 'app') => `http://${name}.localhost:${site.port}${path}`,
+    /** Every origin that a test has named, and so may have left something in. */
+    origins,
+    url(path = '/', name = 'app') {
+      const origin = `http://${name}.localhost:${site.port}`;
+      origins.add(origin);
+      return origin + path;
+    },
     /** `answer` is HTML, `{status, type, headers, body, json}`, or a function of the request that gives one. */
     route(path, answer) {
       routes.set(path, typeof answer === 'function' ? answer : () => answer);
@@ -52,6 +59,11 @@ export async function startSite() {
       const path = `/page/${++pages}`;
       site.route(path, { body: `<!doctype html><title>${title}</title>${html}`, headers });
       return site.url(path, host);
+    },
+    /** Leaves only the login's routes. */
+    resetRoutes() {
+      routes.clear();
+      loginRoutes(site);
     },
     close: () => server.close().closeAllConnections(),
   };

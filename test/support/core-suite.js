@@ -1,12 +1,15 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { PNG } from 'pngjs';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 
 export const readPng = (path) => PNG.sync.read(readFileSync(path));
 export const pixelAt = ({ data, width }, x, y) => [...data.subarray((y * width + x) * 4, (y * width + x) * 4 + 3)];
 
 /** What must hold for a watcher on any connection. */
 export function coreSuite(tab, site) {
+  // Some tests leave an error page, or one with broken built-ins.
+  beforeEach(() => tab.show(''));
+
   describe('eval', () => {
     test('prints strings bare and the rest as JSON', async () => {
       await tab.show('<p id="a" class="b">hi</p>');
@@ -177,7 +180,7 @@ console.warn('careful'); new Worker('/worker.js'); Promise.reject(new Error('rej
         '<body style="margin:0;background:#f00"><div style="height:3000px"></div><div id="end" style="width:80px;height:50px;background:#00f"></div>',
       );
       const view = readPng(await tab.out('screenshot'));
-      expect(view.height).toBe(Number(await tab.out('eval', 'innerHeight')));
+      expect([view.width, view.height]).toEqual((await tab.json('eval', '[innerWidth, innerHeight]')).result);
       expect(pixelAt(view, 5, 5)).toEqual([255, 0, 0]);
       const whole = readPng(await tab.out('screenshot', '--full-page', '--out', 'whole.png'));
       expect([whole.height, pixelAt(whole, 5, 3040)]).toEqual([3050, [0, 0, 255]]);

@@ -56,18 +56,34 @@ export async function startRig({
       await surface.evaluate(`document.title = ${JSON.stringify(unique)}`);
       const id = await stage.attach(unique);
       await surface.evaluate(`document.title = ${JSON.stringify(title)}`);
-      return Object.assign(withPages(cli.with({ TABWIRE_ID: id }), site), {
+      return Object.assign(withPages(rig.cli.with({ TABWIRE_ID: id }), site), {
         id,
         surface,
         page: (script) => surface.evaluate(script),
       });
     },
     attached: async (url = site.page('')) => rig.attach(await rig.open(url)),
-    /** Closes every tab but the browser's first, so that the next test file starts clean. */
+    /** Undoes what tests leave: all tabs but the browser's first, settings, site data, and the CLI's folder. */
     async reset() {
+      await stage.inWorker('chrome.storage.local.remove("settings")');
       await stage.inWorker('chrome.tabs.query({}).then((all) => chrome.tabs.remove(all.slice(1).map(({ id }) => id)))');
-      await stage.browser.cdp.send('Storage.clearCookies');
       await until('the watchers to end', async () => (await rig.watchers()).length === 0);
+      const { cdp } = stage.browser;
+      await cdp.send('Storage.clearCookies');
+      // Only a page's session may clear an origin.
+      const { sessionId } = await stage.find('the first tab', 'page', 'about:blank');
+      const storageTypes = 'local_storage,indexeddb,service_workers';
+      await Promise.all(
+        [...site.origins].map((origin) => cdp.send('Storage.clearDataForOrigin', { origin, storageTypes }, sessionId)),
+      );
+      await cdp.send('Target.detachFromTarget', { sessionId });
+      site.requests.length = 0;
+      rig.cli = makeCli(cli.env);
+    },
+    /** The only attached tab, for a test that must not see the logs, requests, settings or files of another. */
+    async freshTab(url) {
+      await rig.reset();
+      return rig.attached(url);
     },
     close: () => stage.browser.close(),
   };

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { SESSION } from '../../site/login.js';
 import { startProgram } from '../../support/cli.js';
 import { launchPlaywright } from '../../support/playwright.js';
@@ -8,33 +8,42 @@ import { logIn } from '../../support/rig.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
 const rig = await sharedRig();
-const { site, cli } = rig;
-await rig.open(site.page('<script>document.cookie = "bank=bank-secret"</script>', { host: 'bank' }));
-const tab = await rig.attached();
-await logIn(tab.surface, site);
+const { site } = rig;
 
 site.route('/widget', {
   body: '',
   headers: { 'set-cookie': 'chip=chip-secret; Secure; SameSite=None; Partitioned; Path=/' },
 });
 site.route('/echo-cookie', ({ headers }) => `<body>${headers.cookie}`);
-await tab.page(
-  `new Promise((onload) => document.body.append(Object.assign(document.createElement('iframe'), { src: '${site.url('/widget', 'chat')}', onload })))`,
-);
 
 const OPEN = (name, version = '', upgrade = '') =>
   `await new Promise((go) => { const r = indexedDB.open('${name}', ${version || undefined}); r.onupgradeneeded = () => { const db = r.result; ${upgrade} }; r.onsuccess = () => go(r.result) })`;
 const GET = (name, store, key) =>
   `(async () => { const db = ${OPEN(name)}; const r = db.transaction('${store}').objectStore('${store}').get(${key}); await new Promise((go) => { r.onsuccess = go }); db.close(); return r.result })()`;
-await tab.page(
-  `(async () => (${OPEN(
-    'rich',
-    2,
-    `const s = db.createObjectStore('s'); s.createIndex('byTag', 'tags', { multiEntry: true });
-  s.put({ when: new Date(5), bytes: new Uint8Array([0, 255]), map: new Map([[1, 2n]]), tags: ['x'], none: undefined }, [new Date(1), 'k'])`,
-  )}).close())()`,
-);
 const RICH = `${GET('rich', 's', "[new Date(1), 'k']")}.then((v) => [v.when.getTime(), [...v.bytes], String(v.map.get(1))])`;
+
+let cli;
+let tab;
+beforeEach(async () => {
+  await rig.reset();
+  cli = rig.cli;
+  await rig.open(site.page('<script>document.cookie = "bank=bank-secret"</script>', { host: 'bank' }));
+  tab = await rig.attached();
+  await logIn(tab.surface, site);
+  await tab.page(
+    `new Promise((onload) => document.body.append(Object.assign(document.createElement('iframe'), { src: '${site.url('/widget', 'chat')}', onload })))`,
+  );
+  await tab.page(
+    `(async () => (${OPEN(
+      'rich',
+      2,
+      `const s = db.createObjectStore('s'); s.createIndex('byTag', 'tags', { multiEntry: true });
+  s.put({ when: new Date(5), bytes: new Uint8Array([0, 255]), map: new Map([[1, 2n]]), tags: ['x'], none: undefined }, [new Date(1), 'k'])`,
+    )}).close())()`,
+  );
+});
+
+const exportState = () => tab.out('auth', 'export-state', '--out', 'state.json');
 
 async function expectLoggedIn(other) {
   expect(await other.out('text', '--selector', 'h1')).toBe('Hello, Ada');
@@ -62,8 +71,7 @@ async function startBrowser(id, ...flags) {
   await cli.out('start', '--id', id, '--headless', '--detach', ...flags);
   return cli.with({ TABWIRE_ID: id });
 }
-const stopBrowsers = () => Promise.all(started.splice(0).map((id) => cli.run('watcher', 'stop', id)));
-afterAll(stopBrowsers);
+afterEach(() => Promise.all(started.splice(0).map((id) => cli.run('watcher', 'stop', id))));
 
 describe('a login that is exported from an extension tab', () => {
   test('holds its own sites and nothing else, with a summary and a warning about git', async () => {
@@ -85,7 +93,6 @@ describe('a login that is exported from an extension tab', () => {
       '/account',
     ]);
     await expectLoggedIn(copy);
-    await stopBrowsers();
   });
 
   test('arrives through a pipe, past a service worker, and keeps other keys', async () => {
@@ -104,7 +111,6 @@ describe('a login that is exported from an extension tab', () => {
     expect(site.requests.filter(({ url }) => !/sw.js|favicon/.test(url.pathname))).toHaveLength(1);
     expect(await piped.out('storage', 'local', 'get', 'mine')).toBe('kept');
     await expectLoggedIn(piped);
-    await stopBrowsers();
   });
 
   test('arrives through auth clone', async () => {
@@ -114,6 +120,7 @@ describe('a login that is exported from an extension tab', () => {
   });
 
   test('arrives in Playwright, whose own file is the same and loads back', async () => {
+    await exportState();
     const browser = await launchPlaywright();
     try {
       const context = await browser.newContext({ storageState: cli.path('state.json') });
@@ -131,9 +138,9 @@ describe('a login that is exported from an extension tab', () => {
     } finally {
       await browser.close();
     }
-    await cli.out('auth', 'cookies', 'clear', 'cloned', '--browser-context');
+    await startBrowser('other');
     expect(
-      (await cli.json('auth', 'load-state', 'cloned', '--in', 'playwright.json', '--url', site.url('/account'))).title,
+      (await cli.json('auth', 'load-state', 'other', '--in', 'playwright.json', '--url', site.url('/account'))).title,
     ).toBe('Account');
   });
 
@@ -157,13 +164,14 @@ describe('a login that is exported from an extension tab', () => {
       cli.path('wide.txt'),
       Buffer.from(`\uFEFF${readFileSync(cli.path('cookies.txt'), 'utf8')}${odd}`.replaceAll('\n', '\r\n'), 'utf16le'),
     );
-    await cli.out('auth', 'cookies', 'clear', 'cloned', '--browser-context');
-    expect(await cli.json('auth', 'load-state', 'cloned', '--in', 'wide.txt')).toMatchObject({
+    const other = await startBrowser('other', '--auth-from', tab.id);
+    await other.out('auth', 'cookies', 'clear', '--browser-context');
+    expect((await other.json('reload')).title).toBe('Signed out');
+    expect(await other.json('auth', 'load-state', '--in', 'wide.txt')).toMatchObject({
       title: 'Account',
       expired: ['gone (old.localhost/)'],
       rejected: ['__Host-bad (app.localhost/)'],
     });
-    await stopBrowsers();
   });
 });
 
@@ -176,6 +184,7 @@ describe('in the real profile', () => {
   };
 
   test('replacing a login needs --yes, and a bad file changes nothing even with it', async () => {
+    await exportState();
     const before = (await tab.json('auth', 'export-state')).origins;
     const refused = await tab.error('auth', 'load-state', '--in', '-', changed());
     expect(refused.code).toBe('needs_confirmation');
@@ -246,7 +255,9 @@ describe('in the real profile', () => {
   });
 
   test('cookie commands mask values, and delete many only when told twice', async () => {
-    expect(await tab.out('auth', 'cookies', 'ls')).not.toContain('secret');
+    const listed = await tab.out('auth', 'cookies', 'ls');
+    expect(listed).toMatch(/\bsid\b.*\*\*\*/);
+    expect(listed).not.toContain('secret');
     expect((await tab.json('auth', 'cookies', 'get', 'sid', '--show-values')).cookie.value).toBe(SESSION);
     await tab.out('auth', 'cookies', 'set', 'theme', 'dark', '--same-site', 'strict', '--expires', '7d');
     await tab.out('auth', 'cookies', 'set', 'theme', 'light', '--path', '/x');
@@ -259,7 +270,7 @@ describe('in the real profile', () => {
     expect((await tab.error('auth', 'cookies', 'clear', '--site')).code).toBe('needs_confirmation');
     expect((await tab.json('auth', 'cookies', 'clear', '--for-origin', '--session-only', '--dry-run')).count).toBe(1);
     await tab.out('auth', 'cookies', 'clear', '--site', '--auth-only', '--yes');
-    expect(await cookieNames()).toEqual(['theme']);
+    expect((await cookieNames()).sort()).toEqual(['chip', 'theme']);
     expect((await tab.json('auth', 'cookies', '--domain', 'bank.localhost')).cookies).toHaveLength(1);
   });
 });

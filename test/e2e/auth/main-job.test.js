@@ -1,11 +1,13 @@
 import { readFileSync, statSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { SESSION } from '../../site/login.js';
 import { logIn } from '../../support/rig.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
 const rig = await sharedRig();
 const { cli, site } = rig;
+beforeEach(() => rig.reset());
+const attachFirst = () => rig.attached(site.page('', { title: 'First' }));
 
 test('log in, click Attach, and work on that tab without naming it', async () => {
   const bank = await rig.open(
@@ -51,13 +53,15 @@ test('log in, click Attach, and work on that tab without naming it', async () =>
 });
 
 test('with two tabs, one must be named, and each id reaches its own', async () => {
-  const second = await rig.attached(site.page('', { title: 'Second' }));
+  await attachFirst();
+  const url = site.page('', { title: 'Second' });
+  const second = await rig.attached(url);
   expect(second.id).toBe('extension-2');
   expect(await cli.error('title')).toMatchObject({
     code: 'ambiguous_watcher',
     message: expect.stringContaining('extension, extension-2'),
   });
-  expect(await cli.out('title', 'extension')).toBe('Account');
+  expect(await cli.out('title', 'extension')).toBe('First');
   expect(await cli.out('title', '--id', 'extension-2')).toBe('Second');
   expect(await cli.error('title', 'nope')).toMatchObject({
     code: 'unknown_watcher',
@@ -67,7 +71,7 @@ test('with two tabs, one must be named, and each id reaches its own', async () =
   expect((await second.error('watcher', 'rename', 'extension')).code).toBe('id_taken');
   expect((await second.error('watcher', 'rename', '../x')).code).toBe('bad_input');
   await second.out('watcher', 'rename', 'other');
-  await cli.out('watcher', 'start', '--source', 'extension', '--url', '/page/', '--id', 'admin');
+  await cli.out('watcher', 'start', '--source', 'extension', '--url', url, '--id', 'admin');
   expect(await cli.json('watcher', 'status', 'admin')).toMatchObject({ id: 'admin', state: 'attached', frames: 1 });
 
   await cli.out('watcher', 'stop', 'admin');
@@ -76,6 +80,7 @@ test('with two tabs, one must be named, and each id reaches its own', async () =
 });
 
 test('a tab that closes fails the call in flight and later ones, and no other tab', async () => {
+  await attachFirst();
   const tab = await rig.attached();
   const waiting = tab.error('eval', 'window.waiting = true; new Promise(() => {})');
   await expect.poll(() => tab.page('window.waiting')).toBe(true);
@@ -85,10 +90,11 @@ test('a tab that closes fails the call in flight and later ones, and no other ta
     code: 'tab_closed',
     message: expect.stringContaining('its tab was closed'),
   });
-  expect(await cli.out('title', 'extension')).toBe('Account');
+  expect(await cli.out('title', 'extension')).toBe('First');
 });
 
 test('raw CDP cannot reach a tab that is not attached', async () => {
+  await attachFirst();
   const other = await rig.open(site.page(''));
   const params = JSON.stringify({ targetId: other.targetId });
   for (const method of ['Target.attachToTarget', 'Target.closeTarget', 'Target.getTargetInfo']) {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { EXTENSION_ID, POPUP_PATH } from '../../../native-host/shared/protocol/identity.ts';
 import { ROOT } from '../../support/cli.js';
 import { connectMcp, startServe } from '../../support/programs.js';
@@ -14,11 +14,15 @@ site.route('/bank', {
   body: '<title>My bank</title><script>console.log("balance")</script>',
   headers: { 'set-cookie': 'bank=bank-secret; SameSite=None; Secure' },
 });
-await rig.open(site.url('/bank', 'bank'));
 const url = site.page(
   '<button onclick="document.title = 1">Go</button><input aria-label="Note"><script>document.cookie = "own=1"</script>',
 );
-const tab = await rig.attached(url);
+let tab;
+beforeEach(async () => {
+  await rig.reset();
+  await rig.open(site.url('/bank', 'bank'));
+  tab = await rig.attached(url);
+});
 const watcher = async () => (await rig.watchers())[0];
 const cdpError = async (method, params = {}) => (await tab.error('cdp', method, JSON.stringify(params))).code;
 
@@ -31,6 +35,15 @@ async function inPopup(...names) {
 async function flip(name, expected) {
   const popup = await inPopup(name);
   await expect.poll(async () => expected(await watcher())).toBeTruthy();
+  await popup.close();
+}
+
+const makeReadOnly = () => flip('Read-only', ({ readOnly }) => readOnly);
+const stayOnSite = () => flip('Stay on this site', ({ site: kept }) => kept === 'app.localhost');
+
+async function letTerminalAttach() {
+  const popup = await inPopup('Settings', 'Let the terminal list and attach tabs');
+  await expect.poll(async () => (await cli.run('extension', 'tabs')).stdout).toContain('My bank');
   await popup.close();
 }
 
@@ -61,7 +74,7 @@ test('the popup shows recent commands, without their secrets', async () => {
 });
 
 test('Read-only refuses what can change the page or reveal a credential, and nothing else', async () => {
-  await flip('Read-only', ({ readOnly }) => readOnly);
+  await makeReadOnly();
   const refused = [
     'eval 1',
     'cdp Page.enable',
@@ -102,6 +115,7 @@ test('Read-only refuses what can change the page or reveal a credential, and not
 });
 
 test('Read-only holds for MCP, HTTP and the CDP endpoint too', async () => {
+  await makeReadOnly();
   const [mcp, { http, cdp, token, stop }] = await Promise.all([connectMcp(cli), startServe(cli)]);
   onTestFinished(() => Promise.all([mcp.close(), stop()]));
   const js = 'document.title = "changed"';
@@ -125,9 +139,8 @@ test('Read-only holds for MCP, HTTP and the CDP endpoint too', async () => {
 });
 
 test('with the switch the terminal lists and attaches tabs, but lifts no limit', async () => {
-  const popup = await inPopup('Settings', 'Let the terminal list and attach tabs');
-  await expect.poll(async () => (await cli.run('extension', 'tabs')).stdout).toContain('My bank');
-  await popup.close();
+  await makeReadOnly();
+  await letTerminalAttach();
   await cli.out('extension', 'attach', '--url', 'bank.localhost', '--as', 'bank');
   expect(await cli.out('title', 'bank')).toBe('My bank');
   await cli.out('extension', 'detach', '--url', 'bank.localhost');
@@ -135,10 +148,11 @@ test('with the switch the terminal lists and attaches tabs, but lifts no limit',
   await cli.out('extension', 'attach', '--url', url);
   expect((await tab.error('eval', '1')).code).toBe('read_only');
   await flip('Read-only', ({ readOnly }) => !readOnly);
+  expect(await tab.out('eval', '1')).toBe('1');
 });
 
 test('Stay on this site limits cookies, fetch, new tabs and raw CDP', async () => {
-  await flip('Stay on this site', ({ site: kept }) => kept === 'app.localhost');
+  await stayOnSite();
   const bank = site.url('/bank', 'bank');
   const lines = [
     ['fetch', bank],
@@ -161,7 +175,8 @@ test('Stay on this site limits cookies, fetch, new tabs and raw CDP', async () =
   await cli.out('page', 'close', 'extension-2');
 });
 
-test('and suspends the watcher while the tab is elsewhere, also by a redirect', async () => {
+test('Stay on this site suspends the watcher while the tab is elsewhere, also by a redirect', async () => {
+  await stayOnSite();
   site.route('/away', { status: 302, headers: { location: site.url('/bank', 'bank') } });
   await tab.page('location.href = "/away"');
   await expect.poll(() => tab.page('document.title')).toBe('My bank');
@@ -173,6 +188,8 @@ test('and suspends the watcher while the tab is elsewhere, also by a redirect', 
 });
 
 test('Detach all detaches everything; after a restart only a site set to attach always comes back', async () => {
+  await stayOnSite();
+  await letTerminalAttach();
   await cli.out('extension', 'attach', '--url', 'bank.localhost');
   const popup = await inPopup('Always attach');
   await expect.poll(() => popup.evaluate('always.children.length')).toBe(1);

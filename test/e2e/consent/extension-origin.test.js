@@ -1,7 +1,7 @@
 // A script in an extension's origin could reach every tab. These are the ways in which one might get there.
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import WebSocket from 'ws';
 import { CdpClient } from '../../../native-host/shared/cdp/client.ts';
 import { EXTENSION_ID, POPUP_PATH } from '../../../native-host/shared/protocol/identity.ts';
@@ -13,7 +13,10 @@ const rig = await startRig();
 afterAll(() => rig.close());
 const { site, stage, cli } = rig;
 const POPUP_URL = `chrome-extension://${EXTENSION_ID}/${POPUP_PATH}`;
-const tab = await rig.attached();
+let tab;
+beforeEach(async () => {
+  tab = await rig.freshTab();
+});
 const raw = async (method, params = {}) => (await tab.json('cdp', method, JSON.stringify(params))).result;
 const rawError = (method, params) => tab.error('cdp', method, JSON.stringify(params));
 

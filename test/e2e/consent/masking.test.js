@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import MarkdownIt from 'markdown-it';
-import { expect, onTestFinished, test } from 'vitest';
+import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { readRegistry, writeEntry } from '../../../native-host/shared/home/registry.ts';
 import { startBareHost } from '../../support/bare-host.js';
 import { scratch, startProgram } from '../../support/cli.js';
@@ -10,7 +10,10 @@ import { sharedRig } from '../../support/shared-rig.js';
 
 const rig = await sharedRig();
 const { site } = rig;
-const tab = await rig.attached();
+let tab;
+beforeEach(async () => {
+  tab = await rig.freshTab();
+});
 const markdown = new MarkdownIt({ html: true });
 
 async function setReadOnly(wanted) {

@@ -84,11 +84,12 @@ test('marked and named fields are masked, and harmless ones are not', async () =
 });
 
 test("a report's picture does not depend on a revealed secret, and the page is put back", async () => {
-  const pictureWith = async (value) => {
-    await tab.show(`<input name=api_key value=${value}>`);
+  const pictureWith = async (value, name = 'api_key') => {
+    await tab.show(`<input name=${name} value=${value}>`);
     await tab.out('report', '--out', 'report.html');
     return /data:image\/jpeg[^"]+/.exec(readFileSync(tab.path('report.html'), 'utf8'))[0];
   };
   expect((await pictureWith('first')) === (await pictureWith('SECOND'))).toBe(true);
   await expect.poll(() => tab.page('document.getAnimations().length')).toBe(0);
+  expect((await pictureWith('first', 'city')) === (await pictureWith('SECOND', 'city'))).toBe(false);
 });

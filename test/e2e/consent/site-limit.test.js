@@ -1,9 +1,9 @@
 // Stay on this site, on a page that embeds another site.
-import { readFileSync } from 'node:fs';
 import { chromium } from 'playwright-core';
 import { PNG } from 'pngjs';
 import puppeteer from 'puppeteer-core';
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
+import { pixelAt, readPng } from '../../support/core-suite.js';
 import { startServe } from '../../support/programs.js';
 import { until } from '../../support/rig.js';
 import { sharedRig } from '../../support/shared-rig.js';
@@ -27,22 +27,25 @@ const PAGE = `<body style="margin:0;height:3000px"><script>heard = []; onmessage
   <iframe id="bank" src="${bankUrl}" style="border:0;width:200px;height:100px;display:block;margin-top:1000px"></iframe>
   <input aria-label="Note"><iframe id="own" sandbox="allow-scripts" src="${site.page('own frame')}"></iframe>
   <script>scrollTo(0, 1000)</script>`;
-const tab = await rig.attached();
+let tab;
 const raw = async (method, params = {}) => (await tab.json('cdp', method, JSON.stringify(params))).result;
 const rawError = async (method, params) => (await tab.error('cdp', method, JSON.stringify(params))).code;
-
-// Planted before the limit is set.
-await raw('Page.addScriptToEvaluateOnNewDocument', { source: 'window.planted = "planted"' });
-const popup = await stage.openPopup();
-await popup.click('Stay on this site');
-await until('the limit', async () => (await rig.watchers())[0].site);
-await popup.close();
 
 async function load() {
   await tab.show(PAGE);
   await expect.poll(() => tab.page('heard')).toEqual(['ready']);
 }
-beforeEach(load);
+
+beforeEach(async () => {
+  tab = await rig.freshTab();
+  // Planted before the limit is set.
+  await raw('Page.addScriptToEvaluateOnNewDocument', { source: 'window.planted = "planted"' });
+  const popup = await stage.openPopup();
+  await popup.click('Stay on this site');
+  await until('the limit', async () => (await rig.watchers())[0].site);
+  await popup.close();
+  await load();
+});
 
 test("another site's frame cannot be read, and the page's own frames can", async () => {
   for (const line of ['eval document.cookie', 'text', 'html', 'snapshot', 'fill --label Payee x']) {
@@ -70,10 +73,13 @@ test('input does not reach it, by position or by focus', async () => {
 });
 
 test('a screenshot leaves it blank, and the person sees it again afterwards', async () => {
-  await tab.out('screenshot', '--out', 'page.png');
-  const { data, width } = PNG.sync.read(readFileSync(tab.path('page.png')));
-  expect([...data.subarray((90 * width + 190) * 4).subarray(0, 3)]).toEqual([255, 255, 255]);
-  await expect.poll(() => tab.page('getComputedStyle(bank).opacity')).toBe('1');
+  const asThePersonSees = async () => {
+    const { data } = await tab.surface.cdp.send('Page.captureScreenshot', {}, tab.surface.sessionId);
+    return pixelAt(PNG.sync.read(Buffer.from(data, 'base64')), 190, 90);
+  };
+  await expect.poll(asThePersonSees).toEqual([255, 0, 0]);
+  expect(pixelAt(readPng(await tab.out('screenshot', '--out', 'page.png')), 190, 90)).toEqual([255, 255, 255]);
+  await expect.poll(asThePersonSees).toEqual([255, 0, 0]);
   await tab.page('bank.style.setProperty("opacity", "1", "important")');
   expect((await tab.error('screenshot', '--out', 'page.png')).code).toBe('off_site');
   expect(await rawError('Page.captureSnapshot', {})).toBe('off_site');

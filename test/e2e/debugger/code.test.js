@@ -1,11 +1,14 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { viteApp } from '../../site/vite-app.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
 const rig = await sharedRig();
 const { site } = rig;
-const tab = await rig.attached();
+let tab;
+beforeEach(async () => {
+  tab = await rig.freshTab();
+});
 const app = await viteApp(site, 'shop', true);
 const newest = async (...flags) => (await tab.json('logs', '--limit', 1, ...flags)).entries[0];
 
@@ -121,10 +124,12 @@ describe('logs', () => {
       'inject.js',
       '--page-indicator',
     );
+    await tab.out('eval', 'for (let n = 0; n < 20; n++) console.log(n)');
     await tab.out('goto', app);
     await tab.out('click', '--text', 'Buy');
     expect((await newest('--source', 'exception')).file).toBe('src/main.ts');
-    expect((await tab.json('logs')).dropped).toBeGreaterThan(10);
+    const { entries, dropped } = await tab.json('logs');
+    expect([entries.length, dropped >= 20]).toEqual([3, true]);
     const state = '[window.injected, getComputedStyle(document.documentElement, "::after").content]';
     expect(await tab.page(state)).toEqual(['loading', '"Tabwire"']);
     await tab.out(
@@ -146,6 +151,7 @@ describe('logs', () => {
 });
 
 test('code lists, reads, searches and formats what the page loaded', async () => {
+  await tab.out('goto', app);
   const { files } = await tab.json('code', 'ls');
   expect(files.map(({ kind }) => kind).sort()).toEqual(['original', 'original', 'original', 'script', 'stylesheet']);
   expect(await tab.out('code', 'read', 'cart.ts', '--offset', 1, '--limit', 1)).toBe(
@@ -168,6 +174,7 @@ test('code lists, reads, searches and formats what the page loaded', async () =>
 });
 
 test('the debugger stops at an original line, also after a reload, and other commands say so', async () => {
+  await tab.out('goto', app);
   expect((await tab.error('debug', 'break', 'cart.ts:500')).code).toBe('no_code');
   await tab.out('debug', 'break', 'src/cart.ts:3');
   await tab.out('debug', 'break', 'src/cart.ts:4', '--if', 'false');
@@ -199,7 +206,7 @@ test('the debugger stops at an original line, also after a reload, and other com
 });
 
 test('a trace names the long task and the hot function, and vitals are read', async () => {
-  await tab.out('reload');
+  await tab.out('goto', app);
   await tab.out('trace', 'start');
   await tab.out('click', '--text', 'Spin');
   expect((await tab.error('trace', 'stop', '--out', 'no/trace.json')).code).toBe('file_error');

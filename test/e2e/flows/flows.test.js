@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { requireChrome } from '../../../cli/browser/find.ts';
 import { ROOT, startProgram } from '../../support/cli.js';
 import { readPng } from '../../support/core-suite.js';
@@ -10,7 +10,10 @@ import { refIn } from '../../support/snapshots.js';
 
 const rig = await sharedRig();
 const { site } = rig;
-const tab = await rig.attached();
+let tab;
+beforeEach(async () => {
+  tab = await rig.freshTab();
+});
 const write = (name, text) => {
   mkdirSync(join(tab.path(name), '..'), { recursive: true });
   writeFileSync(tab.path(name), text);
@@ -20,6 +23,9 @@ const PASSWORD = 'hunter2-secret';
 
 let orders = [];
 let broken = false;
+afterEach(() => {
+  broken = false;
+});
 site.route('/shop/login', ({ method, body }) =>
   method === 'POST' && String(body).includes(PASSWORD)
     ? { status: 303, headers: { location: '/shop/order' } }
@@ -103,6 +109,7 @@ describe('a recorded journey', () => {
   });
 
   test('fails with evidence that points at the failed request when the app breaks', async () => {
+    await recordJourney('--out', 'journey.yaml');
     broken = true;
     write('quick.yaml', `timeout: 2s\n${readFileSync(tab.path('journey.yaml'), 'utf8')}`);
     const { code, stdout } = await tab.run(
@@ -114,7 +121,6 @@ describe('a recorded journey', () => {
       'junit.xml',
       '--json',
     );
-    broken = false;
     const { evidence } = JSON.parse(stdout).flows[0];
     const files = readdirSync(tab.path(evidence));
     expect([code, files]).toEqual([

@@ -75,7 +75,8 @@ describe('click', () => {
       expect((await tab.error('click', '--text', text, ...SOON)).code).toBe(code);
     expect(await seen()).toEqual([]);
     await tab.out('click', '--text', 'Save', '--force');
-    expect(await seen()).toHaveLength(1);
+    // The banner's paragraph gets it, and has no id.
+    expect(await seen()).toEqual(['click']);
   });
 
   test('waits for its element, and scrolls it out from under a sticky header', async () => {
@@ -221,6 +222,9 @@ test('hover, drag with the mouse, and drag and drop', async () => {
     <div id="knob" onpointerdown="window.from = id"></div><div id="end" onpointerup="window.moved = from"></div>
     <div draggable="true" ondragstart="event.dataTransfer.setData('text', 'card')">Card</div><div style="height:2000px"></div>
     <div id="bin" ondragover="event.preventDefault()" ondrop="window.dropped = event.dataTransfer.getData('text')"></div>`);
+  // An earlier test may have left the pointer where the menu is.
+  await tab.out('hover', '--selector', '#knob');
+  expect((await tab.run('visible', '--text', 'Lamps')).code).toBe(1);
   await tab.out('hover', '--selector', '#menu');
   await tab.out('visible', '--text', 'Lamps');
   await tab.out('drag', '--selector', '#knob', '--to', '#end');
@@ -257,17 +261,17 @@ describe('nothing goes astray, or counts as done when it is not', () => {
   });
 
   test('--iframe holds for a position and for keys', async () => {
-    const inner = site.page('<input style="position:fixed;inset:0">', { host: 'pay' });
+    const inner = site.page(
+      '<input style="position:fixed;inset:0"><script>clicks = []; onclick = ({ x, y }) => clicks.push([x, y])</script>',
+      { host: 'pay' },
+    );
     await tab.show(
       `<input autofocus style="position:fixed;inset:0;height:30px"><iframe style="margin:60px" src="${inner}"></iframe>`,
     );
     expect((await tab.error('type', 'a', '--iframe', 'iframe')).code).toBe('not_focusable');
-    await expect
-      .poll(async () => {
-        await tab.out('click', '--iframe', 'iframe', '--pos', '5,5');
-        return (await tab.run('type', 'b', '--iframe', 'iframe')).code;
-      })
-      .toBe(0);
+    await tab.out('click', '--iframe', 'iframe', '--pos', '5,5');
+    expect(await tab.out('eval', '--iframe', 'iframe', 'clicks.join(" ")')).toBe('5,5');
+    await tab.out('type', 'b', '--iframe', 'iframe');
     expect([
       await tab.out('value', '--selector', 'input'),
       await tab.out('value', '--selector', 'input', '--iframe', 'iframe'),
@@ -275,6 +279,7 @@ describe('nothing goes astray, or counts as done when it is not', () => {
   });
 
   test('--gone turns a condition on the address around', async () => {
+    await tab.show('');
     expect((await tab.error('wait', '--url', '/page/', '--gone', ...SOON)).message).toContain('still matches');
     await tab.out('wait', '--url', '/login', '--gone');
   });

@@ -72,7 +72,7 @@ test('a value that the field will not take is an error, and the field is untouch
 
 test('text never goes to a field that steals the focus', async () => {
   await tab.show('<input id="pw" type="password" onfocus="chat.focus()"><input id="chat">');
-  expect((await tab.run('fill', '--selector', '#pw', 'hunter2')).code).toBe(2);
+  expect((await tab.error('fill', '--selector', '#pw', 'hunter2')).code).toBe('not_focusable');
   expect(await tab.page('chat.value')).toBe('');
 });
 

@@ -1,4 +1,4 @@
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, beforeEach, expect, test } from 'vitest';
 import { pixelAt, readPng } from '../../support/core-suite.js';
 import { startDisplay } from '../../support/display.js';
 import { startRig } from '../../support/rig.js';
@@ -7,8 +7,11 @@ const display = await startDisplay();
 const rig = await startRig({ headless: false, env: display.env, args: ['--disable-gpu'] });
 afterAll(() => rig.close().finally(display.close));
 const { site, stage } = rig;
-const tab = await rig.attached();
-await rig.open(site.page('', { title: 'In front' }));
+let tab;
+beforeEach(async () => {
+  tab = await rig.freshTab();
+  await rig.open(site.page('', { title: 'In front' }));
+});
 const activeTitle = () => stage.inWorker('chrome.tabs.query({ active: true }).then(([tab]) => tab.title)');
 
 async function expectToWorkUnseen() {
@@ -27,7 +30,7 @@ async function expectToWorkUnseen() {
 }
 
 test('clicks, keys and screenshots work behind another tab', async () => {
-  expect(await tab.out('eval', 'document.visibilityState')).toBe('hidden');
+  await expect.poll(() => tab.out('eval', 'document.visibilityState')).toBe('hidden');
   await expectToWorkUnseen();
 });
 
@@ -49,6 +52,7 @@ test('a tab that a click opens does not stay in front', async () => {
 
 test('page show, hide and activate', async () => {
   const state = () => tab.out('eval', 'document.visibilityState');
+  await expect.poll(state).toBe('hidden');
   await tab.out('page', 'show');
   expect(await state()).toBe('visible');
   await tab.out('page', 'hide');

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import validate from 'har-validator';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { startProgram } from '../../support/cli.js';
 import { launchPlaywright } from '../../support/playwright.js';
@@ -8,7 +8,10 @@ import { sharedRig } from '../../support/shared-rig.js';
 
 const rig = await sharedRig();
 const { site } = rig;
-const tab = await rig.attached(site.page('<img src="/before-attach.png">'));
+let tab;
+beforeEach(async () => {
+  tab = await rig.freshTab(site.page('<img src="/before-attach.png">'));
+});
 const SECRET = 'dummy-t0ken';
 const requests = async (...flags) => (await tab.json('net', ...flags)).requests;
 const numberOf = async (part) => (await requests('--grep', part)).at(-1).id;
@@ -43,10 +46,16 @@ test('capture covers frames, workers and redirects, and filters narrow it', asyn
   const paths = async (...flags) =>
     (await requests('--after', watched[0].id - 1, ...flags)).map(({ url }) => new URL(url).pathname);
   expect(await paths('--status', '3xx')).toEqual(['/hop']);
-  expect(await paths('--method', 'post', '--failed-only', '--first-party')).toEqual(['/boom']);
-  expect(await paths('--third-party', '--resource-type', 'image')).toEqual(['/from-frame']);
-  expect(await paths('--host', 'app.localhost', '--mime', 'json', '--status', '200')).toEqual(['/data']);
-  expect(await paths('--slow-over', '390ms', '--large-over', '10kb')).toEqual(['/lag']);
+  expect(await paths('--method', 'post')).toEqual(['/boom']);
+  expect((await paths('--failed-only')).sort()).toEqual(['/boom', '/from-frame', '/from-worker']);
+  for (const own of [['--first-party'], ['--host', 'app.localhost']])
+    expect((await paths('--failed-only', ...own)).sort()).toEqual(['/boom', '/from-worker']);
+  expect(await paths('--third-party', '--failed-only')).toEqual(['/from-frame']);
+  expect(await paths('--resource-type', 'image', '--failed-only')).toEqual(['/from-frame']);
+  expect(await paths('--mime', 'json', '--status', '200')).toEqual(['/data']);
+  expect(await paths('--large-over', '10kb')).toEqual(['/lag']);
+  expect(await paths('--slow-over', '390ms')).toContain('/lag');
+  expect(await paths('--slow-over', '1h')).toEqual([]);
   expect(await tab.out('net', 'summary')).toMatch(/^\d+ requests, \d+ failed[\s\S]*slowest/);
   expect(await tab.json('net', '--since', '1m', '--limit', 2)).toMatchObject({
     requests: [{}, {}],
@@ -148,7 +157,7 @@ test("secrets are absent from lists, details, HAR, reports and the host's log", 
     ['net', 'show', n, '--curl'],
     ['net', 'inspect', 'api_key'],
     ['net', 'replay', n],
-    ['net', 'export', '--after', n - 3, '--out', '-'],
+    ['net', 'export', '--out', '-'],
     ['report', '--out', '-'],
   ];
   for (const command of outputs) {

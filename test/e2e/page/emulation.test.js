@@ -1,12 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { scratch } from '../../support/cli.js';
 import { pixelAt, readPng } from '../../support/core-suite.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
 const rig = await sharedRig();
-const tab = await rig.attached();
+let tab;
+beforeEach(async () => {
+  tab = await rig.freshTab();
+});
 const FACTS =
   '[innerWidth, devicePixelRatio, /iPhone/.test(navigator.userAgent), navigator.language, (1.5).toLocaleString(), new Date(0).getHours(), matchMedia("(prefers-color-scheme: dark)").matches]';
 

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { builtLibrary, makeCli, pathWithTabwire, ROOT, scratch, startProgram } from '../../support/cli.js';
 import { installedPackage } from '../../support/installed-package.js';
 import { logIn } from '../../support/rig.js';
@@ -186,6 +186,7 @@ test('completion offers commands, flags and watcher ids in each shell', async ()
 });
 
 test("the skill's examples run", async () => {
+  onTestFinished(() => tab.out('goto', site.url('/account')));
   await tab.show('<label>Email <input></label><button onclick="this.after(\'Saved\')">Save</button>');
   const examples = [...readFileSync(await tab.out('skill', 'install'), 'utf8').matchAll(/```sh\n([^`]+)```/g)]
     .map(([, block]) => block)

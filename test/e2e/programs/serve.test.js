@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { chromium } from 'playwright-core';
 import puppeteer from 'puppeteer-core';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import WebSocket from 'ws';
 import { SESSION } from '../../site/login.js';
 import { makeCli, scratch } from '../../support/cli.js';
@@ -18,6 +18,7 @@ await logIn(tab.surface, site);
 await rig.open(site.page('<script>document.cookie = "bank=1"</script>', { host: 'bank' }));
 const { http, cdp, token, stop } = await startServe(rig.cli);
 afterAll(stop);
+beforeEach(() => tab.out('goto', site.url('/account')));
 
 function post(path, body, headers) {
   const asking = request(`${http}${path}`, {

@@ -6,7 +6,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createServer as createTlsServer } from 'node:tls';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { isAlive, makeCli, scratch } from '../../support/cli.js';
 import { coreSuite } from '../../support/core-suite.js';
 import { OFFLINE, sharedSite, withPages } from '../../support/rig.js';
@@ -40,13 +40,17 @@ describe('over a pipe', () => {
     await tab.out('page', 'close', 'app-2');
     expect((await tab.json('list')).watchers).toMatchObject([{ id: 'app', source: 'cdp', title: 'Direct' }]);
   });
+});
 
-  test('no port is open, and watcher stop leaves nothing behind', async () => {
-    const [{ pid, port, profile }] = await browsersOf(tab);
-    expect([port, existsSync(join(profile, 'DevToolsActivePort'))]).toEqual([undefined, false]);
-    await tab.out('watcher', 'stop');
-    expect([isAlive(pid), leftovers(tab)]).toEqual([false, []]);
-  });
+test('over a pipe no port is open, and watcher stop leaves nothing behind', async () => {
+  const cli = newCli();
+  onTestFinished(() => cli.run('chrome', 'stop', '--all'));
+  await cli.out('start', '--id', 'app', '--headless', '--detach');
+  const [{ pid, port, profile }] = await browsersOf(cli);
+  expect([port, existsSync(join(profile, 'DevToolsActivePort'))]).toEqual([undefined, false]);
+  expect([isAlive(pid), leftovers(cli).length]).toEqual([true, 1]);
+  await cli.out('watcher', 'stop');
+  expect([isAlive(pid), leftovers(cli)]).toEqual([false, []]);
 });
 
 test.each(['SIGINT', 'SIGKILL'])('no browser or profile is left after %s', async (signal) => {

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { EXTENSION_ID } from '../../../native-host/shared/protocol/identity.ts';
 import { ROOT, scratch } from '../../support/cli.js';
 import { startServe } from '../../support/programs.js';
@@ -22,19 +22,24 @@ function grantOptionalPermissions(home) {
   );
 }
 
-// With the bare PATH of a browser that was started from a desktop.
-const rig = await startRig({
-  home: join(scratch(), "Ada's 漢字 home"),
-  env: { ...process.env, PATH: '/usr/bin:/bin' },
-  afterSetUp: grantOptionalPermissions,
+let rig, site, stage, cli, otherId, bystander, tab, shop;
+// A browser for each test, since most of them break a part of it.
+beforeEach(async () => {
+  // With the bare PATH of a browser that was started from a desktop.
+  rig = await startRig({
+    home: join(scratch(), "Ada's 漢字 home"),
+    env: { ...process.env, PATH: '/usr/bin:/bin' },
+    afterSetUp: grantOptionalPermissions,
+  });
+  ({ site, stage, cli } = rig);
+  otherId = await stage.loadExtension(join(ROOT, 'test/site/other-extension'));
+  bystander = await rig.attached(site.page('', { host: 'other', title: 'Bystander' }));
+  tab = await rig.attached(site.page('<button>Go</button>'));
+  await tab.out('watcher', 'rename', 'shop');
+  shop = cli.with({ TABWIRE_ID: 'shop' });
 });
-afterAll(() => rig.close());
-const { site, stage, cli } = rig;
-const otherId = await stage.loadExtension(join(ROOT, 'test/site/other-extension'));
-const bystander = await rig.attached(site.page('', { host: 'other', title: 'Bystander' }));
-const tab = await rig.attached(site.page('<button>Go</button>'));
-await tab.out('watcher', 'rename', 'shop');
-const shop = cli.with({ TABWIRE_ID: 'shop' });
+afterEach(() => rig.close());
+
 const stateOf = async (id) => (await rig.watchers()).find((watcher) => watcher.id === id);
 const showMenu = (surface) =>
   surface.evaluate(
