@@ -5,7 +5,8 @@ import type { Point } from '../injected/input/hit-test.ts';
 import type { Prepared, PrepareOptions } from '../injected/page-api.ts';
 import { inViewport } from '../page/elements/geometry.ts';
 import type { Found } from '../page/elements/locate.ts';
-import { pageIn } from '../page/elements/page-api.ts';
+import { ifFrameAnswers, pageIn } from '../page/elements/page-api.ts';
+import { retryUntilActionable } from '../page/retry.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import type { Frame } from '../watcher/frame.ts';
@@ -37,6 +38,23 @@ export async function ready(
     found.prepared ?? (await pageIn(call, found.frame).prepare(found.ref, { ...needs, attempt, force }));
   found.description = description;
   return { description, point: await inViewport(call, found.frame, point, force ? undefined : description) };
+}
+
+/**
+ * Moves the pointer to a point of `frame` until the frame sees it, since Chrome routes the pointer by a map that lags
+ * behind scrolling. Returns that point in the tab's viewport.
+ */
+export function moveIntoFrame(call: TabCall, frame: Frame, offset: Point, description: string): Promise<Point> {
+  return retryUntilActionable(call, async () => {
+    const point = await inViewport(call, frame, offset, description);
+    // Over a frame inside this one, the move goes to that frame's document.
+    const watching = call.watcher.frames.within(frame).map((it) => pageIn(call, it));
+    await Promise.all(watching.map((it) => ifFrameAnswers(call, it.guardAgainst('move'))));
+    await call.send('Input.dispatchMouseEvent', { type: 'mouseMoved', ...point });
+    const verdicts = await Promise.all(watching.map((it) => ifFrameAnswers(call, it.disarm())));
+    if (verdicts.some((verdict) => verdict && verdict.landed !== 'nowhere')) return point;
+    throw new TabwireError('missed', `the pointer does not reach ${description}`, 'let the page settle');
+  });
 }
 
 /** Sends input under guard. Input that went astray was swallowed, so that failure is one to try again. */

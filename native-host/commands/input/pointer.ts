@@ -1,7 +1,7 @@
 import { defineCommand } from '../../call/define.ts';
 import type { Point } from '../../injected/input/hit-test.ts';
 import { actionFields, actionText, onElements, perform } from '../../input/action.ts';
-import { deliver, ready } from '../../input/deliver.ts';
+import { deliver, moveIntoFrame, ready } from '../../input/deliver.ts';
 import * as gestures from '../../input/gestures.ts';
 import { modifierBits, parseModifiers } from '../../input/keyboard.ts';
 import { clickAt, dragOn, pressAt } from '../../input/mouse.ts';
@@ -45,7 +45,12 @@ export const click = defineCommand({
       const frame = await (input.iframe === undefined ? call.topFrame() : chooseFrame(call, input.iframe));
       const page = pageIn(call, frame);
       const description = await page.pointTarget(offset);
-      const point = await inViewport(call, frame, offset, description);
+      const point = await (frame.parentId && !input.force ? moveIntoFrame : inViewport)(
+        call,
+        frame,
+        offset,
+        description,
+      );
       await effects.cause(() => send(point).then(() => page.nextTask()));
       return [{ description }];
     });

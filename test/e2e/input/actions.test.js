@@ -278,6 +278,21 @@ describe('nothing goes astray, or counts as done when it is not', () => {
     ]).toEqual(['', 'b']);
   });
 
+  test('a click at a position follows a frame that has just scrolled, also into a frame inside it', async () => {
+    const counter = '<script>onclick = () => top.postMessage(location.hostname, "*")</script>';
+    const nested = `<iframe style="position:fixed;left:50px;top:0" src="${site.page(counter, { host: 'bank' })}"></iframe>`;
+    await tab.show(`<body style="height:3000px"><script>heard = []; onmessage = ({ data }) => heard.push(data)</script>
+      <iframe id="pay" style="margin:400px 60px" src="${site.page(counter + nested, { host: 'pay' })}"></iframe>`);
+    // In one process, so that each click comes before Chrome has drawn the scroll.
+    const rounds = Array.from(
+      { length: 40 },
+      (_, n) => `eval scrollTo(0,${n % 2 ? 0 : 300})\nclick --iframe "#pay" --pos 5,5`,
+    );
+    await tab.out('batch', { input: rounds.join('\n') });
+    await tab.out('click', '--iframe', '#pay', '--pos', '70,20');
+    await expect.poll(() => tab.page('heard')).toEqual([...Array(40).fill('pay.localhost'), 'bank.localhost']);
+  });
+
   test('--gone turns a condition on the address around', async () => {
     await tab.show('');
     expect((await tab.error('wait', '--url', '/page/', '--gone', ...SOON)).message).toContain('still matches');
