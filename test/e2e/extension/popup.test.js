@@ -44,6 +44,8 @@ test('it lists the current tab first, says why a tab cannot be attached, and wor
   const rig = await ownRig();
   const { cli, site, stage } = rig;
   const badge = () => badgeIn(stage);
+  // A popup that opens before the host has connected has no enabled button to focus.
+  await expect.poll(async () => (await cli.run('extension', 'tabs')).stderr).toContain('only attached tabs');
   await rig.open('chrome://version');
   await rig.open(site.page('', ORDERS));
   const popup = await stage.openPopup();
@@ -55,6 +57,9 @@ test('it lists the current tab first, says why a tab cannot be attached, and wor
       [expect.stringContaining('Version'), true],
     ]);
   expect(await textOf(popup)).toContain('Chrome keeps extensions out of its own pages');
+  await expect.poll(() => popup.evaluate('document.activeElement.ariaLabel')).toBe('Attach <b>Orders</b>');
+  // A new page ignores input until it has drawn.
+  await popup.evaluate('new Promise((go) => requestAnimationFrame(() => requestAnimationFrame(go)))');
   await pressEnter(popup);
   await expect.poll(() => textOf(popup)).toContain('tabwire eval extension document.title');
   expect(await cli.out('eval', 'extension', 'document.title')).toBe('<b>Orders</b>');
