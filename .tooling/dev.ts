@@ -79,8 +79,9 @@ class DevBrowser {
       return readRegistry(this.home).some(({ pid }) => !oldHosts.includes(pid)) && this.tabs();
     });
     for (const { tab, id = '' } of this.lostTabs.splice(0)) {
-      if (open.some((it) => it.tab === tab))
-        await this.tabwire('extension', 'attach', '--tab', String(tab), '--as', id);
+      if (!open.some((it) => it.tab === tab)) continue;
+      // The old host holds its ids until it has gone.
+      await until(`the id ${id}`, () => this.tabwire('extension', 'attach', '--tab', String(tab), '--as', id));
     }
     return reloads ? 'Reloaded the extension and restarted the host' : 'Restarted the host';
   }
