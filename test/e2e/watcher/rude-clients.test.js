@@ -4,17 +4,20 @@ import { connect } from 'node:net';
 import { expect, test } from 'vitest';
 import { readRegistry } from '../../../native-host/shared/home/registry.ts';
 import { isAlive } from '../../support/cli.js';
+import { until } from '../../support/rig.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
 const rig = await sharedRig();
 const tab = await rig.attached();
 const [entry] = readRegistry(rig.home);
 const request = (id, command, input) => `${JSON.stringify({ id, protocol: 1, command, watcher: tab.id, input })}\n`;
-async function socket() {
-  const opened = connect(entry.socket).on('error', () => {});
-  await once(opened, 'connect');
-  return opened;
-}
+/** A burst can fill the socket's backlog before the host has accepted any, and then connecting fails with EAGAIN. */
+const socket = () =>
+  until('a connection', async () => {
+    const opened = connect(entry.socket).on('error', () => {});
+    await once(opened, 'connect');
+    return opened;
+  });
 
 test('a client that dies in mid-call gives up its turn at the keyboard', async () => {
   await tab.show('<input id="a">');
