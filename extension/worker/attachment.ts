@@ -40,6 +40,8 @@ export interface AttachmentOwner {
 }
 
 const RETRY_MS = 400;
+const COMMIT_RETRY_MS = 50;
+const COMMIT_RETRIES = 20;
 
 export function infoOf(tab: browser.Tabs.Tab): TabInfo {
   const url = tab.url || tab.pendingUrl || '';
@@ -81,7 +83,7 @@ export class Attachment {
   ) {}
 
   /** Puts the debugger on the tab, or says what is in the way. */
-  async attachDebugger(mayClear = true): Promise<Obstacle | undefined> {
+  async attachDebugger(mayClear = true, commitRetries = COMMIT_RETRIES): Promise<Obstacle | undefined> {
     const { tabId, consent } = this.record;
     const tab = await browser.tabs.get(tabId);
     // Where a navigation that led off the site will end is not known until it has.
@@ -103,6 +105,11 @@ export class Attachment {
       return moved;
     } catch (error) {
       await this.detachDebugger();
+      // Chrome says this while a navigation commits in another process, as a new popup's first one does.
+      if (commitRetries > 0 && messageOf(error).includes('Not attached to an active page')) {
+        await new Promise((resolve) => setTimeout(resolve, COMMIT_RETRY_MS));
+        return this.attachDebugger(mayClear, commitRetries - 1);
+      }
       if (!messageOf(error).includes('chrome-extension://'))
         return obstacleOfRefusal(infoOf(tab).url, messageOf(error));
       if (!mayClear || !(await clearForeignFrames(tabId)))

@@ -182,6 +182,21 @@ describe('an action reports what it caused', () => {
     await expect.poll(rig.watchers).toHaveLength(1);
   });
 
+  test('a popup that Chrome refuses to attach while its first page commits', async () => {
+    // Chrome does so only by a race.
+    await rig.stage.inWorker(`{
+      const send = chrome.debugger.sendCommand;
+      chrome.debugger.sendCommand = (...args) => {
+        if (args[1] !== 'Page.getNavigationHistory') return send(...args);
+        chrome.debugger.sendCommand = send;
+        return Promise.reject(new Error('Not attached to an active page'));
+      };
+    }`);
+    await tab.show(`<a target="_blank" href="${site.page('', { host: 'idp' })}">Log in</a>`);
+    expect((await tab.json('click', '--text', 'Log in')).tabs).toMatchObject([{ id: 'extension-2' }]);
+    await tab.out('page', 'close', 'extension-2');
+  });
+
   test('a download', async () => {
     const bytes = Buffer.from(Array.from({ length: 70_000 }, (_, at) => at % 251));
     site.route('/export', {
