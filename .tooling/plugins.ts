@@ -1,8 +1,11 @@
 import { resolve } from 'node:path';
 import { build, type Plugin, type Rolldown } from 'vite';
 import type { Declared } from './declarations.ts';
+import { unclobber } from './unclobber.ts';
 
 const INJECTED = '?injected';
+/** These run in an isolated world, and read elements of every kind. */
+const WALKS_THE_DOM = /\/(page-api|flow-recorder|password-history)\.ts/;
 
 /** `import source from './x.ts?injected'` gives the text of an expression whose value is that module's exports. */
 export function injectedScripts(bundle: boolean): Plugin {
@@ -23,7 +26,8 @@ export function injectedScripts(bundle: boolean): Plugin {
           rolldownOptions: { output: { generatedCode: { symbols: false }, esModule: false } },
         },
       })) as Rolldown.RolldownOutput[];
-      return `export default ${JSON.stringify(`(()=>{${result?.output[0].code};return exported})()`)}`;
+      const code = result?.output[0].code ?? '';
+      return `export default ${JSON.stringify(`(()=>{${WALKS_THE_DOM.test(id) ? unclobber(code) : code};return exported})()`)}`;
     },
   };
 }

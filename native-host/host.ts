@@ -5,6 +5,7 @@ import { HostCall } from './call/host-call.ts';
 import { TabCall } from './call/tab-call.ts';
 import { LogCapture } from './logs/log-capture.ts';
 import { NetworkCapture } from './network/network-capture.ts';
+import { SignInPrompt } from './network/sign-in-prompt.ts';
 import type { Invocation } from './shared/command/call.ts';
 import type { HostLog } from './shared/home/host-log.ts';
 import type { HostIdentity } from './shared/home/registry.ts';
@@ -18,10 +19,11 @@ import type { CommandRunner } from './socket/client-connection.ts';
 import { RegistryEntry } from './socket/registry-entry.ts';
 import { SocketServer } from './socket/socket-server.ts';
 import type { TabConnection, Transport, TransportOwner, WatchOptions } from './transports/transport.ts';
+import { HiddenDialogs } from './watcher/hidden-dialogs.ts';
 import { Watcher } from './watcher/watcher.ts';
 
 /** These listen from the moment of attach. Every other feature starts when a command first uses it. */
-const CAPTURES = [LogCapture, NetworkCapture, VisitedHosts];
+const CAPTURES = [LogCapture, NetworkCapture, VisitedHosts, SignInPrompt, HiddenDialogs];
 
 /** Holds the watchers of one transport, and runs commands on them. */
 export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner {
@@ -77,6 +79,9 @@ export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner
     this.watchers.set(id, watcher);
     this.log.write(`watcher ${id} started`);
     watcher.openerFrameId = opener?.frames.top?.id;
+    watcher.cdp.on('Page.javascriptDialogOpening', () => {
+      for (const other of this.watchers.values()) if (other !== watcher) other.part(HiddenDialogs).dialogIn(watcher);
+    });
     opener?.events.emit('opened', watcher);
     return watcher;
   }

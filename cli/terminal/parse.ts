@@ -43,7 +43,20 @@ export function splitPlain(spec: CommandSpec, argv: string[]): ParsedWords | und
   return split;
 }
 
-export async function parseArguments(spec: CommandSpec, argv: string[], surroundings: ParseContext): Promise<Parsed> {
+/** Turns `--remove a b` into `--remove a --remove b`. A watcher's id and a word such as `a=1` or `+a` stay arguments. */
+async function repeatVariadic(spec: CommandSpec, given: string[], { isWatcher }: ParseContext): Promise<string[]> {
+  const flags = spec.fields.filter(({ variadic }) => variadic).map(({ key }) => flagOf(key));
+  const words: string[] = [];
+  for (const word of given) {
+    const flag = words.at(-2) ?? '';
+    if (flags.includes(flag) && /^[^-+~][^=]*$/.test(word) && !(await isWatcher(word))) words.push(flag);
+    words.push(word);
+  }
+  return words;
+}
+
+export async function parseArguments(spec: CommandSpec, given: string[], surroundings: ParseContext): Promise<Parsed> {
+  const argv = await repeatVariadic(spec, given, surroundings);
   const { options, positionals } = splitPlain(spec, argv) ?? (await import('./options.ts')).splitOptions(spec, argv);
   const { json = false, help = false, ...input } = options;
   if (help) return { spec, input, json, help };

@@ -13,6 +13,7 @@ import { isOnSite } from '../../native-host/shared/text/sites.ts';
 import { ERROR_PAGE_URL, ErrorPageEvents } from './blank-page.ts';
 import { sendCommand } from './debugger.ts';
 import { clearForeignFrames, foreignExtensionOf } from './foreign-frames.ts';
+import { HeldInput } from './held-input.ts';
 import type { Host } from './host-link.ts';
 import {
   foreignFrameObstacle,
@@ -67,6 +68,9 @@ export class Attachment {
   mainFrameId?: string;
   /** The last other extension whose frame was seen to load. */
   foreignExtension?: string;
+  /** A dialog that opened before the host had a watcher to hear of it. */
+  earlyDialog?: object;
+  readonly held = new HeldInput();
   readonly errorPage = new ErrorPageEvents();
   sessions = new Sessions(0);
   /** Set while the tab must stay on its site. */
@@ -82,8 +86,12 @@ export class Attachment {
     private readonly owner: AttachmentOwner,
   ) {}
 
-  /** Puts the debugger on the tab, or says what is in the way. */
-  async attachDebugger(mayClear = true, commitRetries = COMMIT_RETRIES): Promise<Obstacle | undefined> {
+  /** Puts the debugger on the tab, or says what is in the way. `early` is an attach that has been asked for already. */
+  async attachDebugger(
+    mayClear = true,
+    early?: Promise<unknown>,
+    commitRetries = COMMIT_RETRIES,
+  ): Promise<Obstacle | undefined> {
     const { tabId, consent } = this.record;
     const tab = await browser.tabs.get(tabId);
     // Where a navigation that led off the site will end is not known until it has.
@@ -91,9 +99,9 @@ export class Attachment {
       obstacleOfTab(tab, consent) ?? (tab.pendingUrl && this.obstacle?.kind === 'off_site' ? this.obstacle : undefined);
     if (obstacle) return obstacle;
     // A session left by an earlier worker or host would not announce its frames and contexts again.
-    await this.detachDebugger();
+    if (!early) await this.detachDebugger();
     try {
-      await chrome.debugger.attach({ tabId }, '1.3');
+      await (early ?? chrome.debugger.attach({ tabId }, '1.3'));
       this.sessions = new Sessions(tabId);
       this.siteLimit = consent.site ? new SiteLimit(tabId, consent.site, this.sessions) : undefined;
       await forgetOwnPages(tabId);
@@ -104,12 +112,12 @@ export class Attachment {
       this.live = !moved;
       return moved;
     } catch (error) {
-      await this.detachDebugger();
       // Chrome says this while a navigation commits in another process, as a new popup's first one does.
       if (commitRetries > 0 && messageOf(error).includes('Not attached to an active page')) {
         await new Promise((resolve) => setTimeout(resolve, COMMIT_RETRY_MS));
-        return this.attachDebugger(mayClear, commitRetries - 1);
+        return this.attachDebugger(mayClear, early, commitRetries - 1);
       }
+      await this.detachDebugger();
       if (!messageOf(error).includes('chrome-extension://'))
         return obstacleOfRefusal(infoOf(tab).url, messageOf(error));
       if (!mayClear || !(await clearForeignFrames(tabId)))
@@ -144,6 +152,9 @@ export class Attachment {
       this.host = host;
       if (this.live) host.notify(lane, 'connected', null);
       else void this.recover();
+      if (this.live && this.earlyDialog)
+        host.notify(lane, 'event', { method: 'Page.javascriptDialogOpening', params: this.earlyDialog });
+      this.earlyDialog = undefined;
       this.owner.changed();
     });
   }
@@ -189,8 +200,11 @@ export class Attachment {
   async finish(reason: EndReason): Promise<void> {
     this.over = true;
     clearTimeout(this.retryTimer);
-    this.host?.notify(this.record.lane, 'ended', { reason });
+    const told = this.host;
+    told?.notify(this.record.lane, 'ended', { reason });
     await this.steps;
+    // The tab may have closed while the host was making its watcher.
+    if (this.host !== told) this.host?.notify(this.record.lane, 'ended', { reason });
     await this.detachDebugger();
   }
 
@@ -206,6 +220,7 @@ export class Attachment {
   private async detachDebugger(): Promise<void> {
     this.live = false;
     this.siteLimit?.frames.close();
+    await this.held.letGo(this.record.tabId);
     await chrome.debugger.detach({ tabId: this.record.tabId }).catch(debugError);
   }
 

@@ -8,6 +8,14 @@ import { changeSettings, originOf } from '../settings.ts';
 import { Attachment, type AttachmentOwner, type AttachmentRecord, infoOf } from './attachment.ts';
 import type { Host, HostLink } from './host-link.ts';
 
+/** Chrome lets a debugger answer only the dialogs that open after it has begun to listen, and a new page may open one at once. */
+function attachAtOnce(tabId: number): Promise<void> {
+  const attached = chrome.debugger.attach({ tabId }, '1.3');
+  attached.catch(debugError);
+  chrome.debugger.sendCommand({ tabId }, 'Page.enable').catch(debugError);
+  return attached;
+}
+
 /** The tabs that the user has attached. Nothing else is reachable from the host. */
 export class Attachments implements AttachmentOwner {
   /** Resolves once the tabs that an earlier run of the worker held are known again. */
@@ -45,14 +53,18 @@ export class Attachments implements AttachmentOwner {
   /** A tab gets the limits of the one that opened it. */
   async attach(
     tabId: number,
-    { opener, consent = opener?.record.consent ?? {} }: { opener?: Attachment; consent?: Consent } = {},
+    {
+      opener,
+      consent = opener?.record.consent ?? {},
+      atOnce,
+    }: { opener?: Attachment; consent?: Consent; atOnce?: boolean } = {},
   ): Promise<void> {
     if (this.byTab.has(tabId)) return;
     const host = this.link.require();
     const attachment = new Attachment({ lane: tabId, tabId, consent }, this);
     this.byTab.set(tabId, attachment);
     try {
-      const obstacle = await attachment.attachDebugger();
+      const obstacle = await attachment.attachDebugger(true, atOnce ? attachAtOnce(tabId) : undefined);
       if (obstacle) throw new TabwireError('cannot_attach', obstacle.cause, obstacle.hint);
       await attachment.register(host, opener?.record.lane);
     } catch (error) {

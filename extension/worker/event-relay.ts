@@ -47,6 +47,8 @@ export function relayEvents(attachments: Attachments): void {
   chrome.debugger.onEvent.addListener(({ tabId, sessionId }, method, params) => {
     const attachment = attachments.ofTab(tabId);
     const host = attachment?.host;
+    if (attachment && !host && method.startsWith('Page.javascriptDialog'))
+      attachment.earlyDialog = method.endsWith('Opening') ? params : undefined;
     if (!host || (method === 'Network.dataReceived' && !isNews(params as DataReceived))) return;
     followNavigation(attachment, method, params);
     if (method === 'Runtime.executionContextCreated') followOrigin(attachment, params);

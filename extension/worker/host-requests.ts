@@ -36,6 +36,7 @@ async function sendCdp(attachment: Attachment, request: CdpRequest): Promise<unk
   checkCdp(request);
   checkConsent(record.consent, request);
   const { method, sessionId } = request;
+  attachment.held.note(request);
   const guarded = guardStoredScript(request, record.consent.site);
   const params = withUniqueContext(method, guarded, sessions.contextOf(request));
   const send = (overrides?: object): Promise<unknown> =>

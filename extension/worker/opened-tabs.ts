@@ -32,7 +32,8 @@ export function followOpenedTabs(attachments: Attachments): void {
     const opener = attachments.ofTab(sourceTabId);
     if (opener)
       await Promise.all([
-        isOnSite(opener.record.consent.site, url) && attachments.attach(tabId, { opener }).catch(debugError),
+        isOnSite(opener.record.consent.site, url) &&
+          attachments.attach(tabId, { opener, atOnce: /^(https?:|about:blank$)/.test(url) }).catch(debugError),
         giveFocusBack(tabId, sourceTabId).catch(debugError),
       ]);
   });

@@ -92,8 +92,11 @@ export function startRecording(binding: string): void {
   });
   on('contextmenu', (_, element) => report('click', element, { input: { button: 'right' } }));
   on('input', (_, element) => {
-    if (element instanceof HTMLSelectElement)
-      return report('select', element, { input: { value: [...element.selectedOptions].map(({ value }) => value) } });
+    if (element instanceof HTMLSelectElement) {
+      const value = [...element.selectedOptions].map((option) => option.value);
+      const isAlsoLabel = [...element.options].some((option) => !option.selected && value.includes(option.label));
+      return report('select', element, { input: { value, by: isAlsoLabel ? 'value' : undefined } });
+    }
     if (element.matches('[type=file]'))
       return report('dom set-file', element, { input: { file: fieldValue(element, true)?.split(', ') } });
     if (takesText(element))

@@ -9,3 +9,6 @@ export const TABLES = 'table:not([role=presentation],[role=none]),[role=table],[
 
 /** Sent to a field from another isolated world. The password history cancels it if the field has been a password. */
 export const WAS_PASSWORD_EVENT = 'tabwire-was-password';
+
+/** The rank of a search that found nothing. */
+export const NO_RANK = 99;

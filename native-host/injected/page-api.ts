@@ -1,28 +1,39 @@
 /** Everything that the host calls in a page to read and drive it. Elements travel as refs. */
 
 import { describe } from './dom/describe.ts';
+import { drawnEditorOf } from './dom/editors.ts';
+import { fieldOf, segmentsOf } from './dom/fields.ts';
 import { find, type Matches, type Query } from './dom/locate.ts';
-import { elementOf, refOf } from './dom/refs.ts';
+import { elementOf, keepDetached, refOf } from './dom/refs.ts';
 import { isEditingHost } from './dom/roles.ts';
 import { generateQuery, generateSelector } from './dom/selector-generator.ts';
-import { adoptRoots, descendants, focusedElement, shadowOf } from './dom/tree.ts';
+import { adoptRoots, focusedElement, shadowOf } from './dom/tree.ts';
 import { isSecretField } from './dom/values.ts';
-import { fieldOf, focusOn, planFill } from './input/fields.ts';
+import { type FillPlan, focusOn, planFill } from './input/fields.ts';
 import { arm, type InputKind } from './input/guard.ts';
 import { type AimOptions, aim, type Point } from './input/hit-test.ts';
 import { PageError } from './page-error.ts';
 
 export { markCandidates, markListening, takeListenerCandidates } from './dom/listening.ts';
-export { find } from './dom/locate.ts';
+export { find, successorOf } from './dom/locate.ts';
+export { settle, staysUnchanged } from './dom/stability.ts';
 export { adoptRoots, takeUnaskedHosts } from './dom/tree.ts';
-export { addFilePart, editElement, focus, revealCorners, scroll, setFiles } from './input/edit.ts';
-export { confirmValue, planFill, selectOptions, setValue, submitForm, toggleOf } from './input/fields.ts';
+export { addFilePart, editElement, focus, revealCorners, setFiles } from './input/edit.ts';
+export { planFill, setValue, submitForm, toggleOf } from './input/fields.ts';
 export { disarm, nextTask, verdict } from './input/guard.ts';
 export { outOfFrame, pointTarget } from './input/hit-test.ts';
-export { readForms } from './read/data.ts';
-export { attributeOf, currentValue, domTree, htmlOf, infoOf, tableOf, textOf } from './read/inspect.ts';
+export { notePage, pageChange } from './input/page-state.ts';
+export { endTyping, readBack, watchTyping } from './input/read-back.ts';
+export { scroll } from './input/scroll.ts';
+export { findOption, isChosen, isListbox, listState, selectOptions } from './input/select.ts';
+export { offerPaste, rangeOf, segmentsIn, selectEditContext, stillHasFocus } from './input/widgets.ts';
+export { readForms } from './read/forms.ts';
+export { attributeOf, currentValue, domTree, htmlOf, infoOf, partlyDrawnIn, tableOf, textOf } from './read/inspect.ts';
 export { coverSecrets, stage, uncoverSecrets, unstage } from './read/screenshot-setup.ts';
 export { snapshot } from './read/snapshot.ts';
+export { collectRows, endCollecting } from './read/table.ts';
+export { beginTiles, drawTile, encodeTiles, endTiles, nextTile } from './read/tiles.ts';
+export { nextFrame } from './timers.ts';
 
 export interface PrepareOptions extends AimOptions {
   guard?: InputKind;
@@ -38,14 +49,15 @@ export interface Prepared {
 
 /** What a search has done beyond finding its element. */
 export interface EarlyPreparation {
-  plan?: ReturnType<typeof planFill>;
+  plan?: FillPlan;
   prepared?: Prepared;
 }
 
 /** Waits for nothing: either the element is ready for input now, or this says why not. */
 export async function prepare(ref: number, preparing: PrepareOptions): Promise<Prepared> {
   const { guard, caret, force } = preparing;
-  const element = caret === 'end' ? fieldOf(elementOf(ref)) : elementOf(ref);
+  const element =
+    caret === 'end' ? (segmentsOf(fieldOf(elementOf(ref)))[0] ?? fieldOf(elementOf(ref))) : elementOf(ref);
   const description = describe(element);
   const point = await aim(element, preparing);
   if (caret) focusOn(element, caret);
@@ -63,7 +75,7 @@ export async function findAndPrepare(
   const [only, another] = found.matches;
   if (!only || another) return found;
   const plan = preparing.fill === undefined ? undefined : planFill(only.ref, preparing.fill);
-  const takesInput = !plan || plan.kind === 'typed' || plan.kind === 'editor';
+  const takesInput = !plan || /^typed$|editor$/.test(plan.kind);
   return { ...found, plan, prepared: takesInput ? await prepare(plan?.ref ?? only.ref, preparing) : undefined };
 }
 
@@ -74,6 +86,30 @@ export function guardAgainst(kind: InputKind): void {
 export function refOfNode(node: Node): number {
   adoptRoots(node);
   return refOf(node instanceof Element ? node : (node.parentElement as Element));
+}
+
+export function refOfChooser(input: Element): number {
+  keepDetached(input);
+  return refOfNode(input);
+}
+
+export function nodeOf(ref: number): Element {
+  return elementOf(ref);
+}
+
+/** What keys would go to. */
+export function describeFocus(): string {
+  const element = focusedElement();
+  return !element || element.matches('html,body') ? 'the page' : describe(element);
+}
+
+/** Chrome lays out a frame of another site only once its tab has been drawn. */
+export function layoutState(): { isLaidOut: boolean; isHidden: boolean } {
+  return { isLaidOut: innerWidth > 0, isHidden: document.hidden };
+}
+
+export function middle(): Point {
+  return { x: innerWidth / 2, y: innerHeight / 2 };
 }
 
 export function describeRef(ref: number): string {
@@ -92,7 +128,8 @@ export function matchesSelector(ref: number, selector: string): boolean {
 /** Keys go to the focused element. This says whether that would take text. */
 export function requireFocusedField(): string {
   const element = focusedElement();
-  if (element && (element.matches('input,textarea,iframe') || isEditingHost(element))) return describe(element);
+  if (element && (element.matches('input,textarea,iframe') || isEditingHost(element) || drawnEditorOf(element)))
+    return describe(element);
   throw new PageError('not_focusable', 'no field has the focus', 'name one, for example with --label or --ref');
 }
 
@@ -107,21 +144,6 @@ export function hasFocus(): boolean {
 
 export function isLoaded(): boolean {
   return document.readyState === 'complete';
-}
-
-/** Whether the DOM stays as it is for this long. */
-export function staysUnchanged(ms: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    const end = (unchanged: boolean): void => {
-      observer.disconnect();
-      resolve(unchanged);
-    };
-    const observer = new MutationObserver(() => end(false));
-    for (const root of [document, ...descendants(document).flatMap((element) => shadowOf(element) ?? [])]) {
-      observer.observe(root, { subtree: true, childList: true, attributes: true, characterData: true });
-    }
-    setTimeout(end, ms, true);
-  });
 }
 
 /** How a recorded flow should name this element. */

@@ -2,9 +2,13 @@
 
 import { CallMutex } from '../call/mutex.ts';
 import type { TabCall } from '../call/tab-call.ts';
+import type { Point } from '../injected/input/hit-test.ts';
 import { checkElementInput } from '../page/elements/element-input.ts';
+import { inViewport } from '../page/elements/geometry.ts';
 import { type Found, requireNow } from '../page/elements/locate.ts';
+import { pageIn } from '../page/elements/page-api.ts';
 import { Refs } from '../page/elements/refs.ts';
+import { chooseFrame } from '../page/frame-choice.ts';
 import { retryUntilActionable } from '../page/retry.ts';
 import { diffLines, snapshotOf } from '../page/snapshot.ts';
 import type { InputOf } from '../shared/command/command.ts';
@@ -15,8 +19,9 @@ import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { capped } from '../shared/text/capped.ts';
 import { indent, lines } from '../shared/text/layout.ts';
 import { isPageChange } from '../watcher/session.ts';
-import type { Attempt, InputRequirements } from './deliver.ts';
-import { type EffectReport, Effects, effectLines } from './effects.ts';
+import { type Attempt, type InputRequirements, moveIntoFrame } from './deliver.ts';
+import { effectLines } from './effect-lines.ts';
+import { type EffectReport, Effects } from './effects.ts';
 
 export const actionFields = {
   ...elementFields,
@@ -31,6 +36,8 @@ export interface ActionResult extends EffectReport {
   elements: { ref?: string; description: string }[];
   diff?: string;
 }
+
+const DIFF_WAIT_MS = { quiet: 100, longest: 1500 };
 
 class InputMutex extends CallMutex {}
 
@@ -70,6 +77,11 @@ export async function perform(
     elements = await act(effects);
     const report = await effects.report(input.settle);
     const canLook = before !== undefined && !call.watcher.blockers.current && !effects.leaving;
+    // A dialog may open only when its backdrop has faded in.
+    if (canLook)
+      await pageIn(call, await call.topFrame())
+        .settle(DIFF_WAIT_MS.quiet, DIFF_WAIT_MS.longest)
+        .catch(debugError);
     return {
       elements,
       ...report,
@@ -127,6 +139,23 @@ export function onElements(
       );
     }
     return done;
+  });
+}
+
+/** Sends input to a point of the viewport, whatever is there. */
+export function atPoint(
+  call: TabCall,
+  input: ActionInput,
+  at: Point,
+  send: (point: Point) => Promise<unknown>,
+): Promise<ActionResult> {
+  return perform(call, input, async (effects) => {
+    const frame = await (input.iframe === undefined ? call.topFrame() : chooseFrame(call, input.iframe));
+    const page = pageIn(call, frame);
+    const description = await page.pointTarget(at);
+    const point = await (frame.parentId && !input.force ? moveIntoFrame : inViewport)(call, frame, at, description);
+    await effects.cause(() => send(point).then(() => page.nextTask()));
+    return [{ description }];
   });
 }
 

@@ -6,12 +6,13 @@ import { shownText } from '../logs/log-view.ts';
 import { waitForQuiet } from '../network/idle.ts';
 import { NetworkCapture } from '../network/network-capture.ts';
 import { hasFailed, type RequestRecord } from '../network/request-record.ts';
-import { pageIn, refOfNode } from '../page/elements/page-api.ts';
+import { SignInPrompt } from '../network/sign-in-prompt.ts';
+import { handleOfNode, pageIn } from '../page/elements/page-api.ts';
 import { Refs } from '../page/elements/refs.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
-import { lines, plural, shorten } from '../shared/text/layout.ts';
-import { type Dialog, describeDialog } from '../watcher/blockers.ts';
+import { shorten } from '../shared/text/layout.ts';
+import type { Dialog } from '../watcher/blockers.ts';
 import type { Frame, FrameDocument } from '../watcher/frame.ts';
 import { isPageChange, pageChanged } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
@@ -39,9 +40,11 @@ export interface EffectReport {
 
 /** Waits for something that has visibly begun. Nothing is waited for when nothing has. */
 const WAITS_MS = { navigation: 10_000, tab: 3000, requests: 1000 };
-const LISTED = 5;
 
 const isData = ({ type }: RequestRecord): boolean => type === 'fetch' || type === 'xhr';
+/** Until a new tab has its page, it may yet turn out to be a download. */
+const hasArrived = ({ frames, blockers }: Watcher, url = ''): boolean =>
+  !/^(https?|blob):/.test(url) || Boolean(blockers.current) || !/^(about:blank|:)?$/.test(frames.top?.url ?? '');
 const orNothing = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : undefined);
 
 export class Effects {
@@ -61,7 +64,7 @@ export class Effects {
   private marks?: { log: number; request: number };
 
   constructor(private readonly call: TabCall) {
-    const { events, frames } = call.watcher;
+    const { events, frames, url } = call.watcher;
     const ifActed =
       <Args extends unknown[]>(listener: (...args: Args) => unknown) =>
       (...args: Args): void =>
@@ -98,17 +101,17 @@ export class Effects {
     call.on('Page.fileChooserOpened', ({ frameId, backendNodeId }) => {
       const frame = frames.get(frameId);
       if (frame && backendNodeId)
-        this.chooser = refOfNode(call, frame, backendNodeId).then(
-          (ref) => call.watcher.part(Refs).name(frame, ref),
-          debugError,
-        );
+        this.chooser = handleOfNode(call, frame, backendNodeId)
+          .then(pageIn(call, frame).refOfChooser)
+          .then((ref) => call.watcher.part(Refs).name(frame, ref), debugError);
     });
     call.defer(
       events.on(
         'navigated',
-        ifActed((frame) => {
+        ifActed((frame, newDocument) => {
           this.leavingFor.delete(frame.id);
-          this.arrived.add(frame);
+          // A page may only be saving its state in the history.
+          if (newDocument || frame.url !== url) this.arrived.add(frame);
         }),
       ),
     );
@@ -121,6 +124,14 @@ export class Effects {
           call.watcher.changed();
         }),
       ),
+    );
+  }
+
+  /** Whether the page has logged something or sent a request since input went out. */
+  get pageResponded(): boolean {
+    const { watcher } = this.call;
+    return (
+      this.marks?.log !== watcher.part(LogCapture).lastId || this.marks.request !== watcher.part(NetworkCapture).lastId
     );
   }
 
@@ -198,9 +209,10 @@ export class Effects {
     const { blockers, frames } = call.watcher;
     const network = call.watcher.part(NetworkCapture);
     const logs = call.watcher.part(LogCapture);
+    const signIn = call.watcher.part(SignInPrompt);
     const requests = (): RequestRecord[] => (this.marks ? network.requests.after(this.marks.request) : []);
     const inFlight = (): RequestRecord[] =>
-      requests().filter((request) => request.duration === undefined && isData(request));
+      requests().filter((request) => request.duration === undefined && isData(request) && !hasFailed(request));
     const isLoading = (): boolean =>
       this.leavingFor.size > 0 ||
       [...this.arrived].some((frame) => frame.loading && !frame.document.reached.has('load') && frames.get(frame.id));
@@ -216,7 +228,14 @@ export class Effects {
     if (quietMs !== undefined) await waitForQuiet(call, quietMs, () => inFlight().length > 0 || isLoading());
     if (isLoading()) await until(() => !isLoading(), call.input.timeout ?? WAITS_MS.navigation);
     if (this.openedUrls.length > 0)
-      await until(() => this.downloads.length > 0 || this.opened.length > 0, WAITS_MS.tab);
+      await until(
+        () => this.downloads.length > 0 || this.opened.some((tab, at) => hasArrived(tab, this.openedUrls[at])),
+        WAITS_MS.tab,
+      );
+    const opened = this.opened.filter(
+      ({ endedBy }, at) => !endedBy && !this.downloads.some(({ url }) => url === this.openedUrls[at]),
+    );
+    const inOpened = opened.find((tab) => tab.blockers.dialog);
 
     const errors = (this.marks ? logs.entries.after(this.marks.log) : []).filter(
       ({ level, source }) => level === 'error' && source !== 'network',
@@ -238,10 +257,13 @@ export class Effects {
               loading: isLoading() || undefined,
             }
           : undefined,
-      dialog: blockers.dialog,
+      dialog:
+        blockers.dialog ??
+        (inOpened?.blockers.dialog && { ...inOpened.blockers.dialog, watcher: inOpened.id }) ??
+        (top && this.arrived.has(top) ? signIn.current?.dialog : undefined),
       paused: blockers.paused || undefined,
       tabs: orNothing(
-        this.opened.map(({ id, url }, at) => ({
+        opened.map(({ id, url }, at) => ({
           id,
           url: /^(about:blank)?$/.test(url) ? (this.openedUrls[at] ?? url) : url,
         })),
@@ -258,47 +280,4 @@ export class Effects {
       pendingRequests: inFlight().length || undefined,
     };
   }
-}
-
-function listed<T>(items: T[] | undefined, line: (item: T) => string, more: string): string {
-  return lines(
-    ...(items ?? []).slice(0, LISTED).map(line),
-    items && items.length > LISTED && `… and more; see \`tabwire ${more}\``,
-  );
-}
-
-export function effectLines({
-  navigation,
-  dialog,
-  paused,
-  closed,
-  tabs,
-  downloads,
-  fileChooser,
-  errors,
-  failedRequests,
-  pendingRequests,
-}: EffectReport): string {
-  const trouble =
-    navigation?.error ??
-    (navigation?.status && navigation.status >= 400
-      ? `HTTP ${navigation.status}`
-      : navigation?.loading && 'still loading');
-  return lines(
-    navigation && `navigated to ${shorten(navigation.url, 300)}${trouble ? ` (${trouble})` : ''}`,
-    dialog &&
-      `opened a dialog: ${describeDialog(dialog)}; answer it with \`tabwire dialog accept\` or \`tabwire dialog dismiss\``,
-    paused && 'paused in the debugger; see `tabwire debug status`',
-    closed && 'the tab closed',
-    listed(tabs, ({ id, url }) => `opened a new tab: ${id} ${shorten(url, 300)}`, 'list'),
-    listed(downloads, ({ filename }) => `started a download: ${filename}`, 'download --help'),
-    fileChooser && `asked for a file; give one with \`tabwire dom set-file --ref ${fileChooser} --file <path>\``,
-    listed(errors, (text) => `console error: ${text.split('\n')[0]}`, 'logs --levels error'),
-    listed(
-      failedRequests,
-      ({ id, method, url, status, error }) => `request ${id} failed: ${method} ${shorten(url, 200)} ${status ?? error}`,
-      'net --failed-only',
-    ),
-    pendingRequests && `${plural(pendingRequests, 'request')} still running`,
-  );
 }

@@ -1,88 +1,136 @@
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
 import type { Point } from '../injected/input/hit-test.ts';
-import { debugError } from '../shared/protocol/debug-log.ts';
+import { badInput } from '../shared/protocol/errors.ts';
+import { type Button, HeldInput } from './held-input.ts';
+import { type Key, modifierBits } from './key-layout.ts';
+import { holding } from './keyboard.ts';
 
 export interface Click {
-  button?: 'left' | 'middle' | 'right';
-  double?: boolean;
+  button?: Button;
+  count?: number;
   holdMs?: number;
-  modifiers?: number;
+  modifiers?: Key[];
 }
 
-const BUTTON_BITS = { left: 1, right: 2, middle: 4 };
-const DRAG_STEPS = 6;
+type MouseEvent = Omit<Protocol.Input.DispatchMouseEventRequest, 'x' | 'y'>;
 
-export function moveTo(call: TabCall, point: Point, more: object = {}): Promise<unknown> {
-  return call.send('Input.dispatchMouseEvent', { type: 'mouseMoved', ...point, ...more });
+const BUTTON_BITS = { left: 1, right: 2, middle: 4 };
+/** What a mouse reports while a button is down. */
+const PRESSURE = 0.5;
+const STEP_PX = 20;
+const STEPS = { least: 8, most: 30 };
+const FRAME_MS = 16;
+
+function send(call: TabCall, point: Point, event: MouseEvent, down?: Button): Promise<unknown> {
+  const held = call.watcher.part(HeldInput);
+  held.at = point;
+  held.touch();
+  const pressed = down && { buttons: BUTTON_BITS[down], force: PRESSURE, button: down };
+  return call.send('Input.dispatchMouseEvent', { modifiers: modifierBits(held.keys), ...point, ...pressed, ...event });
+}
+
+async function sendDrag(call: TabCall, type: 'dragOver' | 'drop', point: Point): Promise<void> {
+  const held = call.watcher.part(HeldInput);
+  const { drag, keys } = held;
+  if (!drag) return;
+  held.at = point;
+  held.touch();
+  const event = { ...point, data: drag.data, modifiers: modifierBits(keys) };
+  if (!drag.entered) await call.send('Input.dispatchDragEvent', { type: 'dragEnter', ...event });
+  drag.entered = true;
+  await call.send('Input.dispatchDragEvent', { type, ...event });
+}
+
+export async function moveTo(call: TabCall, point: Point): Promise<void> {
+  const { button, drag } = call.watcher.part(HeldInput);
+  if (!drag) return void (await send(call, point, { type: 'mouseMoved' }, button));
+  // A move of the mouse takes a frame by itself.
+  await sendDrag(call, 'dragOver', point);
+  await call.sleep(FRAME_MS);
+}
+
+/** Goes there in steps. With `bowed`, along a slight curve: a hand never arrives exactly along an element's middle. */
+export async function travelTo(call: TabCall, to: Point, bowed = false): Promise<void> {
+  const from = call.watcher.part(HeldInput).at;
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const distance = Math.hypot(dx, dy);
+  const steps = Math.min(STEPS.most, Math.max(STEPS.least, Math.ceil(distance / STEP_PX)));
+  for (let step = 1; step < steps && distance > 0; step++) {
+    const share = step / steps;
+    const bow = bowed ? (Math.sqrt(Math.sin(Math.PI * share)) * 6) / distance : 0;
+    await moveTo(call, { x: from.x + dx * share + Math.abs(dy) * bow, y: from.y + dy * share - Math.abs(dx) * bow });
+  }
+  await moveTo(call, to);
+}
+
+export function requireButtonUp(call: TabCall): void {
+  const { button } = call.watcher.part(HeldInput);
+  if (button) throw badInput(`the ${button} mouse button is still down`, 'let it go with `tabwire mouse up`');
 }
 
 /** The events go out together: Chrome keeps their order, and a lone move would wait for the next frame. */
-export async function clickAt(
+export function clickAt(
   call: TabCall,
   point: Point,
-  { button = 'left', double, holdMs, modifiers }: Click = {},
+  { button = 'left', count = 1, holdMs, modifiers: keys = [] }: Click = {},
 ): Promise<void> {
-  const send = (type: 'mousePressed' | 'mouseReleased', clickCount: number): Promise<unknown> =>
-    call.send('Input.dispatchMouseEvent', {
-      type,
-      ...point,
-      button,
-      buttons: type === 'mousePressed' ? BUTTON_BITS[button] : 0,
-      clickCount,
-      modifiers,
-    });
-  const down = Promise.all([moveTo(call, point, { modifiers }), send('mousePressed', 1)]);
-  if (holdMs) await down.then(() => call.untimed(call.sleep(holdMs)));
+  requireButtonUp(call);
+  const held = call.watcher.part(HeldInput);
+  const down = (clickCount: number, modifiers: number): Promise<unknown> =>
+    send(call, point, { type: 'mousePressed', clickCount, modifiers }, button);
+  const up = (clickCount: number, modifiers: number): Promise<unknown> =>
+    send(call, point, { type: 'mouseReleased', button, buttons: 0, clickCount, modifiers });
+  const later = (modifiers: number): Promise<unknown>[] => [
+    up(1, modifiers),
+    ...Array.from({ length: count - 1 }, (_, at) => [down(at + 2, modifiers), up(at + 2, modifiers)]).flat(),
+  ];
+  const first = (modifiers: number): Promise<unknown>[] => [
+    send(call, point, { type: 'mouseMoved', modifiers }),
+    down(1, modifiers),
+  ];
+  if (!holdMs) return holding(call, keys, (modifiers) => [...first(modifiers), ...later(modifiers)]);
+  const modifiers = modifierBits([...held.keys, ...keys]);
+  held.button = button;
+  call.defer(() => held.button && held.letGo());
+  return Promise.all(first(modifiers))
+    .then(() => call.untimed(call.sleep(holdMs)))
+    .then(() => {
+      held.button = undefined;
+      return Promise.all(later(modifiers));
+    })
+    .then(() => {});
+}
+
+/** Leaves the button down. Chrome would hand an HTML drag to the system, so those are intercepted from here on. */
+export async function pressAt(call: TabCall, point: Point, button: Button = 'left'): Promise<void> {
+  requireButtonUp(call);
+  const moved = send(call, point, { type: 'mouseMoved' });
+  call.watcher.part(HeldInput).button = button;
   await Promise.all([
-    down,
-    send('mouseReleased', 1),
-    ...(double ? [send('mousePressed', 2), send('mouseReleased', 2)] : []),
+    moved,
+    call.send('Input.setInterceptDrags', { enabled: true }),
+    send(call, point, { type: 'mousePressed', clickCount: 1 }, button),
   ]);
 }
 
-export function pressAt(call: TabCall, point: Point): Promise<unknown> {
-  return Promise.all([
-    moveTo(call, point),
-    call.send('Input.dispatchMouseEvent', {
-      type: 'mousePressed',
-      ...point,
-      button: 'left',
-      buttons: 1,
-      clickCount: 1,
-    }),
-  ]);
+export async function release(call: TabCall): Promise<void> {
+  const held = call.watcher.part(HeldInput);
+  const { at, button, drag } = held;
+  if (!button)
+    throw badInput(
+      'no mouse button is down',
+      'press one with `tabwire mouse down`; a button is let go after 30 idle seconds',
+    );
+  const sent = drag
+    ? sendDrag(call, 'drop', at)
+    : send(call, at, { type: 'mouseReleased', button, buttons: 0, clickCount: 1 });
+  Object.assign(held, { button: undefined, drag: undefined });
+  await sent.finally(() => call.sendToBrowser('Input.setInterceptDrags', { enabled: false }));
 }
 
-/** With the button down at `from`, carries on to wherever `target` says, as a mouse drag or as HTML drag and drop. */
-export async function dragOn(call: TabCall, from: Point, target: () => Promise<Point>): Promise<void> {
-  const { page } = call.watcher;
-  let data: Protocol.Input.DragData | undefined;
-  let released = false;
-  const release = { type: 'mouseReleased', button: 'left', clickCount: 1 } as const;
-  call.on('Input.dragIntercepted', (event) => {
-    data = event.data;
-  });
-  call.defer(() => {
-    if (!released)
-      page
-        ?.send('Input.cancelDragging')
-        .then(() => page.send('Input.dispatchMouseEvent', { ...release, ...from }))
-        .catch(debugError);
-    page?.send('Input.setInterceptDrags', { enabled: false }).catch(debugError);
-  });
-  await call.send('Input.setInterceptDrags', { enabled: true });
-  const held = { button: 'left', buttons: 1 };
-  // A drag begins only after a few pixels, and must have begun before the page scrolls to the target.
-  for (const by of [4, 8]) await moveTo(call, { x: from.x + by, y: from.y + by }, held);
-  const to = await target();
-  for (let step = 1; step <= DRAG_STEPS && !data; step++) {
-    const at = { x: from.x + ((to.x - from.x) * step) / DRAG_STEPS, y: from.y + ((to.y - from.y) * step) / DRAG_STEPS };
-    await moveTo(call, at, held);
-  }
-  if (data)
-    for (const type of ['dragEnter', 'dragOver', 'drop'] as const)
-      await call.send('Input.dispatchDragEvent', { type, ...to, data });
-  else await call.send('Input.dispatchMouseEvent', { ...release, ...to });
-  released = true;
+export function wheelAt(call: TabCall, point: Point, by: Point, keys: Key[]): Promise<void> {
+  return holding(call, keys, (modifiers) => [
+    send(call, point, { type: 'mouseWheel', deltaX: by.x, deltaY: by.y, modifiers }),
+  ]);
 }

@@ -1,9 +1,11 @@
 import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { NetworkCapture } from '../network/network-capture.ts';
+import { SignInPrompt, signInError } from '../network/sign-in-prompt.ts';
 import { choice } from '../shared/command/fields.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { lines } from '../shared/text/layout.ts';
+import type { Frame } from '../watcher/frame.ts';
 import { isPageChange } from '../watcher/session.ts';
 import { pageScript } from './elements/page-api.ts';
 import { readTitle } from './title.ts';
@@ -12,6 +14,8 @@ const STAGES = { commit: undefined, domcontentloaded: 'DOMContentLoaded', load: 
 export type Stage = keyof typeof STAGES;
 
 const EVENTS_ON_MS = 5000;
+const PDF_VIEWER_MS = 1000;
+const RESTORE_MS = 2000;
 
 export const waitField = {
   waitUntil: choice(['load', 'domcontentloaded', 'commit'], 'How far the page must get').default('load'),
@@ -45,33 +49,53 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
   const network = call.watcher.part(NetworkCapture);
   // Just after an attach, the page's events are not on yet. A stuck page never gets that far, and may still be left.
   if (!blockers.crashed) await call.waitFor(() => frames.top, EVENTS_ON_MS);
+  const leftOpen = blockers.dialog;
   const loaders = new Set<string>();
   let arrived: 'document' | 'same document' | undefined;
   let stopped = false;
   let started = false;
+  let isInHistory = false;
+  let committed: Frame | undefined;
   call.defer(
-    events.on('navigated', ({ parentId, document }, newDocument) => {
+    events.on('navigated', (frame, newDocument) => {
+      const { parentId, document } = frame;
+      if (!parentId) committed = frame;
       loaders.add(document.loaderId);
       // While a request is under way, a change of address by the old page is not the arrival.
       if (!parentId && (newDocument || !started)) arrived = newDocument ? 'document' : (arrived ?? 'same document');
     }),
   );
   call.on('Page.frameStartedNavigating', ({ frameId, navigationType }) => {
-    if (frameId === frames.top?.id) started = !/sameDocument/i.test(navigationType);
+    if (frameId !== frames.top?.id) return;
+    started = !/sameDocument/i.test(navigationType);
+    isInHistory = /^(history|restore)/.test(navigationType);
   });
   call.on('Page.frameStoppedLoading', ({ frameId }) => {
-    stopped ||= started && frameId === frames.top?.id;
+    if (!started || frameId !== frames.top?.id) return;
+    // A page from the back/forward cache stops loading before Chrome says that it is there.
+    const timer = setTimeout(
+      () => {
+        stopped = true;
+        call.watcher.changed();
+      },
+      isInHistory ? RESTORE_MS : 0,
+    );
+    call.defer(() => clearTimeout(timer));
   });
   call.waitingFor = {
     message: 'the server has not answered',
     hint: 'check the server, or allow more time with --timeout',
   };
-  const dialog = call.waitFor(() => blockers.dialog && Promise.reject(blockers.current));
+  const dialog = call.waitFor(
+    () => blockers.dialog && blockers.dialog !== leftOpen && Promise.reject(blockers.current),
+  );
   const { loaderId } = ((await Promise.race([start(), dialog])) ?? {}) as { loaderId?: string };
 
   const goal = STAGES[stage];
   const top = await call.waitFor(() => {
-    if (!blockers.crashed || arrived) call.checkPage();
+    // Chrome takes the debugger off for another extension's frame, such as that of its PDF viewer.
+    if (arrived === 'document' && call.watcher.obstacle && !call.watcher.obstacle.kind) return committed;
+    if ((!blockers.crashed || arrived) && !(leftOpen && blockers.dialog === leftOpen)) call.checkPage();
     if (!arrived && stopped) throw navigationFailed('the page', 'net::ERR_ABORTED');
     // A navigation that was under way before ours may arrive first.
     if (
@@ -89,6 +113,8 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
     return done && frames.top;
   });
   const request = arrived === 'document' ? network.documentRequest(top.document.loaderId) : undefined;
+  const signIn = call.watcher.part(SignInPrompt).current;
+  if (top.unreachableUrl && signIn) throw signInError(signIn.dialog);
   if (top.unreachableUrl)
     throw navigationFailed(
       top.unreachableUrl,
@@ -96,6 +122,14 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
     );
   if (request?.status && request.status >= 400)
     call.warn(`the server answered ${request.status} ${request.statusText ?? ''}`.trim());
+  const isPdf = request?.mime === 'application/pdf';
+  if (isPdf)
+    call.note('this is a PDF, whose text Chrome does not show to extensions; `tabwire fetch <url> -o <file>` saves it');
+  if (isPdf || call.watcher.obstacle) {
+    await call.waitFor(() => call.watcher.obstacle, isPdf ? PDF_VIEWER_MS : 0);
+    await call.attached();
+    return { url: top.url, title: call.watcher.tab.title, status: request?.status };
+  }
   // The page may be moving on already.
   const title = await readTitle(call, top).catch((error) => (isPageChange(error) ? '' : Promise.reject(error)));
   // The next command will want it, and its process takes longer to start than this does.
@@ -110,7 +144,8 @@ export function goTo(call: TabCall, url: string, stage: Stage = 'load'): Promise
     if (isDownload)
       throw new TabwireError('navigation_failed', `${url} is a download, not a page`, 'use `tabwire fetch -o <file>`');
     // For an HTTP error, the page that follows has the status.
-    if (errorText && !errorText.includes('HTTP_RESPONSE_CODE')) throw navigationFailed(url, errorText);
+    if (errorText && !/HTTP_RESPONSE_CODE|INVALID_AUTH_CREDENTIALS/.test(errorText))
+      throw navigationFailed(url, errorText);
     return { loaderId };
   });
 }

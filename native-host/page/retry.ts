@@ -10,6 +10,8 @@ const PAUSES_MS = [0, 20, 50, 100];
 /** Failures that time may cure. Each is raised before anything has been done to the page. */
 const PASSING = /^(no_match|no_frame|no_option|not_visible|not_yet|covered|moving|disabled|element_gone|missed)$/;
 
+const givenUp = new WeakSet<Error>();
+
 /** Tries again until the element is ready. On giving up, the error is the last thing that was in the way. */
 export async function retryUntilActionable<T>(
   call: TabCall,
@@ -26,11 +28,19 @@ export async function retryUntilActionable<T>(
     } catch (thrown) {
       const error = isPageChange(thrown) ? pageChanged() : thrown;
       if (!(error instanceof TabwireError) || !(PASSING.test(error.code) || isPageChange(error))) throw error;
+      // It has had its wait in a step of this action.
+      if (givenUp.has(error)) throw error;
       const { code, message, hint } = error;
       call.waitingFor = { code: code === 'not_yet' ? 'timeout' : code, message, hint };
       const pause = PAUSES_MS[count] ?? 100;
       if (Date.now() - began + pause >= limit) {
-        throw new TabwireError(call.waitingFor.code ?? 'timeout', `${message} (waited ${formatDuration(limit)})`, hint);
+        const last = new TabwireError(
+          call.waitingFor.code ?? 'timeout',
+          `${message} (waited ${formatDuration(limit)})`,
+          hint,
+        );
+        givenUp.add(last);
+        throw last;
       }
       // A try that is cut off could still act, or turn a false check into a time-out.
       call.allowAtLeast(ONE_TRY_MS);

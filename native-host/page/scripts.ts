@@ -88,12 +88,12 @@ export class PageScript<Api> {
   }
 
   /** What an export returns, as the debugger sees it: nodes come with their closed shadow roots. */
-  async serialisedIn<T>(call: TabCall, frame: Frame, name: keyof Api & string): Promise<T> {
+  async serialisedIn<T>(call: TabCall, frame: Frame, name: keyof Api & string, ...args: unknown[]): Promise<T> {
     const more = {
       objectGroup: objectGroup(call, frame),
       serializationOptions: { serialization: 'deep', maxDepth: 2 },
     } as const;
-    return (await this.invoke(call, frame, CALL_FOR_OBJECT, name, [], more)).deepSerializedValue?.value;
+    return (await this.invoke(call, frame, CALL_FOR_OBJECT, name, args, more)).deepSerializedValue?.value;
   }
 
   private proxy<T extends object>(run: (name: string, args: unknown[]) => Promise<unknown>): T {

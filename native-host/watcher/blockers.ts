@@ -10,10 +10,20 @@ export interface Dialog {
   message: string;
   defaultPrompt?: string;
   url: string;
+  /** The id of another tab, whose dialog blocks this one too. */
+  watcher?: string;
 }
 
-export function describeDialog({ type, message }: Dialog): string {
-  return message ? `${type} ${JSON.stringify(shorten(message, 200))}` : type;
+export function describeDialog({ type, message, watcher }: Dialog): string {
+  return `${type}${message && ` ${JSON.stringify(shorten(message, 200))}`}${watcher ? ` in the tab ${watcher}` : ''}`;
+}
+
+export function howToAnswer({ type, watcher }: Dialog, id = watcher): string {
+  const [accept, dismiss, reload] = ['dialog accept', 'dialog dismiss', 'reload'].map(
+    (words) => `\`tabwire ${words}${id ? ` ${id}` : ''}\``,
+  );
+  if (type !== 'print') return `answer it with ${accept} or ${dismiss}`;
+  return `Chrome lets only a person answer it; ${reload} closes it, and \`tabwire pdf\` saves the page`;
 }
 
 /** The states in which a page answers nothing. Commands fail at once with the cause, instead of timing out. */
@@ -57,7 +67,7 @@ export class Blockers {
       return new TabwireError(
         'dialog_open',
         `a dialog is open: ${describeDialog(this.dialog)}`,
-        `answer it in the tab, or with \`tabwire dialog accept ${id}\` or \`tabwire dialog dismiss ${id}\``,
+        howToAnswer(this.dialog, this.dialog.watcher ?? id).replace(' it with', ' it in the tab, or with'),
       );
     }
     if (!this.paused) return undefined;

@@ -5,6 +5,8 @@ import type { Watcher } from './watcher.ts';
 
 export interface Interceptor {
   patterns: Protocol.Fetch.RequestPattern[];
+  /** It listens for `Fetch.authRequired` itself. */
+  handlesAuth?: boolean;
   /** Returns false to leave the request to the next one. */
   handle(paused: Protocol.Fetch.RequestPausedEvent, session: Session): boolean | Promise<boolean>;
 }
@@ -33,8 +35,9 @@ export class Interception {
   private apply(): Promise<void> {
     const { desired } = this.watcher;
     const patterns = this.interceptors.flatMap((interceptor) => interceptor.patterns);
+    const handleAuthRequests = this.interceptors.some(({ handlesAuth }) => handlesAuth);
     if (patterns.length === 0) return desired.unset(KEY, (session) => session.send('Fetch.disable'));
-    return desired.set(KEY, 'all', (session) => session.send('Fetch.enable', { patterns }));
+    return desired.set(KEY, 'all', (session) => session.send('Fetch.enable', { patterns, handleAuthRequests }));
   }
 
   private async offer(paused: Protocol.Fetch.RequestPausedEvent, session: Session): Promise<void> {

@@ -23,7 +23,7 @@ export class StartScripts {
     await this.add(key, source, worldName);
   }
 
-  private add(key: string, source: string, worldName?: string): Promise<void> {
+  add(key: string, source: string, worldName?: string): Promise<void> {
     return this.watcher.desired.set(key, 'frames', async (session) => {
       const script = { source, worldName, runImmediately: true };
       const { identifier } = await session.send('Page.addScriptToEvaluateOnNewDocument', script);

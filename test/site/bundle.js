@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { build } from 'vite';
 import { ROOT, scratch } from '../support/cli.js';
 
-/** Bundles `code`, which may import packages, and answers with a tag that loads it from the site. */
-export async function bundledScript(site, code) {
+/** Bundles `code`, which may import packages. */
+export async function bundledCode(code) {
   const entry = join(scratch(), 'entry.js');
   writeFileSync(entry, code);
   const packages = {
@@ -20,7 +20,14 @@ export async function bundledScript(site, code) {
     define: { 'process.env.NODE_ENV': '"production"' },
     build: { write: false, minify: false, lib: { entry, formats: ['iife'], name: 'bundle' } },
   });
-  const path = `/bundle/${entry.split('/').at(-2)}.js`;
-  site.route(path, { type: 'text/javascript; charset=utf-8', body: output[0].code });
+  return output[0].code;
+}
+
+let bundles = 0;
+
+/** Returns a tag that loads the bundle from the site. */
+export async function bundledScript(site, code) {
+  const path = `/bundle/${++bundles}.js`;
+  site.route(path, { type: 'text/javascript; charset=utf-8', body: await bundledCode(code) });
   return `<script src="${path}"></script>`;
 }

@@ -57,7 +57,11 @@ export async function startSite() {
     /** Serves `html` under a new path, and answers with its URL. */
     page(html, { host, headers, title = 'Fixture' } = {}) {
       const path = `/page/${++pages}`;
-      site.route(path, { body: `<!doctype html><title>${title}</title>${html}`, headers });
+      // `no-store` would keep the page out of the back/forward cache, which real pages get into.
+      site.route(path, {
+        body: `<!doctype html><title>${title}</title>${html}`,
+        headers: { 'cache-control': 'no-cache', ...headers },
+      });
       return site.url(path, host);
     },
     /** Leaves only the login's routes. */

@@ -1,5 +1,6 @@
 import { defineCommand } from '../../call/define.ts';
 import { bodyFields } from '../../network/bodies.ts';
+import { answerChallenges, challengeOf, SignInPrompt, signInError } from '../../network/sign-in-prompt.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { collect, fetchInPage, parseHeader } from '../../page/page-fetch.ts';
@@ -60,7 +61,15 @@ export const fetchAsUser = defineCommand({
       headers,
       body: body?.toString('base64'),
     };
+    await answerChallenges(call, request.url);
     const { parts, ...response } = await fetchInPage(call, frame, request);
+    const dialog = response.status === 401 && challengeOf(response.url, response.headers);
+    if (dialog) {
+      call.watcher.part(SignInPrompt).current = { dialog, method: request.method, isShown: false };
+      call.warn(
+        `${signInError(dialog).message}; give them with \`tabwire dialog accept --user <name> --password-stdin\``,
+      );
+    }
     if (fail && response.status >= 400) return response;
     if (out === undefined && call.invocation.format !== 'text')
       return { ...response, ...bodyFields(await collect(parts)) };

@@ -2,9 +2,11 @@ import { basename } from 'node:path';
 import { lookup } from 'mrmime';
 import { defineCommand } from '../../call/define.ts';
 import { actionFields, actionText, onElements } from '../../input/action.ts';
+import { select as selectIn } from '../../input/choose.ts';
+import { fill as fillField } from '../../input/fill.ts';
 import * as gestures from '../../input/gestures.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
-import { flag, inFile, list, text } from '../../shared/command/fields.ts';
+import { choice, flag, inFile, list, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { MiB } from '../../shared/protocol/limits.ts';
 
@@ -15,7 +17,7 @@ export const fill = defineCommand({
   aliases: ['dom fill'],
   summary: "Replace a field's value",
   details:
-    'Works on every input type, on textareas and on rich editors, and checks that the field then holds the value.',
+    'Works on every input type, and on textareas, editors, sliders and segmented dates. It checks that the field then holds the value, and otherwise puts the old one back.',
   examples: ['fill --label Email ada@example.com', 'fill --ref e7 2026-12-31', 'fill --label Password --value-stdin'],
   args: ['value'],
   input: {
@@ -29,7 +31,7 @@ export const fill = defineCommand({
     const given = [input.value, input.valueFile, input.valueStdin || undefined].filter((way) => way !== undefined);
     if (given.length !== 1) throw badInput('fill needs one value', 'give <value>, --value-stdin or --value-file');
     const value = input.value ?? (await call.readText(input.valueFile ?? '-')).replace(/\r?\n$/, '');
-    return onElements(call, input, (attempt) => gestures.fill(attempt, value), { ...gestures.OVERTYPING, fill: value });
+    return onElements(call, input, (attempt) => fillField(attempt, value), { ...gestures.OVERTYPING, fill: value });
   },
   text: actionText('filled'),
 });
@@ -51,15 +53,21 @@ export const uncheck = toggler('uncheck');
 
 export const select = defineCommand({
   name: 'select',
-  summary: 'Choose options of a <select>',
-  examples: ['select --label Country Portugal', 'select --name tags red blue'],
+  summary: 'Choose options of a <select>, a combobox or a listbox',
+  details:
+    "A library's list is opened, searched and clicked as a person would. Where it takes several options, those that are chosen already stay.",
+  examples: ['select --label Country Portugal', 'select --name tags red blue', 'select --name quantity 2 --by label'],
   args: ['value'],
-  input: { value: list('value or label', 'The options to choose'), ...actionFields },
+  input: {
+    value: list('value or label', 'The options to choose'),
+    by: choice(['label', 'value', 'index'], 'What the words are; an index counts from 0').optional(),
+    ...actionFields,
+  },
   changesPage: true,
   async run(input, call) {
     let selected: string[] = [];
     const result = await onElements(call, input, async (attempt) => {
-      selected = await gestures.select(attempt, input.value);
+      selected = await selectIn(attempt, input.value, input.by);
     });
     return { ...result, selected };
   },

@@ -35,7 +35,7 @@ function sendKeys(
     const page = pageIn(call, frame);
     if (frame.parentId && !(await page.hasFocus()))
       throw new TabwireError('not_focusable', 'the focus is not in that frame', 'name an element in it');
-    const description = caret === 'end' ? await page.requireFocusedField() : 'the page';
+    const description = caret === 'end' ? await page.requireFocusedField() : await page.describeFocus();
     await effects
       .cause(() => send(frame, effects).then(() => page.nextTask()))
       .catch((error) => isPageChange(error) || Promise.reject(error));
@@ -56,16 +56,27 @@ export const type = defineCommand({
       throw badInput('there is nothing to type', 'to empty a field, use `tabwire fill` with an empty value');
     const keys = keysOf(input.value);
     let left = 0;
-    const result = await sendKeys(call, input, 'end', (frame, effects) => {
+    let problem: string | undefined;
+    const result = await sendKeys(call, input, 'end', async (frame, effects) => {
       const { document } = frame;
+      const page = pageIn(call, frame);
+      await page.watchTyping();
       left = keys.length;
       const mayGoOn = async (): Promise<boolean> => {
         // A key that is sent during a navigation may reach whatever has the focus on the next page.
         await call.waitFor(() => !effects.isLeaving(frame));
         return frame.document === document && left-- > 0;
       };
-      return typeKeys(call, keys, mayGoOn, input.delay);
+      await typeKeys(call, keys, mayGoOn, input.delay);
+      if (frame.document === document && !effects.isLeaving(frame))
+        problem = await page.endTyping(input.value, call.showValues);
     });
+    if (problem)
+      throw new TabwireError(
+        'value_refused',
+        `the keys were sent, but ${problem}`,
+        'it may be full or read-only, or take only certain characters; `tabwire fill` replaces its value',
+      );
     if (left === 0) return result;
     const cause = result.dialog ? 'a dialog opened' : result.paused ? 'the page paused' : 'the page was left';
     throw new TabwireError(

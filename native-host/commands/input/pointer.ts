@@ -1,19 +1,22 @@
 import { defineCommand } from '../../call/define.ts';
 import type { Point } from '../../injected/input/hit-test.ts';
-import { actionFields, actionText, onElements, perform } from '../../input/action.ts';
-import { deliver, moveIntoFrame, ready } from '../../input/deliver.ts';
-import * as gestures from '../../input/gestures.ts';
-import { modifierBits, parseModifiers } from '../../input/keyboard.ts';
-import { clickAt, dragOn, pressAt } from '../../input/mouse.ts';
-import { namesElement } from '../../page/elements/element-input.ts';
-import { inViewport } from '../../page/elements/geometry.ts';
-import { requireNow } from '../../page/elements/locate.ts';
+import { actionFields, actionText, atPoint, onElements } from '../../input/action.ts';
+import { deliver } from '../../input/deliver.ts';
+import { drag as dragElement } from '../../input/drag.ts';
+import { hover as hoverOver } from '../../input/gestures.ts';
+import { parseModifiers } from '../../input/keyboard.ts';
+import { clickAt, moveTo, wheelAt } from '../../input/mouse.ts';
+import { destinationOf, namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
-import { isRef } from '../../page/elements/refs.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
-import { retryUntilActionable } from '../../page/retry.ts';
-import { choice, duration, flag, numbers, text } from '../../shared/command/fields.ts';
-import { TabwireError } from '../../shared/protocol/errors.ts';
+import { choice, duration, flag, integer, point, text } from '../../shared/command/fields.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
+import { lines } from '../../shared/text/layout.ts';
+import type { Frame } from '../../watcher/frame.ts';
+
+const modifiers = text('list', 'Keys to hold, such as Shift,Control').transform(parseModifiers).optional();
+const pos = point('x,y', "From the element's top left corner; without an element, the viewport's").optional();
+const WHEEL_EFFECT_MS = 500;
 
 export const click = defineCommand({
   name: 'click',
@@ -25,35 +28,19 @@ export const click = defineCommand({
     ...actionFields,
     button: choice(['left', 'middle', 'right'], 'The mouse button').optional(),
     double: flag('Click twice'),
+    count: integer('n', 'Click so many times in a row; 3 selects a paragraph', 1, 10).optional(),
     hold: duration('Keep the button down for this long').optional(),
-    modifiers: text('list', 'Keys to hold, such as Shift,Control').transform(parseModifiers).optional(),
-    pos: numbers<[number, number]>(
-      'x,y',
-      "From the element's top left corner; without an element, the viewport's",
-    ).optional(),
+    modifiers,
+    pos,
   },
   changesPage: true,
   run(input, call) {
-    const { button, double, hold, modifiers = [], pos } = input;
-    const offset = pos && { x: pos[0], y: pos[1] };
-    const send = (point: Point): Promise<void> =>
-      clickAt(call, point, { button, double, holdMs: hold, modifiers: modifierBits(modifiers) });
+    const { button, double, count = double ? 2 : 1, hold, pos: offset } = input;
+    const send = (at: Point): Promise<void> =>
+      clickAt(call, at, { button, count, holdMs: hold, modifiers: input.modifiers });
     const needs = { guard: 'press', offset } as const;
-    if (!offset || namesElement(input))
-      return onElements(call, input, (attempt) => deliver(attempt, needs, send), needs);
-    return perform(call, input, async (effects) => {
-      const frame = await (input.iframe === undefined ? call.topFrame() : chooseFrame(call, input.iframe));
-      const page = pageIn(call, frame);
-      const description = await page.pointTarget(offset);
-      const point = await (frame.parentId && !input.force ? moveIntoFrame : inViewport)(
-        call,
-        frame,
-        offset,
-        description,
-      );
-      await effects.cause(() => send(point).then(() => page.nextTask()));
-      return [{ description }];
-    });
+    if (offset && !namesElement(input)) return atPoint(call, input, offset, send);
+    return onElements(call, input, (attempt) => deliver(attempt, needs, send), needs);
   },
   text: actionText('clicked'),
 });
@@ -62,34 +49,72 @@ export const hover = defineCommand({
   name: 'hover',
   aliases: ['dom hover'],
   summary: 'Move the pointer onto an element',
-  examples: ['hover --text Products'],
-  input: actionFields,
+  examples: ['hover --text Products', 'hover --selector canvas --pos 120,40'],
+  input: { ...actionFields, pos },
   changesPage: true,
-  run: (input, call) => onElements(call, input, gestures.hover),
+  run(input, call) {
+    if (input.pos && !namesElement(input)) return atPoint(call, input, input.pos, (at) => moveTo(call, at));
+    return onElements(call, input, (attempt) => hoverOver(attempt, input.pos));
+  },
   text: actionText('hovering over'),
 });
 
+const unlessMoved = (moved: boolean): string | false => !moved && '  nothing moved, as far as the DOM shows';
+
 export const drag = defineCommand({
   name: 'drag',
-  summary: 'Drag an element onto another',
-  examples: [`drag --ref e4 --to e9`, `drag --text 'Fix login' --to '#done'`],
-  input: { ...actionFields, to: text('ref or css', 'Where to drop it') },
+  summary: 'Drag an element onto another, to a point or by a distance',
+  details: 'The pointer travels in steps. It is an error if nothing in the page changes.',
+  examples: [`drag --ref e4 --to e9`, `drag --text 'Fix login' --to '#done'`, 'drag --label Map --by -200,0'],
+  input: {
+    ...actionFields,
+    to: text('target or x,y', 'Where to drop it: a ref, a CSS selector or a point of the viewport').optional(),
+    by: point('dx,dy', 'How far to drag it').optional(),
+    pos: point('x,y', "Where to take hold, from the element's top left corner").optional(),
+  },
   changesPage: true,
-  run: (input, call) =>
-    onElements(call, input, async (attempt) => {
-      const destination = isRef(input.to) ? { ref: input.to } : { selector: input.to, iframe: input.iframe };
-      const [found] = await requireNow(call, destination);
-      if (!found.visible)
-        throw new TabwireError('not_visible', `${found.description} is not visible`, 'open whatever reveals it');
-      let from = { x: 0, y: 0 };
-      await deliver(attempt, { guard: 'press' }, (point) => {
-        from = point;
-        return pressAt(call, point);
-      });
-      // What is being dragged often covers the target, so only its place is asked for.
-      const target = async (): Promise<Point> =>
-        (await retryUntilActionable(call, (count) => ready({ ...attempt, found, attempt: count, force: true }))).point;
-      await attempt.effects.cause(() => dragOn(call, from, target).then(() => pageIn(call, found.frame).nextTask()));
-    }),
-  text: actionText('dragged'),
+  async run(input, call) {
+    const { to, by, iframe } = input;
+    if ((to === undefined) === (by === undefined)) throw badInput('drag needs one destination', 'give --to or --by');
+    const destination = by ? { by } : destinationOf(to as string, iframe);
+    let moved = true;
+    const result = await onElements(call, input, async (attempt) => {
+      moved = await dragElement(attempt, destination, input.pos);
+    });
+    return { ...result, moved };
+  },
+  text: (result) => lines(actionText('dragged')(result), unlessMoved(result.moved)),
+});
+
+export const wheel = defineCommand({
+  name: 'wheel',
+  aliases: ['dom wheel'],
+  summary: 'Turn the mouse wheel over an element, or in the middle of the page',
+  details: 'For maps, editors and whatever else moves by itself. A positive dy scrolls down, and zooms a map out.',
+  examples: ['wheel --label Map --by 0,-300', 'wheel --by 0,600'],
+  input: { by: point('dx,dy', 'How far, in pixels'), pos, modifiers, ...actionFields },
+  changesPage: true,
+  async run(input, call) {
+    let moved = true;
+    const turn = async (frame: Frame, at: Point): Promise<void> => {
+      const page = pageIn(call, frame);
+      await moveTo(call, at);
+      await page.notePage(true);
+      await wheelAt(call, at, input.by, input.modifiers ?? []);
+      moved = (await page.pageChange(WHEEL_EFFECT_MS)) === 'changed';
+    };
+    if (namesElement(input)) {
+      const needs = { guard: 'move', allowDisabled: true, offset: input.pos } as const;
+      const result = await onElements(call, input, (attempt) =>
+        deliver(attempt, needs, (at) => turn(attempt.found.frame, at)),
+      );
+      return { ...result, moved };
+    }
+    const frame = await chooseFrame(call, input.iframe);
+    const result = await atPoint(call, input, input.pos ?? (await pageIn(call, frame).middle()), (at) =>
+      turn(frame, at),
+    );
+    return { ...result, moved };
+  },
+  text: (result) => lines(actionText('turned the wheel over')(result), unlessMoved(result.moved)),
 });

@@ -1,18 +1,21 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import type { Edit } from '../../injected/input/edit.ts';
+import type { Scrolled } from '../../injected/input/scroll.ts';
 import { actionText, onElements } from '../../input/action.ts';
 import * as gestures from '../../input/gestures.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
 import { withEach, withEachOrPage } from '../../page/elements/locate.ts';
+import { backendNodeOf } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
 import { contextOf, resultOrThrow } from '../../page/evaluate.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
 import { type ElementInput, elementFields, iframeField } from '../../shared/command/element-fields.ts';
-import { choice, flag, integer, list, numbers, pairs, text } from '../../shared/command/fields.ts';
+import { choice, flag, integer, list, pairs, point, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { columns, lines, plural } from '../../shared/text/layout.ts';
+import type { Frame } from '../../watcher/frame.ts';
 
 const POSITIONS = {
   beforebegin: 'beforebegin',
@@ -89,28 +92,46 @@ export const scroll = defineCommand({
   details: 'With an element, `--to` and `--by` scroll the nearest thing around it that scrolls.',
   examples: ['scroll-to --text Reviews', 'scroll-to --to 0,0', 'dom scroll --by 0,600'],
   input: {
-    to: numbers<[number, number]>('x,y', 'The position to scroll to').optional(),
-    by: numbers<[number, number]>('dx,dy', 'The distance to scroll by').optional(),
+    to: point('x,y', 'The position to scroll to').optional(),
+    by: point('dx,dy', 'The distance to scroll by').optional(),
     ...elementFields,
   },
   changesPage: true,
   async run(input, call) {
-    const [to, by] = [input.to, input.by].map((pair) => pair && { x: pair[0], y: pair[1] });
+    const { to, by } = input;
     if ((to && by) || !(to || by || namesElement(input)))
       throw badInput('say where to scroll', 'give an element, --to x,y or --by dx,dy');
     await call.keepAwake();
-    return (await withEachOrPage(call, input, (page, ref) => page.scroll(ref, to, by))).at(-1) as {
-      x: number;
-      y: number;
-    };
+    return (await withEachOrPage(call, input, (page, ref) => page.scroll(ref, to, by))).at(-1) as Scrolled;
   },
-  text: ({ x, y }) => `scrolled to ${x},${y}`,
+  text({ x, y, moved }, { to, by }) {
+    if (moved || !(to || by)) return `scrolled to ${x},${y}`;
+    return `nothing moved: the scroll position is still ${x},${y}; for what moves by itself, such as a map, use \`tabwire wheel\``;
+  },
 });
 
+/** The debugger is not bound by Trusted Types. */
+async function replaceWithHtml(call: TabCall, frame: Frame, ref: number, outerHTML: string): Promise<void> {
+  const backendNodeIds = [await backendNodeOf(call, frame, ref)];
+  await call.send('DOM.getDocument', { depth: 0 }, frame.session);
+  const { nodeIds } = await call.send('DOM.pushNodesByBackendIdsToFrontend', { backendNodeIds }, frame.session);
+  await call.send('DOM.setOuterHTML', { nodeId: nodeIds[0] as number, outerHTML }, frame.session);
+  await call.send('DOM.disable', undefined, frame.session);
+}
+
 async function edit(call: TabCall, input: ElementInput, change: Edit): Promise<{ changed: number }> {
-  const found = await withEach(call, input, async (page, ref) => ({ page, ref }));
+  const found = await withEach(call, input, async (page, ref, { frame }) => ({ page, ref, frame }));
   // Innermost first, so that changing a parent cannot take away a match that is still to come.
-  for (const { page, ref } of found.reverse()) await page.editElement(ref, change);
+  for (const { page, ref, frame } of found.reverse()) {
+    const placeholder = await page.editElement(ref, change);
+    if (placeholder)
+      await replaceWithHtml(
+        call,
+        frame,
+        placeholder,
+        'html' in change ? change.html : 'content' in change ? change.content : '',
+      );
+  }
   return { changed: found.length };
 }
 
@@ -159,7 +180,7 @@ function keyedEdit(kind: 'attr' | 'style', summary: string, example: string) {
     args: ['set'],
     input: {
       set: pairs('What to set', true).optional(),
-      remove: list('name', 'What to remove').optional(),
+      remove: list('name', 'What to remove', { variadic: true }).optional(),
       ...elementFields,
     },
     run(input, call) {
@@ -180,8 +201,8 @@ export const modifyClass = defineCommand({
   args: ['add'],
   input: {
     add: list('class', 'Classes to add; also --add').optional(),
-    remove: list('class', 'A class to remove').optional(),
-    toggle: list('class', 'A class to toggle').optional(),
+    remove: list('class', 'Classes to remove', { variadic: true }).optional(),
+    toggle: list('class', 'Classes to toggle', { variadic: true }).optional(),
     ...elementFields,
   },
   run(input, call) {

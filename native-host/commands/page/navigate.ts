@@ -23,7 +23,8 @@ const STUCK_MS = 5000;
 /** A navigation is the way out of a crash or an endless script, so only a dialog or the debugger stands in its way. */
 async function readyToLeave(call: TabCall): Promise<void> {
   await call.attached();
-  if (call.watcher.blockers.crashed) return;
+  const { crashed, dialog } = call.watcher.blockers;
+  if (crashed || (dialog?.type === 'print' && !dialog.watcher)) return;
   call.checkPage();
   const responsiveness = call.watcher.part(Responsiveness);
   // While a server keeps a navigation waiting, Chrome holds back the question; a new navigation replaces that one.
@@ -33,6 +34,15 @@ async function readyToLeave(call: TabCall): Promise<void> {
     if (await call.within(250, answered)) return;
     call.checkPage();
   }
+  const opened = [...call.host.watchers.values()].find(
+    ({ openerFrameId, frames }) => openerFrameId === call.watcher.frames.top?.id && !frames.top,
+  );
+  if (opened)
+    throw new TabwireError(
+      'dialog_open',
+      `the tab ${opened.id}, which this one opened, has never answered; it probably shows a dialog that blocks both`,
+      `answer it in that tab, or run \`tabwire page close ${opened.id}\``,
+    );
   // Chrome would wait for the script to end, and lets no extension end it. This is its own "Exit page".
   call.warn(
     'the page was stuck in a script, so its process was ended; other tabs that shared it were stuck too, and need a reload',

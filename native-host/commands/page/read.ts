@@ -1,13 +1,18 @@
 import { defineCommand } from '../../call/define.ts';
+import type { TabCall } from '../../call/tab-call.ts';
 import { TABLES } from '../../injected/marks.ts';
+import type { TableData } from '../../injected/read/table.ts';
 import { toCsv, toRecords } from '../../page/csv.ts';
+import { wholeTextOf } from '../../page/elements/editor-text.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
-import { findIfThere, withEach, withEachOrPage } from '../../page/elements/locate.ts';
+import { type Found, findIfThere, withEach, withEachOrPage } from '../../page/elements/locate.ts';
 import { ifFrameAnswers, pageIn } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { elementFields, iframeField } from '../../shared/command/element-fields.ts';
 import { choice, flag, integer, text } from '../../shared/command/fields.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
+import { badInput } from '../../shared/protocol/errors.ts';
 import { capped } from '../../shared/text/capped.ts';
 import { columns, indent, lines, plural, shorten } from '../../shared/text/layout.ts';
 import type { Frame } from '../../watcher/frame.ts';
@@ -21,9 +26,15 @@ export const readText = defineCommand({
   input: { markdown: flag('As Markdown; for the page, its main content without navigation'), full, ...elementFields },
   changesPage: false,
   async run(input, call) {
-    const texts = await withEachOrPage(call, input, (page, ref) =>
-      page.textOf(ref, input.markdown ?? false, call.showValues),
-    );
+    const texts = await withEachOrPage(call, input, async (page, ref) => {
+      const [read, parts] = await Promise.all([
+        page.textOf(ref, input.markdown ?? false, call.showValues),
+        page.partlyDrawnIn(ref),
+      ]);
+      for (const part of parts)
+        call.warn(`the text has only what is drawn of ${part}; try \`tabwire table --scroll\` or \`tabwire value\``);
+      return read;
+    });
     const shown = capped(call.mask(texts.join(input.markdown ? '\n\n' : '\n')), input.full);
     return { ...shown, texts: input.all && !shown.truncated ? texts : undefined };
   },
@@ -49,15 +60,32 @@ export const html = defineCommand({
 export const value = defineCommand({
   name: 'value',
   summary: 'Print what a field holds',
-  details: 'Without an element, the focused one.',
+  details: 'Without an element, the focused one. A checkbox, a switch or a radio button that is off gives `off`.',
   examples: ['value --label Email'],
   input: elementFields,
   changesPage: false,
   async run(input, call) {
-    const values = await withEach(call, namesElement(input) ? input : { ...input, selector: ':focus' }, (page, ref) =>
-      page.currentValue(ref, call.showValues),
+    const states = await withEach(
+      call,
+      namesElement(input) ? input : { ...input, selector: ':focus' },
+      async (page, ref, { frame, description }) => {
+        const state = await page.currentValue(ref, call.showValues);
+        const whole = state.isEditor ? await wholeTextOf(call, frame, state.ref) : undefined;
+        if (whole !== undefined) return { ...state, value: whole, partial: false };
+        if (state.partial)
+          call.warn(
+            `this is only a part of the text: ${description} draws just the lines in view; \`tabwire wheel\` brings others`,
+          );
+        return state;
+      },
     );
-    return { value: values[0], values: input.all ? values : undefined };
+    const [first] = states;
+    return {
+      value: first?.value,
+      values: input.all ? states.map((it) => it.value) : undefined,
+      checked: first?.checked,
+      partial: states.some((it) => it.partial) || undefined,
+    };
   },
   text: (result) => (result.values ?? [result.value]).join('\n'),
 });
@@ -93,34 +121,61 @@ export const count = defineCommand({
   text: (result) => String(result.count),
 });
 
+async function collectTable(call: TabCall, { frame, ref }: Found): Promise<TableData> {
+  await call.keepAwake();
+  call.defer(() => void pageIn(call.forCleanup(), frame).endCollecting().catch(debugError));
+  call.waitingFor = { message: 'the grid has not come to its end', hint: 'allow more time with --timeout' };
+  for (let begin = true; ; begin = false) {
+    const whole = await pageIn(call, frame).collectRows(ref, begin);
+    if (whole) return whole;
+  }
+}
+
 export const table = defineCommand({
   name: 'table',
   summary: 'Print a table as columns, CSV or JSON',
   details:
     "Without an element, the page's only table. In CSV, a cell that a spreadsheet would run as a formula gets a leading apostrophe.",
+  timeoutMs: 120_000,
   examples: ['table', `table --selector '#orders' --format csv`],
   input: {
     format: choice(['text', 'csv', 'json'], 'The form of the output').default('text'),
     limit: integer('n', 'Only the first n rows; 0 is all (default: 200 as text, otherwise all)').optional(),
+    scroll: flag('Collect all rows and columns of a virtual grid, then scroll back'),
     ...elementFields,
   },
-  changesPage: false,
+  changesPage: ({ scroll }) => scroll === true,
   async run(input, call) {
+    if (input.scroll && input.all) throw badInput('--scroll takes one table', 'use --nth in place of --all');
     const naming = namesElement(input) ? input : { ...input, selector: TABLES };
-    const tables = await withEach(call, naming, (page, ref) => page.tableOf(ref));
+    const tables = await withEach(call, naming, (page, ref, found) =>
+      input.scroll ? collectTable(call, found) : page.tableOf(ref),
+    );
     const all = tables.flatMap(({ rows }) => rows);
     const rows = all.slice(
       0,
       (input.limit ?? (input.format === 'text' && call.invocation.format === 'text' ? 200 : 0)) || undefined,
     );
-    return { headers: tables[0]?.headers ?? [], rows, omitted: all.length - rows.length };
+    const notDrawn = tables.reduce((sum, { missingRows }) => sum + missingRows, 0);
+    const omittedColumns = tables[0]?.missingColumns ?? 0;
+    const next = input.scroll ? 'the rest may be on other pages of the table' : '--scroll collects the rest';
+    if (notDrawn > 0) call.warn(`the page has drawn ${all.length} of ${plural(all.length + notDrawn, 'row')}; ${next}`);
+    if (omittedColumns > 0) call.warn(`the page has not drawn ${plural(omittedColumns, 'column')}; ${next}`);
+    return {
+      headers: tables[0]?.headers ?? [],
+      rows,
+      omitted: all.length - rows.length + notDrawn,
+      notDrawn: notDrawn || undefined,
+      omittedColumns: omittedColumns || undefined,
+    };
   },
-  text({ headers, rows, omitted }, { format }) {
+  text({ headers, rows, omitted, notDrawn = 0 }, { format }) {
     const grid = headers.some(Boolean) ? [headers, ...rows] : rows;
     if (format !== 'text') return format === 'csv' ? toCsv(grid) : JSON.stringify(toRecords(headers, rows), null, 2);
     return lines(
       columns(grid.map((row) => row.map((cell) => shorten(cell, 80)))),
-      omitted && `… ${plural(omitted, 'more row')} not shown; --limit 0 shows all`,
+      omitted > notDrawn && `… ${plural(omitted - notDrawn, 'more row')} not shown; --limit 0 shows all`,
+      notDrawn && `… ${rows.length} of ${plural(rows.length + omitted, 'row')}; the page has not drawn the rest`,
     );
   },
 });
@@ -156,7 +211,7 @@ export const forms = defineCommand({
             field.name,
             shorten(field.label, 50),
             field.value && `= ${JSON.stringify(shorten(field.value, 60))}`,
-            states.join(', '),
+            [...(field.checked === false ? ['unchecked'] : []), ...states].join(', '),
           ];
         });
         return lines(

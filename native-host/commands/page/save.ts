@@ -9,6 +9,7 @@ import { flag, outFile } from '../../shared/command/fields.ts';
 import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
 import { formatBytes, MiB } from '../../shared/protocol/limits.ts';
 import { stampedName } from '../../shared/text/layout.ts';
+import { HiddenDialogs } from '../../watcher/hidden-dialogs.ts';
 
 export const download = defineCommand({
   name: 'download',
@@ -65,6 +66,9 @@ export const pdf = defineCommand({
   changesPage: false,
   async run({ out = stampedName('page', 'pdf'), landscape }, call) {
     await call.keepAwake();
+    const dialogs = call.watcher.part(HiddenDialogs);
+    dialogs.makingPdf++;
+    call.defer(() => dialogs.makingPdf--);
     const { stream } = await call.send('Page.printToPDF', {
       landscape,
       printBackground: true,

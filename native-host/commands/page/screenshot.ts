@@ -1,8 +1,9 @@
 import { defineCommand } from '../../call/define.ts';
 import { captureImage, type ImageFormat } from '../../page/capture-image.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
-import { areaOf } from '../../page/elements/geometry.ts';
+import { areaOf, subjectOf } from '../../page/elements/geometry.ts';
 import { stagePage } from '../../page/screenshot-setup.ts';
+import { tiledImage } from '../../page/tiled-image.ts';
 import { watchImage } from '../../page/watch-image.ts';
 import { elementFields } from '../../shared/command/element-fields.ts';
 import { flag, integer, numbers, outFile } from '../../shared/command/fields.ts';
@@ -45,8 +46,12 @@ export const screenshot = defineCommand({
     if (clip && (clip[2] < 1 || clip[3] < 1))
       throw badInput('--clip has no area', 'give a width and a height of 1 or more');
     const capture = async (): Promise<Buffer> => {
-      const area = ofElement
-        ? await areaOf(call, input)
+      const subject = ofElement ? await subjectOf(call, input) : undefined;
+      const mayBeHidden = subject ?? (fullPage && !clip && { frame: await call.topFrame(), ref: undefined });
+      const tiled = mayBeHidden && (await tiledImage(call, mayBeHidden.frame, mayBeHidden.ref, { format, quality }));
+      if (tiled) return tiled;
+      const area = subject
+        ? await areaOf(call, subject)
         : clip && { x: clip[0], y: clip[1], width: clip[2], height: clip[3] };
       return captureImage(call, { format, quality, fullPage, area });
     };

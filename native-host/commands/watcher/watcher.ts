@@ -1,7 +1,9 @@
 import { defineCommand } from '../../call/define.ts';
+import { HeldInput } from '../../input/held-input.ts';
 import { LogCapture } from '../../logs/log-capture.ts';
 import { NetworkCapture } from '../../network/network-capture.ts';
 import { text } from '../../shared/command/fields.ts';
+import { codeOf } from '../../shared/protocol/errors.ts';
 import { formatDuration } from '../../shared/text/duration.ts';
 import { columns, plural } from '../../shared/text/layout.ts';
 
@@ -46,7 +48,9 @@ export const stop = defineCommand({
   async run(_, call) {
     const { watcher } = call;
     call.survivesClosing = () => true;
-    await watcher.connection.release();
+    await call.within(500, watcher.part(HeldInput).letGo());
+    // A tab that has gone needs no letting go of.
+    await watcher.connection.release().catch((error) => codeOf(error) === 'not_attached' || Promise.reject(error));
     call.host.end(watcher, 'stopped');
     return { id: watcher.id };
   },

@@ -1,8 +1,7 @@
 import { shorten } from '../../shared/text/layout.ts';
-import { nameOf } from './names.ts';
 import { refMark } from './refs.ts';
-import { roleOf } from './roles.ts';
-import { isVisible, squeeze } from './tree.ts';
+import { isSeen, shownNameOf, shownRoleOf } from './shown.ts';
+import { squeeze } from './tree.ts';
 
 export function openingTag(element: Element): string {
   const attributes = ['id', 'class', 'name', 'type'].flatMap((name) => {
@@ -14,9 +13,9 @@ export function openingTag(element: Element): string {
 
 /** As in `button "Save"`, or by its tag where it has no name. */
 export function describe(element: Element): string {
-  const [role, name] = [roleOf(element), nameOf(element)];
+  const [role, name] = [shownRoleOf(element), shownNameOf(element)];
   if (name && role !== 'generic') return `${role} ${JSON.stringify(shorten(name, 80))}`;
-  const text = element.matches('script,style,textarea,:has(textarea)')
+  const text = element.matches('script,style,textarea,select,:has(textarea,select)')
     ? ''
     : squeeze((element.textContent ?? '').slice(0, 400));
   return `${openingTag(element)}${text && text.length <= 40 ? ` ${JSON.stringify(text)}` : ''}`;
@@ -26,5 +25,5 @@ export function describe(element: Element): string {
 export function describeCandidate(element: Element): string {
   const around = element.parentElement?.closest<HTMLElement>('tr,li,[role=row]')?.innerText;
   const place = around ? ` in ${JSON.stringify(shorten(squeeze(around), 60))}` : '';
-  return `${describe(element)} ${refMark(element)}${isVisible(element) ? '' : ' [hidden]'}${place}`;
+  return `${describe(element)} ${refMark(element)}${isSeen(element) ? '' : ' [hidden]'}${place}`;
 }

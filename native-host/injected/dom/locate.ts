@@ -1,10 +1,13 @@
 import { regexLiteral } from '../../shared/text/regex-literal.ts';
+import { NO_RANK } from '../marks.ts';
 import { PageError } from '../page-error.ts';
+import { type Content, outline } from '../read/outline.ts';
 import { describe, describeCandidate } from './describe.ts';
-import { labelTextOf, nameOf, SILENT_TAGS } from './names.ts';
-import { liveElement, refOf } from './refs.ts';
-import { ROLE_ALIASES, roleOf } from './roles.ts';
-import { childrenOf, descendants, isVisible, requireKnownRoots, squeeze } from './tree.ts';
+import { labelTextOf, SILENT_TAGS } from './names.ts';
+import { hadTwin, lastShownAs, liveElement, refOf, rememberShown } from './refs.ts';
+import { isControl, ROLE_ALIASES, roleOf } from './roles.ts';
+import { isExposed, isSeen, shownNameOf, shownRoleOf } from './shown.ts';
+import { boxOf, childrenOf, closest, contains, descendants, requireKnownRoots, squeeze } from './tree.ts';
 
 export interface Query {
   ref?: number;
@@ -16,6 +19,8 @@ export interface Query {
   role?: string;
   text?: string;
   exact?: boolean;
+  /** One element is wanted, to act on or to read. Of several, the one that a person would mean is taken. */
+  single?: boolean;
 }
 
 export interface Match {
@@ -27,13 +32,19 @@ export interface Match {
 }
 
 export interface Matches {
-  /** Lower is better: the whole text before a part of it, and what is visible before what is hidden. */
+  /** Lower is better: the whole text before a part of it; then what the snapshot shows, what is visible, the rest. */
   rank: number;
   matches: Match[];
 }
 
+interface Ranked {
+  rank: number;
+  elements: Element[];
+}
+
 export const TEST_ID_ATTRIBUTES = ['data-testid', 'data-test-id', 'data-test', 'data-cy'];
 const DESCRIBED = 10;
+const BY_NAME_RANK = 9;
 const NO_MATCH = Number.POSITIVE_INFINITY;
 
 const inOpenTrees = (root: ParentNode): Element[] => descendants(root, (host) => host.shadowRoot);
@@ -77,7 +88,7 @@ function byXpath(xpath: string): Element[] {
   }
 }
 
-/** Scores text: 0 for the same, 2 for the same in another case, 4 for a part. Odd ranks are for hidden elements. */
+/** Scores text: 0 for the same, 3 for the same in another case, 6 for a part. The ranks between are for hidden elements. */
 function scorer(wanted: string, exact: boolean | undefined): (text: string | undefined) => number {
   const literal = regexLiteral(wanted);
   const regex = literal && new RegExp(literal.source, literal.flags);
@@ -88,7 +99,7 @@ function scorer(wanted: string, exact: boolean | undefined): (text: string | und
     if (regex) return regex.test(text) ? 0 : NO_MATCH;
     if (text === plain) return 0;
     const folded = text.toLowerCase();
-    return exact || !folded.includes(lower) ? NO_MATCH : folded === lower ? 2 : 4;
+    return exact || !folded.includes(lower) ? NO_MATCH : folded === lower ? 3 : 6;
   };
 }
 
@@ -122,15 +133,49 @@ function candidatesOf({ ref, selector, xpath, testid, name, role }: Query): Elem
       others.every((set) => set.includes(element)) &&
       (testid === undefined || TEST_ID_ATTRIBUTES.some((attribute) => element.getAttribute(attribute) === testid)) &&
       (name === undefined || element.getAttribute('name') === name) &&
-      (role === undefined || roleOf(element) === (ROLE_ALIASES[role] ?? role)),
+      (role === undefined || role === 'clickable' || shownRoleOf(element) === (ROLE_ALIASES[role] ?? role)),
   );
 }
 
-export function rankedElements(query: Query): { rank: number; elements: Element[] } {
-  const { label, role, text, exact } = query;
-  const candidates = candidatesOf(query);
+/** What the snapshot calls `clickable`, with the names that it gives. */
+function clickables(): Map<Element, string> {
+  const found = new Map<Element, string>();
+  const visit = (part: Content): void => {
+    if (typeof part === 'string') return;
+    if (part.role === 'clickable') found.set(part.element, part.name);
+    part.children.forEach(visit);
+  };
+  outline(document.documentElement, false).forEach(visit);
+  return found;
+}
+
+function best(scores: Iterable<[Element, number]>): Ranked {
+  const ranked = [...scores].map(([element, score]) => ({
+    element,
+    rank: score + (isSeen(element) ? Number(!isExposed(element)) : 2),
+  }));
+  const rank = ranked.reduce((least, item) => Math.min(least, item.rank), NO_RANK);
+  return { rank, elements: ranked.filter((item) => item.rank === rank).map(({ element }) => element) };
+}
+
+/** A dialog that calls itself modal wins over what it covers, and a field over whatever else has its label. */
+function likeliest(elements: Element[], { label }: Query): Element[] {
+  const inDialog = (it: Element): boolean => closest(it, (outer) => outer.matches('[aria-modal=true]')) !== undefined;
+  const isCovered = (it: Element): boolean => {
+    const { x, y, width, height } = boxOf(it);
+    return !contains(it, document.elementFromPoint(x + width / 2, y + height / 2));
+  };
+  const inFront = elements.some(inDialog) ? elements.filter((it) => inDialog(it) || !isCovered(it)) : elements;
+  const fields = inFront.filter((it) => label !== undefined && isControl(it) && roleOf(it) !== 'listbox');
+  return fields.length > 0 ? fields : inFront;
+}
+
+export function rankedElements(query: Query): Ranked {
+  const { label, role, text, exact, single, ...others } = query;
+  const shownAs = role === 'clickable' ? clickables() : undefined;
+  const candidates = candidatesOf(query).filter((element) => shownAs?.has(element) ?? true);
   if (label === undefined && role === undefined && text === undefined) return { rank: 0, elements: candidates };
-  const textOf = role === undefined ? textReader() : nameOf;
+  const textOf = role === undefined ? textReader() : (it: Element): string => shownAs?.get(it) ?? shownNameOf(it);
   const [scoreLabel, scoreText] = [label, text].map((wanted) =>
     wanted === undefined ? undefined : scorer(wanted, exact),
   );
@@ -144,23 +189,34 @@ export function rankedElements(query: Query): { rank: number; elements: Element[
     childrenOf(element).some(
       (child) => child instanceof Element && (child.localName === 'slot' ? holdsMatch(child) : scores.has(child)),
     );
-  const textAlone = Object.entries(query).every(
-    ([key, value]) => value === undefined || key === 'text' || key === 'exact',
-  );
-  const ranked = [...scores]
-    .filter(([element]) => !textAlone || (element.localName !== 'slot' && !holdsMatch(element)))
-    .map(([element, score]) => ({ element, rank: score + (isVisible(element) ? 0 : 1) }));
-  const rank = ranked.reduce((best, item) => Math.min(best, item.rank), 9);
-  return { rank, elements: ranked.filter((item) => item.rank === rank).map(({ element }) => element) };
+  const textAlone = [label, role, ...Object.values(others)].every((value) => value === undefined);
+  const found = best([...scores].filter(([it]) => !textAlone || (it.localName !== 'slot' && !holdsMatch(it))));
+  if (!single) return found;
+  if (found.elements.length > 1) return { ...found, elements: likeliest(found.elements, query) };
+  if (found.elements.length > 0 || !textAlone) return found;
+  // The snapshot shows an icon button by its name, which is no text of the page.
+  const named = candidates.filter((it) => isControl(it) && (scoreText?.(shownNameOf(it)) ?? NO_MATCH) <= 3);
+  return best(named.map((element) => [element, BY_NAME_RANK]));
+}
+
+/** The one element that has come in place of one that is gone, with the same role and name. */
+export function successorOf(ref: number): number | undefined {
+  const [role, text] = lastShownAs(ref) ?? [];
+  const { elements } = text ? rankedElements({ role, text, exact: true }) : { elements: [] };
+  const [only, another] = elements.filter(isSeen);
+  // One that was known beside it is a twin, as the button of the next row is after a row has been deleted.
+  return only && !another && !hadTwin(ref) ? refOf(only) : undefined;
 }
 
 export function find(query: Query, rootsKnown: boolean): Matches {
   if (!rootsKnown && query.ref === undefined && query.selector === undefined && query.xpath === undefined)
     requireKnownRoots();
   const { rank, elements } = rankedElements(query);
+  for (const element of elements.slice(0, DESCRIBED))
+    rememberShown(element, shownRoleOf(element), shownNameOf(element));
   const matches = elements.map((element, at) => ({
     ref: refOf(element),
-    visible: isVisible(element),
+    visible: isSeen(element),
     ...(at < DESCRIBED && { description: describe(element), candidate: describeCandidate(element) }),
   }));
   return { rank, matches };

@@ -1,7 +1,8 @@
 /** Ways to name an element that are likely to hold on the next visit. */
+
 import { bySelector, type Query, rankedElements, TEST_ID_ATTRIBUTES } from './locate.ts';
-import { labelTextOf, nameOf } from './names.ts';
-import { roleOf } from './roles.ts';
+import { labelTextOf } from './names.ts';
+import { shownNameOf, shownRoleOf } from './shown.ts';
 import { squeeze } from './tree.ts';
 
 /** Ids and classes that a build or a framework has made up. */
@@ -46,7 +47,7 @@ export function generateQuery(element: Element): Query {
   const usable = (text: string | null | undefined): text is string =>
     Boolean(text) && (text as string).length <= LONGEST_NAME && !/^\/.*\/\w*$/.test(text as string);
   const testid = TEST_ID_ATTRIBUTES.map((attribute) => element.getAttribute(attribute)).find(usable);
-  const [role, name, label] = [roleOf(element), nameOf(element), labelTextOf(element)];
+  const [role, name, label] = [shownRoleOf(element), shownNameOf(element), labelTextOf(element)];
   const text = element.matches('input,textarea,select,[contenteditable],:has(textarea)')
     ? ''
     : squeeze(element.textContent ?? '');

@@ -1,10 +1,14 @@
 import { isSecretName, MASK } from '../../shared/text/masking/masking.ts';
+import { drawnEditorOf, drawnText } from './editors.ts';
 import { isCopyOfSecret, isSecretField } from './secret-fields.ts';
+import { squeeze } from './tree.ts';
 
 export { isSecretField };
 
 /** What a field holds. Undefined for an element that is not one. */
 export function fieldValue(element: Element, showValues: boolean): string | undefined {
+  const editor = drawnEditorOf(element);
+  if (editor) return drawnText(editor);
   if (element instanceof HTMLSelectElement) return [...element.selectedOptions].map(({ value }) => value).join(', ');
   if (element instanceof HTMLInputElement && element.type === 'file')
     return [...(element.files ?? [])].map(({ name }) => name).join(', ');
@@ -13,7 +17,10 @@ export function fieldValue(element: Element, showValues: boolean): string | unde
   }
   if (element instanceof HTMLElement && element.isContentEditable) return element.innerText.replace(/\n$/, '');
   if (element instanceof HTMLProgressElement || element instanceof HTMLMeterElement) return String(element.value);
-  return element.getAttribute('aria-valuetext') ?? element.getAttribute('aria-valuenow') ?? undefined;
+  const given = element.getAttribute('aria-valuetext') ?? element.getAttribute('aria-valuenow');
+  const showsValue =
+    element.matches('[role=combobox],[role=textbox]') && !element.querySelector('input,[role=listbox]');
+  return given ?? (showsValue ? squeeze((element as HTMLElement).innerText ?? '') : undefined);
 }
 
 export function attributeValue(element: Element, name: string, showValues: boolean): string | null {

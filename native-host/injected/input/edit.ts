@@ -1,12 +1,14 @@
 /** Direct changes to the page, for the `dom` commands. */
 
 import { describe } from '../dom/describe.ts';
-import { elementOf } from '../dom/refs.ts';
-import { boxOf, closest, descendants } from '../dom/tree.ts';
+import { elementOf, refOf } from '../dom/refs.ts';
+import { boxOf, descendants } from '../dom/tree.ts';
 import { PageError } from '../page-error.ts';
 import { fromBase64 } from '../storage/value-codec.ts';
+import { nextFrame } from '../timers.ts';
 import { announceChange, focusOn } from './fields.ts';
-import { nextFrame, type Point } from './hit-test.ts';
+import type { Point } from './hit-test.ts';
+import { reveal } from './scroll.ts';
 
 export type Edit =
   | { kind: 'remove' }
@@ -46,7 +48,16 @@ function applyEdit(element: Element, edit: Edit): void {
   }
 }
 
-export function editElement(ref: number, edit: Edit): void {
+/** Where Trusted Types keep HTML out, this leaves an empty element in its place, for the debugger to replace. */
+function placeholderFor(element: Element, edit: Edit): number {
+  const placeholder = document.createElement('template');
+  if (edit.kind === 'add') element.insertAdjacentElement(edit.position, placeholder);
+  else element.replaceChildren(placeholder);
+  return refOf(placeholder);
+}
+
+/** Returns the ref of a placeholder, if the HTML is still to be put in. */
+export function editElement(ref: number, edit: Edit): number | undefined {
   const element = elementOf(ref);
   const invalid =
     edit.kind === 'style' && Object.entries(edit.set).find(([name, value]) => !CSS.supports(`${name}:${value}`));
@@ -56,7 +67,9 @@ export function editElement(ref: number, edit: Edit): void {
     // A trial on a spare element, so that a bad name in a list leaves the page as it was.
     if (edit.kind === 'attr' || edit.kind === 'class') applyEdit(document.createElement('div'), edit);
     applyEdit(element, edit);
+    return undefined;
   } catch (error) {
+    if (/^(add|html)$/.test(edit.kind) && String(error).includes('TrustedHTML')) return placeholderFor(element, edit);
     throw new PageError(
       'edit_refused',
       `cannot change ${describe(element)}: ${(error as Error).message}`,
@@ -67,29 +80,6 @@ export function editElement(ref: number, edit: Edit): void {
 
 export function focus(ref: number): void {
   focusOn(elementOf(ref), 'keep');
-}
-
-function scrollerOf(element: Element): Element | undefined {
-  const scrolls = (it: Element): boolean =>
-    /auto|scroll/.test(getComputedStyle(it).overflow) &&
-    (it.scrollHeight > it.clientHeight || it.scrollWidth > it.clientWidth);
-  return closest(element, (it) => it !== document.body && scrolls(it));
-}
-
-export async function scroll(ref: number | undefined, to: Point | undefined, by: Point | undefined): Promise<Point> {
-  const element = ref === undefined ? undefined : elementOf(ref);
-  const scroller = (element && scrollerOf(element)) ?? document.scrollingElement ?? document.documentElement;
-  if (to) scroller.scrollTo({ left: to.x, top: to.y, behavior: 'instant' });
-  else if (by) scroller.scrollBy({ left: by.x, top: by.y, behavior: 'instant' });
-  else if (element) reveal(element, 'center');
-  await nextFrame();
-  return { x: Math.round(scroller.scrollLeft), y: Math.round(scroller.scrollTop) };
-}
-
-function reveal(element: Element, block: ScrollLogicalPosition): void {
-  if (element.getClientRects().length === 0)
-    throw new PageError('not_visible', `${describe(element)} is not visible`, 'open whatever reveals it');
-  element.scrollIntoView({ block, inline: 'nearest', behavior: 'instant' });
 }
 
 /** The corners of an element, once it is in view. */

@@ -1,12 +1,13 @@
 /** What happens in the page around filling, selecting and submitting. */
+
 import { describe } from '../dom/describe.ts';
-import { elementOf, liveElement, refOf } from '../dom/refs.ts';
+import { drawnEditorOf } from '../dom/editors.ts';
+import { fieldOf, segmentsOf } from '../dom/fields.ts';
+import { elementOf, refOf } from '../dom/refs.ts';
 import { checkedState, isEditingHost, roleOf } from '../dom/roles.ts';
-import { closest, contains, descendants, focusedElement, isVisible, squeeze } from '../dom/tree.ts';
-import { fieldValue, isSecretField } from '../dom/values.ts';
+import { contains, descendants, focusedElement } from '../dom/tree.ts';
 import { PageError } from '../page-error.ts';
 
-const FIELDS = 'input:not([type=hidden]),textarea,select,[role=checkbox],[role=radio],[role=switch],[aria-checked]';
 /** Types that take no typing, with an example of their value. */
 const SET_DIRECTLY: Record<string, string> = {
   date: '2026-12-31',
@@ -18,37 +19,37 @@ const SET_DIRECTLY: Record<string, string> = {
   range: 'a number on its scale',
 };
 
-export type FieldKind = 'typed' | 'editor' | 'set' | 'select' | 'toggle';
+export const TYPES_SET_DIRECTLY = new RegExp(`^(${Object.keys(SET_DIRECTLY).join('|')})$`);
 
-const isField = (element: Element): boolean => element.matches(FIELDS) || isEditingHost(element);
-
-/** The field that an element stands for: itself, its control, its editor, or the only one inside it. */
-export function fieldOf(element: Element): Element {
-  if (isField(element)) return element;
-  const editor = (element as HTMLElement).isContentEditable ? closest(element, isEditingHost) : undefined;
-  const inner = descendants(element).filter(isField);
-  const candidates = inner.length > 1 ? inner.filter(isVisible) : inner;
-  return (
-    editor ?? element.closest('label')?.control ?? (candidates.length === 1 ? (candidates[0] as Element) : element)
-  );
+export interface FillPlan {
+  ref: number;
+  kind: 'typed' | 'editor' | 'drawn editor' | 'set' | 'select' | 'toggle' | 'segments' | 'slider';
+  /** What a plain field holds now, to put back if the new value is refused. */
+  before?: string;
 }
 
-function refuse(field: Element, why: string, hint: string): PageError {
+export function refuse(field: Element, why: string, hint: string): PageError {
   return new PageError('value_refused', `${describe(field)} ${why}`, hint);
 }
 
-function checkInputValue(field: HTMLInputElement, value: string): void {
+/** The value as the browser would keep it, which is empty if it is not valid. */
+export function normalised(field: HTMLInputElement, value: string): string {
   const probe = document.createElement('input');
   for (const name of ['type', 'min', 'max', 'step'])
     if (field.hasAttribute(name)) probe.setAttribute(name, field.getAttribute(name) as string);
   probe.value = value;
+  return probe.value;
+}
+
+function checkInputValue(field: HTMLInputElement, value: string): void {
+  const kept = normalised(field, value);
   const example = SET_DIRECTLY[field.type];
   const same =
     field.type === 'range'
-      ? value !== '' && Number(probe.value) === Number(value)
+      ? value !== '' && Number(kept) === Number(value)
       : field.type === 'color'
-        ? probe.value === value.toLowerCase()
-        : probe.value !== '' || value === '';
+        ? kept === value.toLowerCase()
+        : kept !== '' || value === '';
   const bounds =
     field.type === 'range' ? ` (${field.min || 0} to ${field.max || 100}, in steps of ${field.step || 1})` : '';
   if (!same && (example || field.type === 'number'))
@@ -57,29 +58,57 @@ function checkInputValue(field: HTMLInputElement, value: string): void {
 }
 
 /** Says how the value gets into the field, or why it cannot. Changes nothing. */
-export function planFill(ref: number, value: string): { ref: number; kind: FieldKind } {
+export function planFill(ref: number, value: string): FillPlan {
   const field = fieldOf(elementOf(ref));
-  const plan = (kind: FieldKind): { ref: number; kind: FieldKind } => ({ ref: refOf(field), kind });
+  const plan = (kind: FillPlan['kind'], before?: string): FillPlan => ({ ref: refOf(field), kind, before });
+  const [role, editor] = [roleOf(field), drawnEditorOf(field)];
+  const isInput = field instanceof HTMLInputElement || field instanceof HTMLTextAreaElement;
   if (field instanceof HTMLSelectElement) return plan('select');
   if (checkedState(field) !== undefined) return plan('toggle');
+  if (editor?.isTerminal)
+    throw new PageError(
+      'wrong_element',
+      `${describe(field)} is a terminal, whose text cannot be replaced`,
+      'use `tabwire type`',
+    );
+  if (editor) return plan('drawn editor');
+  if (segmentsOf(field).length > 0) return plan('segments');
   if (isEditingHost(field)) return plan('editor');
+  if (/^(combobox|listbox)$/.test(role) && (!isInput || field.matches('[readonly],[aria-readonly=true]')))
+    return plan('select');
+  if (!isInput && /^(slider|spinbutton)$/.test(role)) return plan('slider');
   if (field.matches('[type=file]')) throw refuse(field, 'takes files', 'use `tabwire dom set-file`');
-  if (!(field instanceof HTMLInputElement || field instanceof HTMLTextAreaElement) || roleOf(field) === 'button') {
+  if (!isInput || role === 'button')
     throw new PageError(
       'wrong_element',
       `${describe(field)} is not a field that takes text`,
       'name an input, a textarea or an editor',
     );
-  }
-  if (field.readOnly) throw new PageError('disabled', `${describe(field)} is read-only`, 'do what unlocks it first');
+  if (field.readOnly)
+    throw new PageError(
+      'disabled',
+      `${describe(field)} is read-only`,
+      'do what unlocks it first; or click it, if it opens a picker',
+    );
   if (field instanceof HTMLInputElement) checkInputValue(field, value);
   if (field.maxLength >= 0 && value.length > field.maxLength)
     throw refuse(field, `takes at most ${field.maxLength} characters`, 'give a shorter value');
-  return plan(Object.hasOwn(SET_DIRECTLY, field.type) ? 'set' : 'typed');
+  return plan(TYPES_SET_DIRECTLY.test(field.type) ? 'set' : 'typed', field.value);
+}
+
+/** After the text, or at the first free slot of a mask such as `12/__`. */
+function endOf({ value }: HTMLInputElement | HTMLTextAreaElement): number {
+  return /^[^\p{L}_]*_[^\p{L}\p{N}]*$/u.test(value) && /_.*_/.test(value) ? value.indexOf('_') : value.length;
 }
 
 export function focusOn(element: Element, caret: 'all' | 'end' | 'keep'): void {
   const hadFocus = contains(element, focusedElement());
+  // A drawn editor keeps its own caret, whatever its input holds.
+  const moves = caret !== 'keep' && !(caret === 'end' && hadFocus) && !drawnEditorOf(element);
+  const input = element instanceof HTMLInputElement || element instanceof HTMLTextAreaElement ? element : undefined;
+  const hasCaret = moves && caret === 'end' && input && input.selectionStart !== null;
+  // Before the focus comes, so that a mask can put the caret where it needs it.
+  if (hasCaret) input.setSelectionRange(endOf(input), endOf(input));
   (element as HTMLElement).focus({ preventScroll: true });
   if (!contains(element, focusedElement()))
     throw new PageError(
@@ -87,11 +116,12 @@ export function focusOn(element: Element, caret: 'all' | 'end' | 'keep'): void {
       `${describe(element)} does not take the focus`,
       'name a field, a link or a button',
     );
-  if (caret === 'keep' || (caret === 'end' && hadFocus)) return;
-  if (element instanceof HTMLInputElement || element instanceof HTMLTextAreaElement) element.select();
+  if (!moves || (hasCaret && input.selectionStart === input.selectionEnd)) return;
+  if (input) input.select();
   else if (isEditingHost(element)) getSelection()?.selectAllChildren(element);
   else return;
-  if (caret === 'end') getSelection()?.modify('move', 'forward', 'documentboundary');
+  if (caret === 'end' && roleOf(element) !== 'spinbutton')
+    getSelection()?.modify('move', 'forward', 'documentboundary');
 }
 
 export function announceChange(field: Element): void {
@@ -105,61 +135,6 @@ export function setValue(ref: number, value: string): void {
   field.focus({ preventScroll: true });
   field.value = value;
   announceChange(field);
-}
-
-/** Throws unless the field holds the value. Returns what it holds, if the page has only reformatted it. */
-export function confirmValue(ref: number, wanted: string, showValues: boolean): string | undefined {
-  const field = liveElement(ref);
-  const held = field && fieldValue(field, true);
-  if (!field || held === undefined) return undefined;
-  const bare = (text: string): string => text.replace(/[\s\u200b\ufeff]/g, '');
-  const gist = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-  if (isEditingHost(field)) {
-    // An editor may draw only the lines in view, and a placeholder when it is empty.
-    const drawn = bare(held);
-    if (
-      drawn === bare(wanted) ||
-      (drawn.length > 200 && bare(wanted).includes(drawn.slice(-100))) ||
-      (!wanted && field.querySelector('[contenteditable=false]'))
-    )
-      return undefined;
-  }
-  if (held === wanted || (field.matches('[type=range]') && Number(held) === Number(wanted))) return undefined;
-  const shown = isSecretField(field) && !showValues ? 'another value' : JSON.stringify(held.slice(0, 200));
-  if (gist(held) === gist(wanted) && (gist(held) !== '' || wanted === '')) return shown;
-  throw refuse(field, `holds ${shown} after being filled`, 'the page changed or refused the value; try `tabwire type`');
-}
-
-/** With `apply` false it only checks that the options exist. */
-export function selectOptions(ref: number, wanted: string[], apply: boolean): { ref: number; selected: string[] } {
-  const select = fieldOf(elementOf(ref));
-  if (!(select instanceof HTMLSelectElement)) {
-    throw new PageError('wrong_element', `${describe(select)} is not a <select>`, 'click it, then click the option');
-  }
-  if (wanted.length > 1 && !select.multiple) throw refuse(select, 'takes one option', 'give one value');
-  const options = [...select.options];
-  const chosen = wanted.map((text) => {
-    const option =
-      options.find(({ value }) => value === text) ?? options.find(({ label }) => squeeze(label) === squeeze(text));
-    const known = options.slice(0, 20).map(({ label }) => JSON.stringify(squeeze(label)));
-    if (!option)
-      throw new PageError(
-        'no_option',
-        `${describe(select)} has no option ${JSON.stringify(text)}`,
-        `it has ${known.join(', ') || 'none'}`,
-      );
-    if (option.matches(':disabled'))
-      throw refuse(select, `has the option ${JSON.stringify(text)} disabled`, 'choose another');
-    return option;
-  });
-  if (apply) {
-    select.focus({ preventScroll: true });
-    for (const option of options) option.selected = chosen.includes(option);
-    announceChange(select);
-    if (select.isConnected && chosen.some(({ selected }) => !selected))
-      throw refuse(select, 'went back to another option', 'the page refused the choice');
-  }
-  return { ref: refOf(select), selected: chosen.map(({ label }) => squeeze(label)) };
 }
 
 export function toggleOf(ref: number): { ref: number; checked: boolean | 'mixed'; isRadio: boolean } {

@@ -2,8 +2,10 @@
  * The page can change between the hit test and the input. The guard looks at where the input really lands, and
  * swallows it if that is the wrong place.
  */
+
 import { openingTag } from '../dom/describe.ts';
 import { contains, focusedElement } from '../dom/tree.ts';
+import { delay } from '../timers.ts';
 import { reaches } from './hit-test.ts';
 
 export type InputKind = 'press' | 'move' | 'keys';
@@ -47,7 +49,7 @@ export function arm(kind: InputKind, target?: Element): void {
   };
   for (const type of EVENTS[kind])
     addEventListener(type, onInput, { capture: true, passive: false, signal: guard.listeners.signal });
-  setTimeout(() => guard.listeners.abort(), LONGEST_GUARD_MS);
+  void delay(LONGEST_GUARD_MS).then(() => guard.listeners.abort());
   current = guard;
 }
 
@@ -60,7 +62,7 @@ export function disarm(): Verdict {
 
 /** Lets what the input set off run: a form's submission and timers without a delay are tasks of their own. */
 export function nextTask(): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve));
+  return delay();
 }
 
 export async function verdict(): Promise<Verdict> {

@@ -1,10 +1,14 @@
 /** Finds the point at which real input would reach an element. */
+
 import { describe, openingTag } from '../dom/describe.ts';
+import { drawnEditorOf } from '../dom/editors.ts';
+import { boxAround } from '../dom/fields.ts';
 import { labelsOf } from '../dom/names.ts';
 import { elementOf } from '../dom/refs.ts';
-import { INTERACTIVE_ROLES, isDisabled, roleOf } from '../dom/roles.ts';
+import { isControl, isDisabled, roleOf } from '../dom/roles.ts';
 import { boxOf, closest, contains, isVisible, parentOf, shadowOf } from '../dom/tree.ts';
 import { PageError } from '../page-error.ts';
+import { nextFrame } from '../timers.ts';
 
 export interface Point {
   x: number;
@@ -21,6 +25,7 @@ export interface AimOptions {
   attempt: number;
 }
 
+const LARGEST_WIDGET_PX = 64;
 const ALIGNMENTS: ScrollLogicalPosition[] = ['center', 'end', 'start'];
 /** The centre first. The rest get around a badge or a partial cover. */
 const SPOTS = [
@@ -32,15 +37,6 @@ const SPOTS = [
   [0.08, 0.5],
   [0.92, 0.5],
 ] as const;
-/** Chrome draws no frames for a frame that is out of view. */
-const LONGEST_FRAME_MS = 120;
-
-export function nextFrame(): Promise<void> {
-  return new Promise((resolve) => {
-    requestAnimationFrame(() => resolve());
-    setTimeout(resolve, LONGEST_FRAME_MS);
-  });
-}
 
 function elementAt({ x, y }: Point): Element | null {
   const passed = new Set<Element>();
@@ -52,15 +48,49 @@ function elementAt({ x, y }: Point): Element | null {
   return element;
 }
 
-const isControl = (element: Element): boolean => INTERACTIVE_ROLES.has(roleOf(element));
+/** Drawn as nothing, and there only for the keyboard and for screen readers. */
+function isVisuallyHidden(input: Element): boolean {
+  const { width, height, left } = boxOf(input);
+  const { clip, clipPath, opacity, pointerEvents } = getComputedStyle(input);
+  const isClipped = clip !== 'auto' || clipPath !== 'none' || (opacity === '0' && pointerEvents === 'none');
+  return Math.min(width, height) <= 2 || left < -100 || isClipped;
+}
+
+/** What a person clicks in place of an input that cannot be seen: its label, its editor, or the widget drawn around it. */
+function standInOf(element: Element): Element | undefined {
+  const editor = drawnEditorOf(element);
+  if (editor || !(element instanceof HTMLInputElement)) return editor?.box;
+  const isToggle = /^(checkbox|radio|file)$/.test(element.type);
+  const label = isToggle ? labelsOf(element).find(isVisible) : undefined;
+  if (label && (isVisuallyHidden(element) || !isVisible(element) || getComputedStyle(element).opacity === '0'))
+    return label;
+  if (!element.checkVisibility({ visibilityProperty: true })) return undefined;
+  if (
+    roleOf(element) === 'combobox' &&
+    boxAround(element) !== element &&
+    (isVisuallyHidden(element) || element.readOnly || !element.value)
+  )
+    return boxAround(element);
+  const parent = element.parentElement;
+  const isWidget = (isToggle || element.type === 'range') && parent && boxOf(parent).height <= LARGEST_WIDGET_PX;
+  return isWidget && isVisuallyHidden(element) ? parent : undefined;
+}
 
 /** Whether input that lands on `hit` is input to `target`. */
 export function reaches(hit: Element | null, target: Element): boolean {
   if (!hit) return false;
   if (contains(target, hit) || labelsOf(target).some((label) => contains(label, hit))) return true;
-  // Slotted text is reported as its host, and the text of a button may let the pointer through to the button.
+  // Slotted text is reported as its host.
   if (shadowOf(hit) && contains(hit, target) && target.querySelector('slot')) return true;
-  return !isControl(target) && closest(target, isControl) === hit;
+  const standIn = standInOf(target);
+  if (standIn) return contains(standIn, hit);
+  // The text of a button may let the pointer through to the button, or to another part of it.
+  const control = isControl(target) ? undefined : closest(target, isControl);
+  return (
+    control !== undefined &&
+    closest(hit, isControl) === control &&
+    (hit === control || getComputedStyle(target).pointerEvents === 'none')
+  );
 }
 
 function spotsOf(element: Element, offset: Point | undefined): Point[] {
@@ -105,21 +135,10 @@ function scrollTo(element: Element, alignment: ScrollLogicalPosition): void {
   boxed?.scrollIntoView({ block: alignment, inline: alignment, behavior: 'instant' });
 }
 
-/** A checkbox that is hidden behind its styled label is worked through that label. */
-function visibleStandIn(element: Element): Element | undefined {
-  const { width, left } = boxOf(element);
-  const label = element.matches('[type=checkbox],[type=radio],[type=file]')
-    ? labelsOf(element).find(isVisible)
-    : undefined;
-  if (label && (width <= 2 || left < -100 || !isVisible(element) || getComputedStyle(element).opacity === '0'))
-    return label;
-  return isVisible(element) ? element : undefined;
-}
-
 export async function aim(target: Element, aiming: AimOptions): Promise<Point> {
   const what = describe(target);
-  const element = visibleStandIn(target);
-  if (!element)
+  const element = standInOf(target) ?? target;
+  if (!isVisible(element))
     throw new PageError('not_visible', `${what} is not visible`, 'open whatever reveals it, or name another element');
   if (!aiming.force && !aiming.allowDisabled && isDisabled(target))
     throw new PageError('disabled', `${what} is disabled`, 'do what enables it first');
@@ -155,14 +174,32 @@ export async function aim(target: Element, aiming: AimOptions): Promise<Point> {
   throw covered(what, cover);
 }
 
+function transformOf(element: Element | null): DOMMatrix {
+  if (!element) return new DOMMatrix();
+  const { transform, rotate, scale } = getComputedStyle(element);
+  const [across = 1, down = across] = scale === 'none' ? [] : scale.split(' ').map(Number);
+  return transformOf(parentOf(element))
+    .rotate(Number.parseFloat(rotate) || 0)
+    .scale(across, down)
+    .multiply(new DOMMatrix(transform));
+}
+
 /** Turns a point inside a frame into one in this document. With `what`, checks that nothing here covers it. */
 export function outOfFrame(ownerRef: number, inner: Point, what?: string): Point {
   const owner = elementOf(ownerRef) as HTMLElement;
   const box = owner.getBoundingClientRect();
+  const { offsetWidth, offsetHeight, clientLeft, clientTop } = owner;
   const { paddingLeft, paddingTop } = getComputedStyle(owner);
+  const x = clientLeft + Number.parseFloat(paddingLeft) + inner.x - offsetWidth / 2;
+  const y = clientTop + Number.parseFloat(paddingTop) + inner.y - offsetHeight / 2;
+  // However a frame is turned, its centre is that of its bounding box, and that box's size gives the rest of the scale.
+  const { a, b, c, d } = transformOf(owner);
   const point = {
-    x: box.x + (owner.clientLeft + Number.parseFloat(paddingLeft) + inner.x) * (box.width / owner.offsetWidth),
-    y: box.y + (owner.clientTop + Number.parseFloat(paddingTop) + inner.y) * (box.height / owner.offsetHeight),
+    x: box.x + box.width / 2 + ((a * x + c * y) * box.width) / (Math.abs(a) * offsetWidth + Math.abs(c) * offsetHeight),
+    y:
+      box.y +
+      box.height / 2 +
+      ((b * x + d * y) * box.height) / (Math.abs(b) * offsetWidth + Math.abs(d) * offsetHeight),
   };
   if (what === undefined) return point;
   const hit = isVisible(owner) ? elementAt(point) : null;

@@ -1,16 +1,22 @@
 /** What there is to know about one element. */
+
 import { shorten } from '../../shared/text/layout.ts';
 import { maskSource, maskText } from '../../shared/text/masking/masking.ts';
 import { describe } from '../dom/describe.ts';
+import { drawnEditorOf, isWindowed } from '../dom/editors.ts';
+import { choiceBeside, fieldOf, segmentsOf } from '../dom/fields.ts';
 import { nameOf } from '../dom/names.ts';
-import { elementOf, refMark } from '../dom/refs.ts';
-import { isDisabled, roleOf } from '../dom/roles.ts';
+import { elementOf, refMark, refOf } from '../dom/refs.ts';
+import { checkedState, isDisabled, isEditingHost, roleOf } from '../dom/roles.ts';
 import { generateSelector } from '../dom/selector-generator.ts';
+import { isSeen } from '../dom/shown.ts';
 import { boxOf, isVisible, shadowOf, squeeze } from '../dom/tree.ts';
 import { attributeValue, fieldValue } from '../dom/values.ts';
+import { TABLES } from '../marks.ts';
 import { PageError } from '../page-error.ts';
-import { readTable, type TableData } from './data.ts';
+import { drawnShareOf } from './facts.ts';
 import { readableText } from './markdown.ts';
+import { readTable, type TableData } from './table.ts';
 
 const orPage = (ref: number | undefined): Element => (ref === undefined ? document.documentElement : elementOf(ref));
 
@@ -46,11 +52,51 @@ export function htmlOf(ref: number | undefined, showValues: boolean): string {
   return copy.outerHTML;
 }
 
-export function currentValue(ref: number, showValues: boolean): string {
-  const element = elementOf(ref);
-  const value = fieldValue((element instanceof HTMLLabelElement && element.control) || element, showValues);
-  if (value !== undefined) return value;
-  throw new PageError('wrong_element', `${describe(element)} is not a field`, 'read it with `tabwire text`');
+export interface FieldState {
+  ref: number;
+  value: string;
+  checked?: boolean | 'mixed';
+  /** An editor may know more than it has drawn. */
+  isEditor: boolean;
+  partial: boolean;
+}
+
+export function currentValue(ref: number, showValues: boolean): FieldState {
+  const field = fieldOf(elementOf(ref));
+  const checked = checkedState(field);
+  const segments = segmentsOf(field);
+  const held = segments.length > 1 ? textAcross(segments) : heldValue(field, showValues);
+  const value = checked === undefined ? held : checked === true ? (held ?? 'on') : checked || 'off';
+  if (value === undefined)
+    throw new PageError('wrong_element', `${describe(field)} is not a field`, 'read it with `tabwire text`');
+  const isEditor = isEditingHost(field) || drawnEditorOf(field) !== undefined;
+  return { ref: refOf(field), value, checked, isEditor, partial: isEditor && isWindowed(field) };
+}
+
+/** With the separators between them. */
+function textAcross(segments: Element[]): string {
+  const range = document.createRange();
+  range.setStartBefore(segments[0] as Element);
+  range.setEndAfter(segments.at(-1) as Element);
+  return squeeze(String(range).replace(/\p{Cf}/gu, ''));
+}
+
+function heldValue(field: Element, showValues: boolean): string | undefined {
+  return (
+    fieldValue(field, showValues) ||
+    (roleOf(field) === 'combobox' && choiceBeside(field)) ||
+    fieldValue(field, showValues)
+  );
+}
+
+/** The tables, lists and editors in an element that have drawn only a part of what they hold. */
+export function partlyDrawnIn(ref: number | undefined): string[] {
+  const root = orPage(ref);
+  const selector = `${TABLES},textarea,[role=textbox],[contenteditable],[role=listbox]`;
+  return [root, ...root.querySelectorAll(selector)].flatMap((element) => {
+    const share = isSeen(element) && drawnShareOf(element, roleOf(element));
+    return share ? `${describe(element)} (${share})` : [];
+  });
 }
 
 export function attributeOf(ref: number, name: string, showValues: boolean): string | null {

@@ -1,8 +1,9 @@
 import { codeSpan, escapeMarkdown, fenced } from '../../shared/text/layout.ts';
 import { maskText } from '../../shared/text/masking/masking.ts';
 import { SILENT_TAGS } from '../dom/names.ts';
-import { childrenOf, squeeze } from '../dom/tree.ts';
-import { readTable } from './data.ts';
+import { squeeze } from '../dom/tree.ts';
+import { byAriaIndex, childrenAsSeen } from '../dom/visual-order.ts';
+import { readTable } from './table.ts';
 
 /** Stands for indentation and blank lines that must survive the squeezing of white space. */
 const [SPACE, NEWLINE] = ['\x03', '\x04'];
@@ -73,7 +74,8 @@ function convert(node: Node, markdown: boolean, reading: MarkdownContext): strin
   }
   if (!(node instanceof Element) || SILENT_TAGS.test(node.localName) || node.matches('iframe,textarea,select,svg'))
     return '';
-  const { display, visibility } = getComputedStyle(node);
+  const style = getComputedStyle(node);
+  const { display, visibility } = style;
   if (node !== root && (visibility !== 'visible' || (display !== 'contents' && !node.checkVisibility()))) return '';
   if (node.localName === 'br') return '\n';
   if (markdown && node !== root && node.matches(FURNITURE)) return '';
@@ -84,7 +86,10 @@ function convert(node: Node, markdown: boolean, reading: MarkdownContext): strin
   }
   const shut = node instanceof HTMLDetailsElement && !node.open;
   const marksUp = markdown && !node.matches('pre,code');
-  const inner = childrenOf(node)
+  const seen = childrenAsSeen(node, style, display);
+  const index = node.firstElementChild?.hasAttribute('aria-colindex') ? 'aria-colindex' : 'aria-rowindex';
+  const elements = node.firstElementChild?.hasAttribute(index) && seen.filter((it) => it instanceof Element);
+  const inner = (elements ? byAriaIndex(elements, index, (it) => it) : seen)
     .map((child) => (shut && child instanceof Text ? '' : convert(child, marksUp, reading)))
     .filter(Boolean)
     .map((part, at, parts) => (marksUp ? keptApart(parts[at - 1] ?? '', part) : part))

@@ -3,7 +3,7 @@
 import { bySelector } from '../dom/locate.ts';
 import { secretFields } from '../dom/secret-fields.ts';
 import { descendants, shadowOf } from '../dom/tree.ts';
-import { nextFrame } from '../input/hit-test.ts';
+import { delay, nextFrame } from '../timers.ts';
 
 const LOADING_MS = 5000;
 
@@ -49,10 +49,7 @@ export async function stage(still: boolean, masks: string[]): Promise<void> {
     const images = [...document.images]
       .filter(({ complete, loading }) => !complete && loading !== 'lazy')
       .map((image) => image.decode());
-    await Promise.race([
-      Promise.allSettled([document.fonts.ready, ...images]),
-      new Promise((resolve) => setTimeout(resolve, LOADING_MS)),
-    ]);
+    await Promise.race([Promise.allSettled([document.fonts.ready, ...images]), delay(LOADING_MS)]);
     for (const animation of roots
       .flatMap((root) => root.getAnimations())
       .filter(({ playState, playbackRate }) => playState === 'running' && playbackRate !== 0)) {

@@ -1,7 +1,10 @@
-import { elementOf, refMark, refOf } from '../dom/refs.ts';
-import { descendants, requireKnownRoots } from '../dom/tree.ts';
+import { shorten } from '../../shared/text/layout.ts';
+import { elementOf, refMark, refOf, rememberShown } from '../dom/refs.ts';
+import { modalDialog } from '../dom/shown.ts';
+import { requireKnownRoots } from '../dom/tree.ts';
 import { FRAME_MARK } from '../marks.ts';
 import { CELL_ROLES, type Content, type Item, outline } from './outline.ts';
+import { plainTextOf, RowContext } from './row-context.ts';
 
 export interface SnapshotOptions {
   root?: number;
@@ -13,6 +16,7 @@ export interface SnapshotOptions {
 const plain = (text: string): string => (/["|]/.test(text) ? JSON.stringify(text) : text);
 
 function head({ element, role, name, facts, hasRef }: Item): string {
+  if (hasRef) rememberShown(element, role, name);
   return `${role}${name ? ` ${JSON.stringify(name)}` : ''}${hasRef ? ` ${refMark(element)}` : ''}${facts}`;
 }
 
@@ -25,33 +29,54 @@ function fitsOnLine({ children }: Item): boolean {
 
 function inline(part: Content, interactive: boolean | undefined): string {
   if (typeof part === 'string') return interactive ? '' : plain(part);
+  const [first, ...rest] = part.children;
+  // A cell's text is its name, which says what its ref is for.
+  if (part.hasRef && !part.name && CELL_ROLES.test(part.role) && typeof first === 'string')
+    return inline({ ...part, name: first, children: rest }, interactive);
   const own = part.hasRef || (part.name && !interactive) ? head(part) : '';
-  return [own, ...part.children.map((child) => inline(child, interactive))].filter(Boolean).join(' ');
+  const inner = part.children.map((child) => inline(child, interactive));
+  return [own, ...inner, !own && (!interactive || part.leadsToRef) && part.facts.trim()].filter(Boolean).join(' ');
 }
 
-function print(content: Content[], indent: string, interactive: boolean | undefined, lines: string[]): void {
-  for (const part of content) {
-    if (typeof part === 'string') {
-      if (!interactive) lines.push(`${indent}text: ${plain(part)}`);
-      continue;
+function rowLine(row: Item, interactive: boolean | undefined, context: RowContext): string {
+  const telling = interactive ? context.cellsTelling(row) : undefined;
+  const cells = row.children.map((cell) =>
+    telling?.has(cell) ? plain(shorten(plainTextOf(cell), 40)) : inline(cell, interactive),
+  );
+  return `${head(row)}: ${(interactive ? cells.filter(Boolean) : cells).join(' | ')}`.trimEnd();
+}
+
+function print(top: Content[], interactive: boolean | undefined): string[] {
+  const lines: string[] = [];
+  const context = new RowContext(interactive ? top : []);
+  const visit = (content: Content[], indent: string): void => {
+    for (const part of content) {
+      if (typeof part === 'string') {
+        if (!interactive) lines.push(`${indent}text: ${plain(part)}`);
+        continue;
+      }
+      if (interactive && !part.leadsToRef) continue;
+      const { role, children, hasRef, name, facts } = part;
+      const [only] = children;
+      const isSkipped = interactive
+        ? !role.endsWith('dialog') && !/ of .* rows/.test(facts)
+        : !name && !facts && isNeedless(part);
+      if (role === 'row' && fitsOnLine(part)) {
+        lines.push(`${indent}${rowLine(part, interactive, context)}`);
+      } else if (role === 'iframe') {
+        lines.push(`${indent}${head(part)}`, `${indent}  ${FRAME_MARK}${refOf(part.element)}`);
+      } else if (!hasRef && isSkipped) {
+        visit(children, indent);
+      } else if (children.length === 1 && typeof only === 'string' && (!interactive || !name)) {
+        lines.push(`${indent}${head(part)}: ${plain(interactive ? shorten(only, 80) : only)}`);
+      } else {
+        lines.push(`${indent}${head(part)}${context.placeOf(part)}`);
+        visit(children, `${indent}  `);
+      }
     }
-    if (interactive && !part.leadsToRef) continue;
-    const { role, children, hasRef, name, facts } = part;
-    const [only] = children;
-    if (role === 'row' && fitsOnLine(part)) {
-      const cells = children.map((cell) => inline(cell, interactive));
-      lines.push(`${indent}${head(part)}: ${(interactive ? cells.filter(Boolean) : cells).join(' | ')}`.trimEnd());
-    } else if (role === 'iframe') {
-      lines.push(`${indent}${head(part)}`, `${indent}  ${FRAME_MARK}${refOf(part.element)}`);
-    } else if (!hasRef && (interactive ? !role.endsWith('dialog') : !name && !facts && isNeedless(part))) {
-      print(children, indent, interactive, lines);
-    } else if (children.length === 1 && typeof only === 'string' && !interactive) {
-      lines.push(`${indent}${head(part)}: ${plain(only)}`);
-    } else {
-      lines.push(`${indent}${head(part)}`);
-      print(children, `${indent}  `, interactive, lines);
-    }
-  }
+  };
+  visit(top, '');
+  return lines;
 }
 
 function isNeedless({ role, children }: Item): boolean {
@@ -60,11 +85,6 @@ function isNeedless({ role, children }: Item): boolean {
 
 export function snapshot({ root, interactive, showValues }: SnapshotOptions, rootsKnown: boolean): string {
   if (!rootsKnown) requireKnownRoots();
-  // Everything behind a modal dialog is inert.
-  const modal = (): Element | undefined =>
-    descendants(document).findLast((it) => it.localName === 'dialog' && it.matches(':modal'));
-  const start = root === undefined ? (modal() ?? document.documentElement) : elementOf(root);
-  const lines: string[] = [];
-  if (start) print(outline(start, showValues), '', interactive, lines);
-  return lines.join('\n');
+  const start = root === undefined ? (modalDialog() ?? document.documentElement) : elementOf(root);
+  return start ? print(outline(start, showValues), interactive).join('\n') : '';
 }

@@ -4,6 +4,7 @@ import type { ElementInput } from '../../shared/command/element-fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { Pattern } from '../../shared/text/pattern.ts';
 import { regexLiteral } from '../../shared/text/regex-literal.ts';
+import { isRef } from './refs.ts';
 
 export const NAMING_KEYS = ['ref', 'selector', 'xpath', 'testid', 'name', 'label', 'role', 'text'] as const;
 
@@ -26,4 +27,14 @@ export function checkElementInput(input: ElementInput): void {
   if (empty) throw badInput(`${flagOf(empty)} is empty`, 'give it a value; is a shell variable unset?');
   if (input.all && input.nth !== undefined) throw badInput('--all and --nth exclude each other', 'use one');
   for (const given of [input.text, input.label]) if (given && regexLiteral(given)) new Pattern(given);
+}
+
+/** Where something is to go: a point, a ref or a CSS selector. */
+export function destinationOf(
+  word: string,
+  iframe: string | undefined,
+): { point: { x: number; y: number } } | { element: ElementInput } {
+  const [, x, y] = /^(-?[\d.]+), ?(-?[\d.]+)$/.exec(word) ?? [];
+  if (x) return { point: { x: Number(x), y: Number(y) } };
+  return { element: isRef(word) ? { ref: word } : { selector: word, iframe } };
 }

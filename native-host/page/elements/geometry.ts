@@ -6,7 +6,7 @@ import type { Frame } from '../../watcher/frame.ts';
 import type { Area } from '../capture-image.ts';
 import { chooseFrame } from '../frame-choice.ts';
 import { namesElement } from './element-input.ts';
-import { withEach } from './locate.ts';
+import { type Found, withEach } from './locate.ts';
 import { ownerOf, pageIn } from './page-api.ts';
 import { Refs } from './refs.ts';
 
@@ -17,20 +17,19 @@ export async function inViewport(call: TabCall, frame: Frame, point: Point, what
   return inViewport(call, parent, await pageIn(call, parent).outOfFrame(ref, point, what), what);
 }
 
-/** Scrolls an element into view, and returns the part of the viewport that it takes. */
-export async function areaOf(call: TabCall, input: ElementInput): Promise<Area> {
+/** The element that a picture is of. A frame alone stands for its <iframe>. */
+export async function subjectOf(call: TabCall, input: ElementInput): Promise<Found> {
   if (input.all) throw badInput('a picture is of one element', 'use --nth in place of --all');
   await call.keepAwake();
-  // A frame alone stands for its <iframe>.
   const owner = namesElement(input) ? undefined : await ownerOf(call, await chooseFrame(call, input.iframe));
   const naming = owner ? { ref: call.watcher.part(Refs).name(owner.parent, owner.ref) } : input;
-  const [area] = await withEach(call, naming, async (page, ref, { frame }) => {
-    // The frames around it scroll a moment after it does.
-    if (frame.parentId) await page.revealCorners(ref);
-    const [from, to] = (await Promise.all(
-      (await page.revealCorners(ref)).map((corner) => inViewport(call, frame, corner)),
-    )) as [Point, Point];
-    return { ...from, width: to.x - from.x, height: to.y - from.y };
-  });
-  return area as Area;
+  const [found] = await withEach(call, naming, (page, ref, it) => page.revealCorners(ref).then(() => it));
+  return found as Found;
+}
+
+/** Scrolls an element into view, and returns the part of the viewport that it takes. */
+export async function areaOf(call: TabCall, { frame, ref }: Found): Promise<Area> {
+  const corners = await pageIn(call, frame).revealCorners(ref);
+  const [from, to] = (await Promise.all(corners.map((corner) => inViewport(call, frame, corner)))) as [Point, Point];
+  return { ...from, width: to.x - from.x, height: to.y - from.y };
 }

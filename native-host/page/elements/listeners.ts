@@ -35,8 +35,10 @@ export async function findListeners(call: TabCall, frame: Frame): Promise<void> 
   );
   told.set(document, new Set([...known, ...fresh]));
   const page = pageIn(call, frame);
-  if (fresh.size <= FEW) {
-    // A node of another frame in the same process does not resolve here.
+  // The list also has the nodes of frames in the same process. Resolved here, one would be of this frame's classes for
+  // good, and its own frame's script would no longer take it for an element.
+  const hasOthers = call.watcher.frames.childrenOf(frame).some((child) => child.session === session);
+  if (fresh.size === 0 || (fresh.size <= FEW && !hasOthers)) {
     await Promise.all(
       [...fresh].map((node) => handleOfNode(call, frame, node).then(page.markListening).catch(debugError)),
     );

@@ -1,5 +1,6 @@
 import type { TabCall } from '../../call/tab-call.ts';
 import type { Match, Matches, Query } from '../../injected/dom/locate.ts';
+import { NO_RANK } from '../../injected/marks.ts';
 import type { EarlyPreparation, PrepareOptions } from '../../injected/page-api.ts';
 import type { ElementInput } from '../../shared/command/element-fields.ts';
 import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
@@ -8,7 +9,7 @@ import type { Frame } from '../../watcher/frame.ts';
 import { currentFrame } from '../frame-choice.ts';
 import { retryUntilActionable } from '../retry.ts';
 import { checkElementInput, namesElement, wording } from './element-input.ts';
-import { ifFrameAnswers, pageIn, withClosedRoots } from './page-api.ts';
+import { ensureLayout, ifFrameAnswers, pageIn, withClosedRoots } from './page-api.ts';
 import { Refs, staleRef } from './refs.ts';
 
 /** An element of some frame. `ref` is its document's own. */
@@ -32,9 +33,15 @@ async function scopeOf(call: TabCall, input: ElementInput): Promise<{ frames: Fr
 }
 
 /** Every match as things stand now. With `preparing`, a sole match may come back ready for input. */
-async function findNow(call: TabCall, input: ElementInput, preparing?: PrepareOptions): Promise<Found[]> {
+async function findNow(
+  call: TabCall,
+  input: ElementInput,
+  preparing?: PrepareOptions,
+  single?: boolean,
+): Promise<Found[]> {
   checkElementInput(input);
-  const { frames, query } = await scopeOf(call, input);
+  const { frames, query: named } = await scopeOf(call, input);
+  const query = { ...named, single };
   const together = frames.length === 1 && input.nth === undefined && !frames[0]?.parentId ? preparing : undefined;
   const search = (frame: Frame): Promise<Matches & EarlyPreparation> =>
     withClosedRoots(call, frame, (known) =>
@@ -43,7 +50,7 @@ async function findNow(call: TabCall, input: ElementInput, preparing?: PrepareOp
   const answers = await Promise.all(
     frames.map((frame, at) => (at === 0 ? search(frame) : ifFrameAnswers(call, search(frame)))),
   );
-  const best = Math.min(...answers.map((answer) => answer?.rank ?? 9));
+  const best = Math.min(...answers.map((answer) => answer?.rank ?? NO_RANK));
   const found = answers.flatMap((answer, at) =>
     answer?.rank === best
       ? answer.matches.map((match) => ({
@@ -57,9 +64,12 @@ async function findNow(call: TabCall, input: ElementInput, preparing?: PrepareOp
   if (
     found.length === 0 &&
     input.ref !== undefined &&
-    Object.values(query).filter((value) => value !== undefined).length === 1
-  )
-    throw staleRef(input.ref);
+    Object.values(named).filter((value) => value !== undefined).length === 1
+  ) {
+    const [frame] = frames as [Frame];
+    const successor = await pageIn(call, frame).successorOf(named.ref as number);
+    throw staleRef(input.ref, successor ? call.watcher.part(Refs).name(frame, successor) : undefined);
+  }
   return input.nth === undefined ? found : found.slice(input.nth, input.nth + 1);
 }
 
@@ -79,7 +89,7 @@ export async function requireNow(
   input: ElementInput,
   preparing?: PrepareOptions,
 ): Promise<[Found, ...Found[]]> {
-  const [first, ...rest] = await findNow(call, input, preparing);
+  const [first, ...rest] = await findNow(call, input, preparing, !input.all && input.nth === undefined);
   if (!first) {
     const inFrames =
       input.selector !== undefined && input.iframe === undefined && call.watcher.frames.within().length > 1;
@@ -120,6 +130,7 @@ export function withEachOrPage<T>(
   if (namesElement(input)) return withEach(call, input, (page, ref, { frame }) => work(page, ref, frame));
   return retryUntilActionable(call, async () => {
     const frame = await currentFrame(call, input.iframe);
+    await ensureLayout(call, frame);
     return [await work(pageIn(call, frame), undefined, frame)];
   });
 }

@@ -2,12 +2,13 @@ import type { TabCall } from '../../call/tab-call.ts';
 import type * as PageApi from '../../injected/page-api.ts';
 import source from '../../injected/page-api.ts?injected';
 import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
-import type { Frame } from '../../watcher/frame.ts';
+import type { Frame, FrameDocument } from '../../watcher/frame.ts';
 import { isPageChange } from '../../watcher/session.ts';
 import { Handle, objectGroup, PageScript, worldOf } from '../scripts.ts';
 
 export const pageScript = new PageScript<typeof PageApi>(source);
 const NESTED_ROOTS = 8;
+const LAYOUT_MS = 1500;
 /** A stuck third-party frame must not hold up work on the rest of the page. */
 const FRAME_ANSWER_MS = 3000;
 
@@ -30,6 +31,24 @@ export async function refOfNode(call: TabCall, frame: Frame, backendNodeId: numb
   return pageIn(call, frame).refOfNode(await handleOfNode(call, frame, backendNodeId));
 }
 
+export async function backendNodeOf(call: TabCall, frame: Frame, ref: number): Promise<number> {
+  return (await pageScript.serialisedIn<{ backendNodeId: number }>(call, frame, 'nodeOf', ref)).backendNodeId;
+}
+
+const laidOut = new WeakSet<FrameDocument>();
+
+/** Another site's frame that was added to a hidden tab has no layout, so all of it would count as invisible. */
+export async function ensureLayout(call: TabCall, frame: Frame): Promise<void> {
+  const { document, session } = frame;
+  if (session.id === undefined || laidOut.has(document)) return;
+  const page = pageIn(call, frame);
+  let { isLaidOut, isHidden } = await page.layoutState();
+  if (!isLaidOut && isHidden) await call.keepAwake();
+  for (const deadline = Date.now() + LAYOUT_MS; !isLaidOut && isHidden && Date.now() < deadline; await call.sleep(20))
+    ({ isLaidOut } = await page.layoutState());
+  laidOut.add(document);
+}
+
 interface SerialisedHost {
   value?: { shadowRoot?: { value: { backendNodeId: number } } | null };
 }
@@ -50,6 +69,7 @@ export async function withClosedRoots<T>(
   frame: Frame,
   work: (rootsKnown: boolean) => Promise<T>,
 ): Promise<T> {
+  await ensureLayout(call, frame);
   try {
     return await work(false);
   } catch (error) {

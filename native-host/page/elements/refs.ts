@@ -20,11 +20,13 @@ const RESERVED_BLOCK = 1000;
 
 export const isRef = (text: string): boolean => REF.test(text);
 
-export function staleRef(name: string): TabwireError {
+export function staleRef(name: string, successor?: string): TabwireError {
   return new TabwireError(
     'stale_ref',
     `ref ${name} is dead: its element was removed, or its page has been left`,
-    'take a new `tabwire snapshot`',
+    successor
+      ? `the page has drawn it anew as ${successor}, which has the same role and name; use that`
+      : 'take a new `tabwire snapshot`',
   );
 }
 

@@ -16,6 +16,8 @@ export interface FieldSpec {
   group?: string;
   /** A path that is read, which a flow gives relative to itself. */
   reads?: boolean;
+  /** For a list: plain words that follow its value on a command line are more values. */
+  variadic?: boolean;
 }
 
 /** `watcher`: acts on one tab. `host`: asks a host about itself. `local`: runs in the client. */

@@ -30,6 +30,7 @@ export function describe(command: Command, place: Pick<CommandSpec, 'feature' | 
       unless: property.unless,
       group: property.group,
       reads: property.reads,
+      variadic: property.variadic,
     };
   });
   const { name, aliases = [], summary, details, examples, scope, args, changesPage, timeoutMs } = command;

@@ -12,6 +12,8 @@ interface FieldDisplay {
   group?: string;
   /** A path that is read, which a flow gives relative to itself. */
   reads?: boolean;
+  /** For a list: plain words that follow its value on a command line are more values. */
+  variadic?: boolean;
 }
 
 const asBoolean = (value: unknown): unknown => (value === 'true' ? true : value === 'false' ? false : value);
@@ -71,6 +73,10 @@ export function numbers<Tuple extends number[]>(placeholder: string, description
     if (parts.length === placeholder.split(',').length && parts.every(Number.isFinite)) return parts as Tuple;
     throw badInput(`${JSON.stringify(value)} is not of the form ${placeholder}`, 'give numbers separated by commas');
   });
+}
+
+export function point(placeholder: 'x,y' | 'dx,dy', description: string) {
+  return numbers<[number, number]>(placeholder, description).transform(([x, y]) => ({ x, y }));
 }
 
 /** Repeated `key=value`. With `allowBare`, a key alone has an empty value. */

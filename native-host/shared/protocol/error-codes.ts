@@ -63,6 +63,7 @@ export const ERROR_CODES = {
     missed: 'The input would have reached another element, and was withheld.',
     not_delivered: 'The input broke off, and may or may not have arrived.',
     value_refused: 'The field did not keep the value.',
+    not_moved: 'A drag or a scroll changed nothing.',
     edit_refused: 'The page did not allow the change to its DOM.',
   },
   'Logins and storage': {

@@ -5,6 +5,8 @@ export const MiB = 1024 * KiB;
 
 /** Every bound on size, nesting and rate. */
 export const LIMITS = {
+  /** How long a key or a mouse button stays down without further input. */
+  heldInputMs: 30_000,
   /** A result, or a file that a command reads. */
   payloadBytes: 256 * MiB,
   /** One line on either channel: a full payload in base64, with its envelope. */

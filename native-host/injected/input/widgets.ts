@@ -1,0 +1,51 @@
+/** The page's side of filling what is no plain field: editors that draw their text, segmented dates and sliders. */
+import { describe } from '../dom/describe.ts';
+import { editContextOf } from '../dom/editors.ts';
+import { segmentsOf } from '../dom/fields.ts';
+import { nameOf } from '../dom/names.ts';
+import { elementOf, liveElement, refOf } from '../dom/refs.ts';
+import { contains, focusedElement, squeeze } from '../dom/tree.ts';
+
+export function stillHasFocus(ref: number): boolean {
+  const field = liveElement(ref);
+  return field !== undefined && contains(field, focusedElement());
+}
+
+/** Offers the focused element a paste that has never been on the clipboard. Returns whether the page took it. */
+export function offerPaste(text: string, html?: string): boolean {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData('text/plain', text);
+  if (html) clipboardData.setData('text/html', html);
+  const event = new ClipboardEvent('paste', { clipboardData, bubbles: true, cancelable: true, composed: true });
+  return !(focusedElement() ?? document.body).dispatchEvent(event);
+}
+
+/** An EditContext has a selection of its own, which Select All does not touch unless the page sees to it. */
+export function selectEditContext(ref: number): void {
+  const context = editContextOf(elementOf(ref));
+  if (context && context.selectionStart === context.selectionEnd) context.updateSelection(0, context.text.length);
+}
+
+export interface Range {
+  ref: number;
+  description: string;
+  name: string;
+  text: string;
+  now?: number;
+  min?: number;
+  max?: number;
+}
+
+export function rangeOf(ref: number): Range {
+  const element = elementOf(ref);
+  const [now, min, max] = ['now', 'min', 'max'].map((part) => {
+    const given = element.getAttribute(`aria-value${part}`);
+    return given ? Number(given) : undefined;
+  });
+  const text = squeeze(element.textContent ?? '').replace(/\p{Cf}/gu, '');
+  return { ref, description: describe(element), name: nameOf(element), text, now, min, max };
+}
+
+export function segmentsIn(ref: number): Range[] {
+  return segmentsOf(elementOf(ref)).map((segment) => rangeOf(refOf(segment)));
+}
