@@ -3,7 +3,7 @@ import { crx } from '@crxjs/vite-plugin';
 import { build, runnerImport } from 'vite';
 import { configJsonSchema } from '../cli/config/schema.ts';
 import { flowJsonSchema } from '../cli/flows/schema.ts';
-import { type CommandSpec, catalogueFiles } from '../native-host/shared/command/catalogue.ts';
+import { type CatalogueOffsets, type CommandSpec, namesOf } from '../native-host/shared/command/catalogue.ts';
 import { VERSION } from '../native-host/shared/protocol/identity.ts';
 import { writeClientTypes } from './client-types.ts';
 import type { Declared } from './declarations.ts';
@@ -68,9 +68,19 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
   chmodSync('dist/tabwire.cjs', 0o755);
 }
 
+/** With the offsets, a command reads only its own part of the catalogue. */
 function writeCatalogue(specs: CommandSpec[]): void {
+  const offsets: CatalogueOffsets = {};
+  let start = '['.length;
+  for (const spec of specs) {
+    const length = Buffer.byteLength(JSON.stringify(spec));
+    for (const word of new Set(namesOf(spec).map((name) => name.split(' ')[0] as string)))
+      offsets[word] = [...(offsets[word] ?? []), [start, length]];
+    start += length + ','.length;
+  }
   mkdirSync('dist/catalogue');
-  for (const [name, content] of catalogueFiles(specs)) writeFileSync(`dist/catalogue/${name}`, JSON.stringify(content));
+  writeFileSync('dist/catalogue/offsets.json', JSON.stringify(offsets));
+  writeFileSync('dist/catalogue/index.json', JSON.stringify(specs));
 }
 
 function writeSchemas(specs: CommandSpec[]): void {

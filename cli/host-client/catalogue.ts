@@ -1,30 +1,31 @@
 import { readFileSync } from 'node:fs';
-import { type CommandSpec, namesOf } from '../../native-host/shared/command/catalogue.ts';
-import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
+import { type CatalogueOffsets, type CommandSpec, namesOf } from '../../native-host/shared/command/catalogue.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { nearest } from '../../native-host/shared/text/nearest.ts';
 import { packageFile } from '../package-files.ts';
 
-const loaded = new Map<string, CommandSpec[]>();
+const readWhole = <T>(name: string): T => JSON.parse(readFileSync(packageFile('catalogue', name), 'utf8'));
 
-function read(name: string): CommandSpec[] {
-  const specs = loaded.get(name) ?? JSON.parse(readFileSync(packageFile('catalogue', `${name}.json`), 'utf8'));
-  loaded.set(name, specs);
-  return specs;
-}
+let all: CommandSpec[] | undefined;
+let offsets: CatalogueOffsets | undefined;
+const byWord = new Map<string, CommandSpec[]>();
 
 export function allCommands(): CommandSpec[] {
-  return read('index');
+  all ??= readWhole<CommandSpec[]>('index.json');
+  return all;
 }
 
-/** The commands with a name or alias that starts with this word. */
+/** The commands with a name or alias that starts with this word. Parsing all of them would slow every start. */
 export function commandsUnder(word: string): CommandSpec[] {
-  try {
-    return /^[a-z-]+$/.test(word) && word !== 'index' ? read(word) : [];
-  } catch (error) {
-    debugError(error);
-    return [];
+  offsets ??= readWhole<CatalogueOffsets>('offsets.json');
+  if (!byWord.has(word) && Object.hasOwn(offsets, word)) {
+    const bytes = readFileSync(packageFile('catalogue', 'index.json'));
+    byWord.set(
+      word,
+      offsets[word]?.map(([start, length]) => JSON.parse(bytes.toString('utf8', start, start + length))) ?? [],
+    );
   }
+  return byWord.get(word) ?? [];
 }
 
 /** `ext` stands for `extension`. */

@@ -56,12 +56,5 @@ export function namesOf({ name, aliases }: CommandSpec): string[] {
   return [name, ...aliases];
 }
 
-/** One file for each first word, so that a command reads little; and `index.json` with everything. */
-export function catalogueFiles(specs: CommandSpec[]): [name: string, content: CommandSpec[]][] {
-  const firstWords = (spec: CommandSpec): string[] => namesOf(spec).map((name) => name.split(' ')[0] as string);
-  const files = [...new Set(specs.flatMap(firstWords))].map((word): [string, CommandSpec[]] => [
-    `${word}.json`,
-    specs.filter((spec) => firstWords(spec).includes(word)),
-  ]);
-  return [...files, ['index.json', specs]];
-}
+/** For each first word of a name, where its commands are in the catalogue's file, in bytes. */
+export type CatalogueOffsets = Record<string, [start: number, length: number][]>;
