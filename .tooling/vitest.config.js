@@ -12,10 +12,10 @@ export default defineConfig({
         test: { name: 'e2e', include: ['test/e2e/**/*.test.js'], globalSetup: 'test/support/global-setup.js' },
       },
     ],
-    // One worker that keeps its modules, so that the test files share one browser.
+    // A worker keeps its modules, so that its test files share one browser.
     isolate: false,
     reporters: 'dot',
-    maxWorkers: 1,
+    maxWorkers: 2,
     testTimeout: 90_000,
     hookTimeout: 90_000,
     expect: { poll: { timeout: 20_000, interval: 40 } },

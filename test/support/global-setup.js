@@ -27,9 +27,9 @@ export async function setup() {
   process.env.TABWIRE_TEST_SCRATCH = folder;
   return async () => {
     const pidFile = join(folder, 'shared-browser.pid');
-    const pid = existsSync(pidFile) && Number(readFileSync(pidFile, 'utf8'));
+    const pids = existsSync(pidFile) ? readFileSync(pidFile, 'utf8').trim().split('\n') : [];
     // The browser leads a process group, which has its host and its helpers in it.
-    if (pid && isAlive(pid)) process.kill(-pid, 'SIGKILL');
+    for (const pid of pids.filter(isAlive)) process.kill(-pid, 'SIGKILL');
     await until('the scratch folder to go', async () => rmSync(folder, { recursive: true, force: true }) ?? true);
   };
 }

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { startRig } from './rig.js';
@@ -14,7 +14,7 @@ let shared;
 /** The browser that most test files share. The global teardown ends it. */
 export async function sharedRig() {
   shared ??= startRig({ args: [STEADY_VIEWPORT] }).then((rig) => {
-    writeFileSync(join(process.env.TABWIRE_TEST_SCRATCH, 'shared-browser.pid'), String(rig.stage.browser.pid));
+    appendFileSync(join(process.env.TABWIRE_TEST_SCRATCH, 'shared-browser.pid'), `${rig.stage.browser.pid}\n`);
     return rig;
   });
   const rig = await shared;
