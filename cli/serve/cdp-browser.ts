@@ -1,12 +1,13 @@
 /** What a CDP client takes for a browser. Its pages are the attached tabs, and no others. */
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { WebSocket } from 'ws';
 import { cdpErrorOf } from '../../native-host/shared/cdp/policy.ts';
 import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { codeOf } from '../../native-host/shared/protocol/errors.ts';
 import { VERSION } from '../../native-host/shared/protocol/identity.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
-import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
+import { type CdpRequest, WARNING_EVENT } from '../../native-host/shared/protocol/relay.ts';
 import { tryJson } from '../../native-host/shared/text/try-json.ts';
 import { type HostedTab, SharedTabs } from './shared-tabs.ts';
 import { CONTEXT_ID, type Reply, TabChannel } from './tab-channel.ts';
@@ -25,7 +26,10 @@ const BROWSER_TARGET = {
 /** A tab that fails in one of these ways has no login to show. After any other failure, an empty list would be a lie. */
 const NO_LOGIN = /^(no_site|read_only|suspended|tab_closed|watcher_ended)$/;
 /** These would change the user's browser as a whole. Clients send them unasked, so they are accepted and not done. */
-const IGNORED = /^(Browser\.(setDownloadBehavior|resetPermissions)|Runtime\.runIfWaitingForDebugger|Security\.)/;
+const IGNORED = /^(Browser\.resetPermissions|Runtime\.runIfWaitingForDebugger|Security\.)/;
+
+/** How long a connecting client waits for a tab that does not answer. */
+const STUCK_MS = 3000;
 
 function infoOf({ targetId, title, url, openerId }: HostedTab, type: 'page' | 'tab' = 'page'): object {
   return {
@@ -49,14 +53,15 @@ export class CdpBrowser {
   /** The user's tabs that this client has "closed". */
   private readonly dismissed = new Set<string>();
   private discovering = false;
+  private wantsDownloads = false;
   private autoAttach?: 'page' | 'tab';
   private lastSession = 0;
 
   constructor(
     private readonly socket: WebSocket,
-    home: string,
+    private readonly server: { home: string; warn(text: string): void },
   ) {
-    this.tabs = new SharedTabs(home, (tab, change) => this.tabChanged(tab, change));
+    this.tabs = new SharedTabs(server.home, (tab, change) => this.tabChanged(tab, change));
     socket.on('message', (text) => this.receive(String(text)));
     socket.on('error', () => socket.terminate()).on('close', () => this.tabs.close());
   }
@@ -103,6 +108,10 @@ export class CdpBrowser {
         return tabs.refresh().then(() => this.version());
       case 'Browser.close':
         setImmediate(() => this.socket.close());
+        return {};
+      case 'Browser.setDownloadBehavior':
+        // Where files go stays the user's choice.
+        this.wantsDownloads = Boolean(params.eventsEnabled);
         return {};
       case 'Target.getBrowserContexts':
         return { browserContextIds: [], defaultBrowserContextId: CONTEXT_ID };
@@ -193,7 +202,7 @@ export class CdpBrowser {
     }));
   }
 
-  /** Only a tab that this client opened is really closed. */
+  /** Only a tab that this client opened, or a popup of one, is really closed. */
   private async closeTarget(tab: HostedTab): Promise<object> {
     if (this.created.has(tab.targetId)) await this.tabs.run(tab, 'page close');
     this.tabs.forget(tab);
@@ -207,8 +216,41 @@ export class CdpBrowser {
     if (sessionId || this.autoAttach || !autoAttach) return {};
     await this.tabs.refresh();
     this.autoAttach = filter.some(({ type, exclude }: Params) => type === 'page' && exclude) ? 'tab' : 'page';
-    await Promise.all(this.visible().map((tab) => this.attachAutomatically(tab)));
+    await Promise.all(this.visible().map((tab) => this.attachOnceResponsive(tab)));
     return {};
+  }
+
+  /** A client's connect waits for every page that it is told of, so a tab that is stuck is told of when it answers. */
+  private async attachOnceResponsive(tab: HostedTab): Promise<void> {
+    const probe = new TabChannel(tab.host, tab, () => {});
+    const attached = probe.ready
+      .then(() => new Promise((resolve) => probe.send({ method: 'Runtime.getIsolateId' }, resolve)), debugError)
+      .then(async () => {
+        probe.close();
+        // A tab that was lost meanwhile is found again as a new one.
+        if (await probe.closed) this.tabs.forget(tab);
+        else if (this.tabs.all.has(tab.targetId)) await this.attachAutomatically(this.tabs.get(tab.targetId));
+        return true;
+      });
+    if (!(await Promise.race([attached, sleep(STUCK_MS, false, { ref: false })])))
+      this.server.warn(`the tab ${tab.watcher} is not responding; the CDP client gets it when it does`);
+  }
+
+  private relay(event: CdpRequest, channel: TabChannel): void {
+    const { method, params } = event as { method: string; params: Params };
+    const { watcher, targetId } = channel.tab;
+    if (method === WARNING_EVENT) {
+      this.server.warn(`${watcher}: ${params.text}`);
+      return;
+    }
+    this.post(event);
+    if (!this.wantsDownloads || !method.startsWith('Page.download')) return;
+    // Clients listen for the browser's events, which Chrome keeps from extensions. The page's say the same.
+    if (channel === [...this.channels.values()].find(({ tab }) => tab.targetId === targetId))
+      this.post({
+        method: method.replace('Page', 'Browser'),
+        params: params.frameId === '' ? { ...params, frameId: targetId } : params,
+      });
   }
 
   private addStandIn(targetId: string | undefined): string {
@@ -231,7 +273,7 @@ export class CdpBrowser {
   }
 
   private async attachPage(tab: HostedTab, parent: string | undefined): Promise<string> {
-    const channel = new TabChannel(tab.host, tab, (event) => this.post(event));
+    const channel: TabChannel = new TabChannel(tab.host, tab, (event) => this.relay(event, channel));
     const { sessionId } = channel;
     await channel.ready;
     this.channels.set(sessionId, channel);
@@ -260,6 +302,7 @@ export class CdpBrowser {
   private async tabChanged(tab: HostedTab, change: 'created' | 'changed' | 'destroyed'): Promise<void> {
     const { targetId } = tab;
     if (this.dismissed.has(targetId)) return;
+    if (change === 'created' && this.created.has(tab.openerId ?? '')) this.created.add(targetId);
     if (change !== 'destroyed') {
       this.announce(change === 'created' ? 'Target.targetCreated' : 'Target.targetInfoChanged', tab);
       return change === 'created' ? this.attachAutomatically(tab) : undefined;

@@ -18,6 +18,7 @@ export interface ServerOptions {
   token: string;
   /** Further names by which clients reach this machine's loopback. */
   hosts: string[];
+  warn(text: string): void;
 }
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
@@ -96,7 +97,7 @@ export async function startServer(options: ServerOptions): Promise<{ port: numbe
     try {
       const path = admit(request, options);
       if (path === '/cdp')
-        return webSockets.handleUpgrade(request, socket, head, (webSocket) => new CdpBrowser(webSocket, options.home));
+        return webSockets.handleUpgrade(request, socket, head, (webSocket) => new CdpBrowser(webSocket, options));
       if (path !== SOCKET_PATH)
         throw new TabwireError(
           'not_found',

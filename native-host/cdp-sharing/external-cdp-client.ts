@@ -5,13 +5,13 @@ import { cdpErrorOf, checkCdp } from '../shared/cdp/policy.ts';
 import type { Method } from '../shared/cdp/types.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { codeOf, TabwireError } from '../shared/protocol/errors.ts';
-import type { CdpRequest } from '../shared/protocol/relay.ts';
-import { globToRegex } from '../shared/text/glob.ts';
+import { type CdpRequest, WARNING_EVENT } from '../shared/protocol/relay.ts';
 import { FocusEmulation } from '../watcher/focus-emulation.ts';
-import { Interception, type Interceptor } from '../watcher/interception.ts';
 import { Screencast } from '../watcher/screencast.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
+import { ClientRoutes } from './client-routes.ts';
+import { type PopupClient, PopupGate, SET_UP_MS } from './popup-gate.ts';
 import { isKeptByWatcher, isSetting, undoOf } from './shared-settings.ts';
 
 export type ExternalCdpMessage =
@@ -24,6 +24,9 @@ type Params = any;
 interface View {
   domains: Set<string>;
   autoAttach?: boolean;
+  holdsChildren?: boolean;
+  /** Runtime events that came while the client's `Runtime.enable` was under way. */
+  early?: CdpRequest[];
   undo: Map<string, CdpRequest>;
 }
 
@@ -36,22 +39,13 @@ export class ExternalCdpClients {
   readonly all = new Map<string, ExternalCdpClient>();
 }
 
-function matches(
-  { urlPattern = '*', resourceType, requestStage = 'Request' }: Protocol.Fetch.RequestPattern,
-  paused: Protocol.Fetch.RequestPausedEvent,
-): boolean {
-  const stage = (paused.responseStatusCode ?? paused.responseErrorReason) === undefined ? 'Request' : 'Response';
-  return (
-    stage === requestStage &&
-    (resourceType ?? paused.resourceType) === paused.resourceType &&
-    new RegExp(`^${globToRegex(urlPattern, 'cdp')}$`, 's').test(paused.request.url)
-  );
-}
-
-export class ExternalCdpClient implements Interceptor {
-  patterns: Protocol.Fetch.RequestPattern[] = [];
+export class ExternalCdpClient implements PopupClient {
+  readonly routes: ClientRoutes;
+  isSetUp = false;
+  private readonly initScripts = new Set<string>();
+  private readonly held = new Map<Session, () => void>();
+  private readonly running = new Set<Promise<unknown>>();
   private readonly views = new Map<Session, View>();
-  private readonly paused = new Map<string, Session>();
   private readonly leaving: (() => void)[] = [];
   private awake?: Promise<void>;
 
@@ -63,6 +57,18 @@ export class ExternalCdpClient implements Interceptor {
     watcher.part(ExternalCdpClients).all.set(key, this);
     this.views.set(watcher.page as Session, { domains: new Set(), undo: new Map() });
     this.leaving.push(watcher.events.on('cdp', (event, session) => this.forward(event, session)));
+    this.routes = new ClientRoutes(watcher, {
+      sees: (session) => this.views.has(session),
+      post,
+      warn: (text) => this.warn(text),
+    });
+    const hold = (session: Session): Promise<void> | undefined => this.hold(session);
+    watcher.startHolds.add(hold);
+    this.leaving.push(() => watcher.startHolds.delete(hold), watcher.part(PopupGate).join(this));
+  }
+
+  get preparesPopups(): boolean {
+    return this.routes.patterns.length > 0 || this.initScripts.size > 0;
   }
 
   async answer(id: number, { method, params = {}, sessionId }: CdpRequest): Promise<void> {
@@ -70,7 +76,9 @@ export class ExternalCdpClient implements Interceptor {
       const session = this.watcher.sessions.get(sessionId);
       const view = session && this.views.get(session);
       if (!view) throw new Error('Session with given id not found.');
-      this.post({ id, result: (await this.carryOut(method, params, session, view)) ?? {} });
+      const work = this.carryOut(method, params, session, view);
+      if (!this.isSetUp) this.running.add(work);
+      this.post({ id, result: (await work.finally(() => this.running.delete(work))) ?? {} });
     } catch (error) {
       this.post({
         id,
@@ -79,18 +87,12 @@ export class ExternalCdpClient implements Interceptor {
     }
   }
 
-  handle(paused: Protocol.Fetch.RequestPausedEvent, session: Session): boolean {
-    if (!this.views.has(session) || !this.patterns.some((pattern) => matches(pattern, paused))) return false;
-    this.paused.set(paused.requestId, session);
-    this.post({ method: 'Fetch.requestPaused', params: paused, sessionId: session.id });
-    return true;
-  }
-
   /** Takes back whatever this client has changed. */
   leave(): void {
     this.watcher.part(ExternalCdpClients).all.delete(this.key);
     for (const release of this.leaving) release();
-    this.intercept([]).catch(debugError);
+    for (const resume of this.held.values()) resume();
+    this.routes.close().catch(debugError);
     for (const [session, view] of this.views) {
       for (const domain of view.domains) this.disable(domain, session, view).catch(debugError);
       for (const [name, { method, params }] of view.undo) {
@@ -105,16 +107,23 @@ export class ExternalCdpClient implements Interceptor {
     const [domain = '', name] = method.split('.');
     const send = (): Promise<unknown> => session.send(method as Method, params);
     checkCdp({ method, params: method === 'Target.getTargetInfo' ? {} : params });
-    if (domain === 'Fetch' && (name === 'enable' || name === 'disable'))
-      return session.id ? {} : this.intercept(name === 'enable' ? (params.patterns ?? [{}]) : []);
-    if (domain === 'Fetch' && !name?.match(/^(get|take)/)) this.paused.delete(params.requestId);
+    if (domain === 'Fetch' && (name === 'enable' || name === 'disable')) {
+      if (session.id) return {};
+      const patterns = name === 'enable' ? (params.patterns ?? [{}]) : [];
+      return Promise.all([this.routes.set(patterns), this.watcher.part(PopupGate).clientsChanged()]).then(() => ({}));
+    }
+    if (domain === 'Fetch' && !name?.match(/^(get|take)/)) this.routes.answered(method, params);
+    const fulfilled = method === 'Network.getResponseBody' && this.routes.fulfilledBody(params.requestId);
+    if (fulfilled) return fulfilled;
+    if (method === 'Page.getFrameTree') return this.frameTree(session);
+    if (method === 'Runtime.runIfWaitingForDebugger') return this.resume(session);
     if (name === 'enable') return this.enable(domain, session, view, send);
     if (name === 'disable') return this.disable(domain, session, view);
-    if (method === 'Target.setAutoAttach') return this.autoAttach(session, view, params.autoAttach);
+    if (method === 'Target.setAutoAttach') return this.autoAttach(session, view, params);
     if (method === 'Target.detachFromTarget') return this.hide(this.watcher.sessions.get(params.sessionId));
     if (method === 'Page.setLifecycleEventsEnabled') return params.enabled && this.replayLifecycle(session);
     if (method === 'Page.close') throw new TabwireError('refused', 'a tab is closed with Target.closeTarget', '');
-    if (method === 'Runtime.runIfWaitingForDebugger' || isKeptByWatcher(this.watcher, method)) return {};
+    if (isKeptByWatcher(this.watcher, method)) return {};
     // Clients wait for animation frames, which a hidden tab does not draw.
     if (/^(Input\.|Runtime\.callFunctionOn|Page\.captureScreenshot|Emulation\.setFocusEmulationEnabled)/.test(method))
       this.stayAwake();
@@ -126,6 +135,12 @@ export class ExternalCdpClient implements Interceptor {
       .catch((error) => (session.id && codeOf(error) === 'off_site' && isSetting(method) ? {} : Promise.reject(error)));
     const undo = undoOf(method, params, result);
     if (undo) view.undo.set(undo.name, undo);
+    if (!session.id && name?.endsWith('ScriptToEvaluateOnNewDocument')) {
+      // Clients add scripts to worlds of their own for every page, and those may come late.
+      if (name.startsWith('remove')) this.initScripts.delete(params.identifier);
+      else if (params.source && !params.worldName) this.initScripts.add((result as { identifier: string }).identifier);
+      await this.watcher.part(PopupGate).clientsChanged();
+    }
     return result;
   }
 
@@ -134,12 +149,19 @@ export class ExternalCdpClient implements Interceptor {
       view.domains.add(domain);
       return WATCHERS_DOMAINS.has(domain) ? {} : send();
     }
-    // Behind what the client has asked already, as Chrome's own announcement would be: it needs the frames first.
-    await session.send('Runtime.getIsolateId');
-    await new Promise(setImmediate);
+    const early: CdpRequest[] = [];
+    if (session.hasDocuments) {
+      view.early = early;
+      // Behind what the client has asked already, as Chrome's own announcement would be: it needs the frames first.
+      await session.send('Runtime.getIsolateId').finally(async () => {
+        await new Promise(setImmediate);
+        view.early = undefined;
+      });
+    }
     view.domains.add(domain);
     for (const context of session.contexts.values())
       this.post({ method: 'Runtime.executionContextCreated', params: { context }, sessionId: session.id });
+    for (const event of early) this.post(event);
     return {};
   }
 
@@ -171,7 +193,14 @@ export class ExternalCdpClient implements Interceptor {
     }
   }
 
-  private async autoAttach(parent: Session, view: View, on: boolean): Promise<void> {
+  private async autoAttach(
+    parent: Session,
+    view: View,
+    { autoAttach: on, waitForDebuggerOnStart }: Params,
+  ): Promise<void> {
+    // At once, since a frame that is let go may start its own children before it answers.
+    if (this.held.has(parent)) view.autoAttach = on;
+    view.holdsChildren = waitForDebuggerOnStart;
     if (parent.hasDocuments) await parent.send('Runtime.getIsolateId').then(() => new Promise(setImmediate));
     view.autoAttach = on;
     for (const child of this.watcher.sessions.values()) if (on && child.parent === parent) this.show(child);
@@ -182,13 +211,14 @@ export class ExternalCdpClient implements Interceptor {
     this.views.set(session, { domains: new Set(), undo: new Map() });
     this.post({
       method: 'Target.attachedToTarget',
-      params: { sessionId: session.id, targetInfo: session.target, waitingForDebugger: false },
+      params: { sessionId: session.id, targetInfo: session.target, waitingForDebugger: this.held.has(session) },
       sessionId: session.parent?.id,
     });
   }
 
   private hide(session: Session | undefined): void {
     if (!session?.id || !this.views.delete(session)) return;
+    this.held.get(session)?.();
     this.post({
       method: 'Target.detachedFromTarget',
       params: { sessionId: session.id, targetId: session.target.targetId },
@@ -204,6 +234,7 @@ export class ExternalCdpClient implements Interceptor {
     else if (event.method === 'Target.detachedFromTarget')
       this.hide([...this.views.keys()].find(({ id }) => id === sessionId));
     else if (view && (view.domains.has(domain) || UNSWITCHED_DOMAINS.has(domain))) this.post(event);
+    else if (domain === 'Runtime' && !event.method.startsWith('Runtime.executionContext')) view?.early?.push(event);
   }
 
   private stayAwake(): void {
@@ -213,13 +244,46 @@ export class ExternalCdpClient implements Interceptor {
     this.leaving.push(release);
   }
 
-  private async intercept(patterns: Protocol.Fetch.RequestPattern[]): Promise<void> {
-    const interception = this.watcher.part(Interception);
-    this.patterns = patterns;
-    if (patterns.length > 0) return interception.add(this);
-    for (const [requestId, session] of this.paused)
-      session.send('Fetch.continueRequest', { requestId }).catch(debugError);
-    this.paused.clear();
-    return interception.remove(this);
+  /** As a warning in the page's console, where a test can see it, and for `serve` to print. */
+  private warn(text: string): void {
+    const entry = { source: 'other', level: 'warning', text: `tabwire: ${text}`, timestamp: Date.now() };
+    if (this.views.get(this.watcher.page as Session)?.domains.has('Log'))
+      this.post({ method: 'Log.entryAdded', params: { entry } });
+    this.post({ method: WARNING_EVENT, params: { text } });
+  }
+
+  /** Keeps a new frame or worker at its start until the client has set it up, as Chrome would. */
+  private hold(session: Session): Promise<void> | undefined {
+    const parent = session.parent && this.views.get(session.parent);
+    if (!parent?.autoAttach || !parent.holdsChildren || !/^(iframe|worker)$/.test(session.target.type))
+      return undefined;
+    return new Promise((resolve) => {
+      const resume = (): void => {
+        clearTimeout(timer);
+        this.held.delete(session);
+        resolve();
+      };
+      const timer = setTimeout(resume, SET_UP_MS);
+      this.held.set(session, resume);
+    });
+  }
+
+  private async resume(session: Session): Promise<void> {
+    this.held.get(session)?.();
+    if (session.id) return;
+    // What the client sent before this must be in force when a popup goes to its address.
+    await Promise.allSettled(this.running);
+    this.isSetUp = true;
+    this.watcher.part(PopupGate).clientsChanged();
+  }
+
+  /** Clients take a frame without an address for a popup that has yet to load, and wait for its first document. */
+  private async frameTree(session: Session): Promise<Protocol.Page.GetFrameTreeResponse> {
+    const [isWaiting, result] = await Promise.all([
+      !session.id && this.watcher.part(PopupGate).isWaiting(),
+      session.send('Page.getFrameTree'),
+    ]);
+    if (isWaiting) result.frameTree.frame.url = '';
+    return result;
   }
 }

@@ -44,6 +44,8 @@ export class Watcher implements TabListener {
   /** Settings that change how the page behaves, in words, by their kind. `list` and the popup show them. */
   readonly alterations = new Map<string, string>();
   readonly history = new History();
+  /** Each may keep a new frame or worker at its start, until the promise that it returns is fulfilled. */
+  readonly startHolds = new Set<(session: Session) => Promise<void> | undefined>();
   /** Set while the debugger is off the tab. */
   obstacle?: Obstacle = NOT_YET;
   consent: Consent = {};
@@ -194,7 +196,10 @@ export class Watcher implements TabListener {
     this.sessions.set(session.id, session);
     this.desired.applyTo(session);
     // A new frame or worker is held until here, so that its first log and request are not missed.
-    session.send('Runtime.runIfWaitingForDebugger').catch(debugError);
+    const run = (): unknown => session.send('Runtime.runIfWaitingForDebugger').catch(debugError);
+    const holds = [...this.startHolds].flatMap((hold) => hold(session) ?? []);
+    if (holds.length === 0) run();
+    else void Promise.all(holds).then(run);
   }
 
   private closeSession(session: Session | undefined, reason?: Error): void {

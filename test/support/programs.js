@@ -12,9 +12,9 @@ export async function connectMcp(cli) {
   return client;
 }
 
-/** Starts `tabwire serve`, and answers with `{http, cdp, token, stop}`. */
+/** Starts `tabwire serve`, and answers with `{http, cdp, token, stop, stderr}`. */
 export async function startServe(cli) {
   const server = cli.start('serve', '--json');
   const addresses = await until('the server', async () => JSON.parse(server.stdout));
-  return { ...addresses, stop: () => server.child.kill() };
+  return { ...addresses, stop: () => server.child.kill(), stderr: () => server.stderr };
 }

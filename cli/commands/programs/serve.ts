@@ -23,6 +23,7 @@ export const serve = defineLocal({
       port,
       token,
       hosts: allowHost.map((name) => name.toLowerCase()),
+      warn: (text) => call.warn(text),
     });
     call.defer(server.close);
     const stopped = call.interrupted();

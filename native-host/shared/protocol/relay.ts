@@ -45,6 +45,9 @@ export interface SharedTab extends TabInfo {
   openerId?: string;
 }
 
+/** Among a CDP client's events: a line for `serve` to print, in `params.text`. */
+export const WARNING_EVENT = 'Tabwire.warning';
+
 export type TabControl = 'activate' | 'close' | 'reload';
 
 export interface DownloadKey {
