@@ -11,6 +11,7 @@ import { Screencast } from '../watcher/screencast.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { ClientRoutes } from './client-routes.ts';
+import { currentFrameTree } from './current-frame-tree.ts';
 import { type PopupClient, PopupGate, SET_UP_MS } from './popup-gate.ts';
 import { isKeptByWatcher, isSetting, undoOf } from './shared-settings.ts';
 
@@ -279,11 +280,11 @@ export class ExternalCdpClient implements PopupClient {
 
   /** Clients take a frame without an address for a popup that has yet to load, and wait for its first document. */
   private async frameTree(session: Session): Promise<Protocol.Page.GetFrameTreeResponse> {
-    const [isWaiting, result] = await Promise.all([
+    const [isWaiting, frameTree] = await Promise.all([
       !session.id && this.watcher.part(PopupGate).isWaiting(),
-      session.send('Page.getFrameTree'),
+      currentFrameTree(this.watcher, session),
     ]);
-    if (isWaiting) result.frameTree.frame.url = '';
-    return result;
+    if (isWaiting) frameTree.frame.url = '';
+    return { frameTree };
   }
 }

@@ -187,6 +187,14 @@ const ROWS = [
     ['first', 'mocked'],
   ],
   [
+    'frames: each of many new cross-site frames has its address',
+    async ({ page, show }) => {
+      await show(crossSite('').repeat(12));
+      return page.frames().filter((frame) => frame.url().includes('pay.localhost')).length;
+    },
+    12,
+  ],
+  [
     'workers: the first message of each arrives',
     async ({ page, show, upon }) => {
       await show('');
