@@ -1,3 +1,4 @@
+import type { Protocol } from 'devtools-protocol';
 import { defineCommand } from '../../call/define.ts';
 import { Overrides } from '../../page/emulation-overrides.ts';
 import type { InputOf } from '../../shared/command/command.ts';
@@ -7,6 +8,7 @@ import { badInput, messageOf } from '../../shared/protocol/errors.ts';
 import { suggest } from '../../shared/text/nearest.ts';
 import { SHARED } from '../../watcher/desired-state.ts';
 
+const CHROME = '140';
 const SAFARI = 'AppleWebKit/605.1.15 (KHTML, like Gecko) Version/17.5 Mobile/15E148 Safari/604.1';
 const phone = (width: number, height: number, dpr: number, userAgent: string) => ({
   width,
@@ -22,8 +24,9 @@ const android = phone(
   412,
   915,
   2.625,
-  'Mozilla/5.0 (Linux; Android 10; K) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Mobile Safari/537.36',
+  `Mozilla/5.0 (Linux; Android 10; K) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/${CHROME}.0.0.0 Mobile Safari/537.36`,
 );
+const ANDROID_MODELS: Record<string, string> = { 'pixel-7': 'Pixel 7', 'pixel-8': 'Pixel 8' };
 const DEVICES: Record<string, Partial<Emulation>> = {
   'iphone-se': iPhone(375, 667, 2),
   'iphone-14': iPhone(390, 844, 3),
@@ -58,6 +61,29 @@ const emulationFields = {
 };
 type Emulation = InputOf<typeof emulationFields> & { device: string };
 
+/** Safari has no client hints, and nothing is known of a user agent that was given by hand. */
+function clientHints({ device = '', userAgent }: Partial<Emulation>): Protocol.Emulation.UserAgentMetadata | undefined {
+  const model = ANDROID_MODELS[device];
+  if (!model || userAgent !== android.userAgent) return undefined;
+  const brands = [
+    { brand: 'Chromium', version: CHROME },
+    { brand: 'Not=A?Brand', version: '24' },
+    { brand: 'Google Chrome', version: CHROME },
+  ];
+  return {
+    brands,
+    fullVersionList: brands.map(({ brand, version }) => ({ brand, version: `${version}.0.0.0` })),
+    fullVersion: `${CHROME}.0.0.0`,
+    platform: 'Android',
+    platformVersion: '14.0.0',
+    architecture: '',
+    bitness: '',
+    model,
+    mobile: true,
+    formFactors: ['Mobile'],
+  };
+}
+
 const emulation = new Overrides<Emulation>('emulation', [
   {
     key: SHARED.size,
@@ -84,7 +110,11 @@ const emulation = new Overrides<Emulation>('emulation', [
     fields: ['userAgent', 'locale'],
     reach: 'frames',
     apply: (it) => (session) =>
-      session.send('Emulation.setUserAgentOverride', { userAgent: it?.userAgent ?? '', acceptLanguage: it?.locale }),
+      session.send('Emulation.setUserAgentOverride', {
+        userAgent: it?.userAgent ?? '',
+        acceptLanguage: it?.locale,
+        userAgentMetadata: it && clientHints(it),
+      }),
   },
   {
     key: SHARED.colorScheme,

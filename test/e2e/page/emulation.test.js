@@ -43,6 +43,23 @@ test('emulation adds up, survives a navigation, refuses as a whole, and clears',
   expect(await tab.page(FACTS)).toEqual(before);
 });
 
+test('an Android device has its client hints, and they go with its user agent', async () => {
+  const hints = async () => {
+    const url = await tab.show('');
+    const { headers } = rig.site.requests.findLast((request) => request.url.href === url);
+    const { mobile, model } = await tab.page('navigator.userAgentData.getHighEntropyValues(["model"])');
+    return [mobile, model, headers['sec-ch-ua-mobile'], headers['sec-ch-ua-platform'], headers['sec-ch-ua']];
+  };
+  const own = await hints();
+  await tab.out('page', 'emulation', 'set', '--device', 'pixel-8');
+  await tab.out('page', 'emulation', 'set', '--locale', 'de-DE');
+  expect(await hints()).toEqual([true, 'Pixel 8', '?1', '"Android"', expect.stringContaining('"Chromium";v="140"')]);
+  await tab.out('page', 'emulation', 'set', '--device', 'iphone-15');
+  expect((await hints()).slice(2)).toEqual([undefined, undefined, undefined]);
+  await tab.out('page', 'emulation', 'set', '--device', 'desktop-1440');
+  expect(await hints()).toEqual(own);
+});
+
 test('throttling delays requests, goes offline, and clears', async () => {
   await tab.out('throttle', 'set', '--cpu', 2, '--latency', '400ms');
   await tab.out('fetch', '/account');
