@@ -5,6 +5,7 @@ import { codeOf, TabwireError, toWireError } from '../shared/protocol/errors.ts'
 import type { Outcome } from '../shared/protocol/socket.ts';
 import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import type { Frame } from '../watcher/frame.ts';
+import { Notices } from '../watcher/notices.ts';
 import { Responsiveness } from '../watcher/responsiveness.ts';
 import { type CdpEvents, isPageChange, pageChanged, type Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
@@ -193,6 +194,7 @@ export class TabCall extends HostCall {
     try {
       const outcome = await super.execute();
       entry.error = outcome.failedCheck?.code;
+      for (const notice of this.watcher.part(Notices).take()) this.warn(notice);
       return outcome;
     } catch (error) {
       entry.error = codeOf(error) ?? 'internal';

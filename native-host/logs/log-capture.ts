@@ -138,9 +138,9 @@ export class LogCapture {
   }
 
   private browserSaid(entry: Protocol.Log.LogEntry, session: Session): void {
-    const { source, level, text, timestamp, url, lineNumber, stackTrace } = entry;
+    const { source, level, text, timestamp, url, lineNumber, stackTrace, workerId, args = [] } = entry;
     // A worker's own session reports the same message, with its arguments.
-    if (source === 'worker') return;
+    if (source === 'worker' && workerId) return;
     const place = url
       ? [{ name: '', file: url.slice(0, 2000), line: lineNumber === undefined ? 0 : lineNumber + 1, column: 0 }]
       : [];
@@ -149,10 +149,12 @@ export class LogCapture {
       time: timestamp,
       level: level === 'verbose' ? 'debug' : level,
       source,
-      text,
+      // With arguments, the text is a format string.
+      ...(args.length > 0 ? wordsOf([{ type: 'string', value: text }, ...args]) : { text }),
       frames,
       showStack: false,
     });
+    if (args.length > 0) this.releaseSoon(session);
   }
 
   private add(

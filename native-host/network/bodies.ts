@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import type { TabCall } from '../call/tab-call.ts';
-import { codeOf, TabwireError } from '../shared/protocol/errors.ts';
+import { TabwireError } from '../shared/protocol/errors.ts';
 import { formatBytes, LIMITS } from '../shared/protocol/limits.ts';
 import { isSecretName, MASK, maskBody, maskText } from '../shared/text/masking/masking.ts';
+import { bodyInCache, bodyInPage, ifGone, sameContent } from './cached-bodies.ts';
 import { NetworkCapture } from './network-capture.ts';
-import { headerOf, type RequestRecord } from './request-record.ts';
+import { headerOf, isRevalidated, isWorkerScript, type RequestRecord } from './request-record.ts';
 
 export const RELOAD_HINT =
   'requests from before the attach are not known; `tabwire net watch --reload` captures a whole load';
@@ -33,16 +34,27 @@ async function fromChrome<T>(
   ask: (session: RequestRecord['session'] | undefined) => Promise<T>,
 ): Promise<T | undefined> {
   for (const candidate of new Set([...(session.closed ? [] : [session]), call.watcher.page])) {
-    const answer = await ask(candidate).catch((error) =>
-      /^(cdp_error|page_changed)$/.test(codeOf(error) ?? '') ? undefined : Promise.reject(error),
-    );
+    const answer = await ask(candidate).catch(ifGone);
     if (answer) return answer;
   }
   return undefined;
 }
 
+async function keptBody(call: TabCall, record: RequestRecord): Promise<Buffer | undefined> {
+  const kept = await fromChrome(call, record, (session) =>
+    call.send('Network.getResponseBody', { requestId: record.requestId }, session),
+  );
+  return kept && Buffer.from(kept.body, kept.base64Encoded ? 'base64' : 'utf8');
+}
+
+async function cachedBody(call: TabCall, record: RequestRecord): Promise<Buffer | undefined> {
+  const loads = sameContent(call, record);
+  const whole = loads.findLast(({ status, servedFrom }) => status === 200 && !servedFrom);
+  return (whole && (await keptBody(call, whole))) ?? (await bodyInPage(call, loads)) ?? bodyInCache(call, record);
+}
+
 export async function responseBody(call: TabCall, record: RequestRecord): Promise<Buffer> {
-  const { id, requestId, redirectedTo, status, size = 0, duration, error, type } = record;
+  const { id, redirectedTo, status, size = 0, duration, error, type } = record;
   const none = (why: string, hint: string): TabwireError => new TabwireError('no_body', `request ${id} ${why}`, hint);
   if (redirectedTo) throw none('was a redirect, which has no body', 'read the request that follows it');
   if (type === 'websocket' || (record.messages && (type === 'eventsource' || duration === undefined)))
@@ -55,10 +67,19 @@ export async function responseBody(call: TabCall, record: RequestRecord): Promis
   const refetch = `get it again with \`tabwire net replay ${id} --out <file>\``;
   if (size > LIMITS.bodyBytes)
     throw none(`has a body of ${formatBytes(size)}, and at most ${formatBytes(LIMITS.bodyBytes)} is kept`, refetch);
-  const kept = await fromChrome(call, record, (session) =>
-    call.send('Network.getResponseBody', { requestId }, session),
-  );
-  if (kept) return Buffer.from(kept.body, kept.base64Encoded ? 'base64' : 'utf8');
+  const kept = await keptBody(call, record);
+  if (kept?.length) return kept;
+  const isCached = isRevalidated(record) || record.servedFrom === 'cache';
+  const body = (isCached ? await cachedBody(call, record) : undefined) ?? (isRevalidated(record) ? undefined : kept);
+  if (body) return body;
+  if (isCached)
+    throw new TabwireError(
+      'body_evicted',
+      `request ${id} was answered from the cache, and Chrome no longer has that copy`,
+      refetch,
+    );
+  if (isWorkerScript(record) && duration !== undefined)
+    throw new TabwireError('body_evicted', `request ${id} is a shared worker's script, which Chrome hides`, refetch);
   if (duration === undefined) throw none('is still running, or the page has not read its body', refetch);
   throw new TabwireError(
     'body_evicted',

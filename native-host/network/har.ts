@@ -4,7 +4,9 @@ import { VERSION } from '../shared/protocol/identity.ts';
 import { plural } from '../shared/text/layout.ts';
 import { maskBody } from '../shared/text/masking/masking.ts';
 import { bodyFields, maskedBody, requestBody, responseBody } from './bodies.ts';
-import { headerOf, isEndless, type RequestRecord } from './request-record.ts';
+import { asStored } from './cached-bodies.ts';
+import { requestCookies, responseCookies, withAttributes } from './har-cookies.ts';
+import { headerOf, isEndless, isRevalidated, type RequestRecord } from './request-record.ts';
 import { headerPairs, shownHeaders } from './view.ts';
 
 const AT_ONCE = 8;
@@ -24,26 +26,22 @@ function timingsOf({ timing, started, duration = 0 }: RequestRecord): Record<str
   };
 }
 
-const cookiePairs = (parts: string[]): { name: string; value: string }[] =>
-  parts.flatMap((part) => {
-    const [, name, value = ''] = /^\s*([^=;]+)=([^;]*)/.exec(part) ?? [];
-    return name ? { name, value } : [];
-  });
-
-async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => void): Promise<object> {
+async function entryOf(call: TabCall, onWire: RequestRecord, onMissing: () => void): Promise<object> {
   const { showValues } = call;
   const shown = (bytes: Buffer, mime: string | undefined): ReturnType<typeof bodyFields> =>
     bodyFields(showValues ? bytes : maskedBody(bytes, mime));
   const missing = (error: unknown): string => {
     if (!(error instanceof TabwireError && /^(no_body|body_evicted|off_site)$/.test(error.code))) throw error;
-    const isUnfinished = record.duration === undefined && !isEndless(record);
+    const isUnfinished = onWire.duration === undefined && !isEndless(onWire);
     if (error.code === 'body_evicted' || isUnfinished) onMissing();
     return messageOf(error);
   };
   const [sent, received] = await Promise.all([
-    requestBody(call, record).catch(missing),
-    responseBody(call, record).catch(missing),
+    requestBody(call, onWire).catch(missing),
+    responseBody(call, onWire).catch(missing),
   ]);
+  // Whoever replays the file has no cache for a 304 to refer to.
+  const record = isRevalidated(onWire) && received instanceof Buffer ? asStored(call, onWire) : onWire;
   const [requestHeaders, responseHeaders] = [
     shownHeaders(record.requestHeaders, showValues),
     shownHeaders(record.responseHeaders, showValues),
@@ -60,7 +58,7 @@ async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => vo
       method: record.method,
       url,
       httpVersion,
-      cookies: cookiePairs(headerOf(requestHeaders, 'cookie')?.split(';') ?? []),
+      cookies: withAttributes(requestCookies(headerOf(requestHeaders, 'cookie')), record.cookies),
       headers: headerPairs(requestHeaders),
       queryString: [...new URLSearchParams(url.split('?').slice(1).join('?'))].map(([name, value]) => ({
         name,
@@ -81,7 +79,7 @@ async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => vo
       status: record.status ?? 0,
       statusText: record.statusText ?? '',
       httpVersion,
-      cookies: cookiePairs(headerOf(responseHeaders, 'set-cookie')?.split('\n') ?? []),
+      cookies: responseCookies(headerOf(responseHeaders, 'set-cookie'), record.answeredAt ?? record.time),
       // The length is that of the body as it came, which may have been packed, and is now perhaps masked.
       headers: headerPairs(responseHeaders).filter(({ name }) => showValues || !/^content-length$/i.test(name)),
       content: {
@@ -94,6 +92,7 @@ async function entryOf(call: TabCall, record: RequestRecord, onMissing: () => vo
       redirectURL: call.mask(record.redirectedTo ?? ''),
       headersSize: -1,
       bodySize: record.size ?? -1,
+      _statusOnWire: record === onWire ? undefined : onWire.status,
       _error: record.error,
     },
     cache: {},

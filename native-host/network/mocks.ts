@@ -9,10 +9,12 @@ import { plural } from '../shared/text/layout.ts';
 import type { Pattern } from '../shared/text/pattern.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
+import { Notices } from '../watcher/notices.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { NetworkCapture } from './network-capture.ts';
 import { headerOf } from './request-record.ts';
+import { SharedWorkers } from './shared-workers.ts';
 
 export interface Mock {
   id: number;
@@ -37,6 +39,8 @@ export interface Mock {
 }
 
 type Paused = Protocol.Fetch.RequestPausedEvent;
+
+export const NOT_MOCKED = 'mocks do not apply to its requests, which reach the server';
 
 const KEY = SHARED.mocks;
 
@@ -90,7 +94,17 @@ export class Mocks implements Interceptor {
   all: Mock[] = [];
   lastId = 0;
 
-  constructor(private readonly watcher: Watcher) {}
+  constructor(private readonly watcher: Watcher) {
+    const workers = watcher.part(SharedWorkers);
+    workers.events.on('seen', () => {
+      const warning = this.all.length > 0 && workers.warning(NOT_MOCKED);
+      if (warning) watcher.part(Notices).add(warning);
+    });
+    // A page that joins the worker of another tab makes no request for it.
+    watcher.cdp.on('Page.loadEventFired', (_, session) => {
+      if (this.all.length > 0 && session === watcher.page) void workers.search();
+    });
+  }
 
   async set(mocks: Mock[]): Promise<void> {
     const { watcher } = this;

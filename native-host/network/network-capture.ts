@@ -8,25 +8,30 @@ import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import {
+  type CookieAttributes,
   type Headers,
   headerOf,
   isEndless,
+  isWorkerScript,
   type NewRequest,
   type RequestRecord,
   weighHeaders,
 } from './request-record.ts';
 import { captureStreams } from './stream-capture.ts';
+import { followWorkerScripts } from './worker-scripts.ts';
 
 /** The steps of one request, and the headers as they went over the wire, which Chrome reports apart from them. */
 interface Chain {
   steps: RequestRecord[];
   sentHeaders: Headers[];
+  sentCookies: CookieAttributes[][];
   receivedHeaders: Headers[];
   mocked?: boolean;
 }
 
 const BODY_BUDGET = { maxTotalBufferSize: LIMITS.bodyBufferBytes, maxResourceBufferSize: LIMITS.bodyBytes };
 const REMEMBERED_CHAINS = 2000;
+const COOKIE_WEIGHT = 60;
 const LONGEST_DATA_URL = 200;
 
 /** Requests of every frame and worker, from the moment of attach. Their bodies stay in Chrome until asked for. */
@@ -52,9 +57,14 @@ export class NetworkCapture {
       ]),
     );
     cdp.on('Network.requestWillBeSent', (event, session) => this.sent(event, session));
-    cdp.on('Network.requestWillBeSentExtraInfo', ({ requestId, headers }) =>
-      this.wireHeaders(requestId, 'sentHeaders', headers),
-    );
+    cdp.on('Network.requestWillBeSentExtraInfo', ({ requestId, headers, associatedCookies }) => {
+      this.chain(requestId).sentCookies.push(attributesOf(associatedCookies));
+      this.wireHeaders(requestId, 'sentHeaders', headers);
+    });
+    cdp.on('Network.requestServedFromCache', ({ requestId }) => {
+      const record = this.open.get(requestId);
+      if (record) record.servedFrom = 'cache';
+    });
     cdp.on('Network.responseReceivedExtraInfo', ({ requestId, headers }) =>
       this.wireHeaders(requestId, 'receivedHeaders', headers),
     );
@@ -77,14 +87,23 @@ export class NetworkCapture {
       });
     });
     captureStreams(watcher, this);
+    followWorkerScripts(watcher, this);
+    // A service worker that stops keeps its session for its next start.
+    cdp.on('Inspector.targetCrashed', (_, session) => this.abandon((record) => record.session === session));
+    cdp.on('Page.frameDetached', ({ frameId, reason }) => {
+      if (reason === 'remove') this.abandon((record) => record.frameId === frameId && isWorkerScript(record));
+    });
     events.on('sessionEnded', (session) => this.abandon((record) => record.session === session));
     events.on('navigated', (frame, newDocument) => {
-      const isLeft = ({ frameId, loaderId, type, session }: RequestRecord): boolean =>
-        (type === 'websocket'
-          ? session.hasDocuments && !frame.parentId
-          : Boolean(loaderId) && loaderId !== frame.document.loaderId) &&
-        (frameId === frame.id || !frame.parentId);
-      if (newDocument) this.abandon(isLeft);
+      if (!newDocument) return;
+      const arrival = this.documentRequest(frame.document.loaderId)?.id ?? Number.POSITIVE_INFINITY;
+      const isOfOldDocument = (record: RequestRecord): boolean => {
+        if (record.type === 'websocket') return record.session.hasDocuments && !frame.parentId;
+        // It names no document, and that of the new one may be announced before the navigation is.
+        if (isWorkerScript(record)) return record.id < arrival;
+        return Boolean(record.loaderId) && record.loaderId !== frame.document.loaderId;
+      };
+      this.abandon((record) => (record.frameId === frame.id || !frame.parentId) && isOfOldDocument(record));
     });
   }
 
@@ -159,7 +178,11 @@ export class NetworkCapture {
     record.protocol = response.protocol;
     record.remoteAddress = response.remoteIPAddress;
     record.timing = response.timing;
-    record.servedFrom = response.fromServiceWorker ? 'service worker' : response.fromDiskCache ? 'cache' : undefined;
+    record.servedFrom = response.fromServiceWorker
+      ? 'service worker'
+      : response.fromDiskCache
+        ? 'cache'
+        : record.servedFrom;
     this.requests.grow(record, weighHeaders(response.headers));
     this.matchHeaders(record.requestId);
   }
@@ -170,13 +193,15 @@ export class NetworkCapture {
   }
 
   private matchHeaders(requestId: string): void {
-    const { steps, sentHeaders, receivedHeaders } = this.chain(requestId);
+    const { steps, sentHeaders, sentCookies, receivedHeaders } = this.chain(requestId);
     // Steps that never reached the network have no such headers.
     const onWire = steps.filter(({ servedFrom, statusText }) => !servedFrom && statusText !== 'Internal Redirect');
     for (const [at, record] of onWire.entries()) {
       const sent = sentHeaders[at];
       if (sent && sent !== record.requestHeaders) {
-        this.requests.grow(record, weighHeaders(sent) - weighHeaders(record.requestHeaders));
+        record.cookies = sentCookies[at];
+        const cookies = (record.cookies?.length ?? 0) * COOKIE_WEIGHT;
+        this.requests.grow(record, weighHeaders(sent) - weighHeaders(record.requestHeaders) + cookies);
         record.requestHeaders = sent;
       }
       // A 304 carries few headers of its own; the page saw those of the cached response too.
@@ -187,7 +212,7 @@ export class NetworkCapture {
   private chain(requestId: string): Chain {
     let chain = this.chains.get(requestId);
     if (chain) return chain;
-    chain = { steps: [], sentHeaders: [], receivedHeaders: [] };
+    chain = { steps: [], sentHeaders: [], sentCookies: [], receivedHeaders: [] };
     this.chains.set(requestId, chain);
     evictOldest(this.chains, REMEMBERED_CHAINS);
     return chain;
@@ -204,6 +229,20 @@ export class NetworkCapture {
 function willEnd(record: RequestRecord): boolean {
   const mayStream = /stream|ndjson|jsonl|plain|grpc|multipart/.test(record.mime ?? '');
   return !isEndless(record) && (!mayStream || headerOf(record.responseHeaders, 'content-length') !== undefined);
+}
+
+function attributesOf(cookies: Protocol.Network.AssociatedCookie[]): CookieAttributes[] {
+  return cookies
+    .filter(({ blockedReasons }) => blockedReasons.length === 0)
+    .map(({ cookie: { name, path, domain, expires, httpOnly, secure, sameSite } }) => ({
+      name,
+      path,
+      domain,
+      expires,
+      httpOnly,
+      secure,
+      sameSite,
+    }));
 }
 
 function pickCookies(headers: Headers = {}): Headers {

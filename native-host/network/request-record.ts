@@ -5,6 +5,11 @@ import type { Session } from '../watcher/session.ts';
 
 export type Headers = Record<string, string>;
 
+export type CookieAttributes = Pick<
+  Protocol.Network.Cookie,
+  'name' | 'path' | 'domain' | 'httpOnly' | 'secure' | 'sameSite' | 'expires'
+>;
+
 /** A WebSocket frame or a server-sent event. */
 export interface StreamMessage extends WeightedItem {
   time: number;
@@ -30,6 +35,8 @@ export interface RequestRecord extends WeightedItem {
   /** The address of the tab when the request began. */
   pageUrl: string;
   requestHeaders: Headers;
+  /** The attributes of the cookies that it carried. */
+  cookies?: CookieAttributes[];
   hasPostData?: boolean;
   postData?: Buffer;
   initiator?: StackFrame[];
@@ -61,6 +68,16 @@ export function hasFailed({ error, canceled, status = 0 }: RequestRecord): boole
 /** Whether it stays open by design. */
 export function isEndless({ type, mime }: RequestRecord): boolean {
   return /^(websocket|eventsource|media|ping)$/.test(type) || mime === 'text/event-stream';
+}
+
+/** Whether it is for the script of a worker that has no session yet. */
+export function isWorkerScript({ type, loaderId, session }: RequestRecord): boolean {
+  return type === 'script' && loaderId === '' && session.hasDocuments;
+}
+
+/** Whether the page went on with its cached copy. A `fetch` sees a 304 only if it asked for one, and then gets no body. */
+export function isRevalidated({ status, type }: RequestRecord): boolean {
+  return status === 304 && type !== 'fetch' && type !== 'xhr';
 }
 
 export function headerOf(headers: Headers | undefined, name: string): string | undefined {

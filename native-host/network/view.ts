@@ -57,7 +57,7 @@ export function requestRow({
   servedFrom,
   mocked,
 }: RequestSummary): (string | number)[] {
-  const state = status ?? (canceled ? 'canceled' : error ? 'failed' : 'pending');
+  const state = status ?? (canceled ? 'canceled' : error ? 'failed' : duration === undefined ? 'pending' : 'unknown');
   const note = (!canceled && error) || (mocked && 'mocked') || servedFrom;
   return [
     id,

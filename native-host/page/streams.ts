@@ -1,22 +1,9 @@
 import type { TabCall } from '../call/tab-call.ts';
-import { debugError } from '../shared/protocol/debug-log.ts';
-import { formatBytes, MiB } from '../shared/protocol/limits.ts';
+import { formatBytes } from '../shared/protocol/limits.ts';
+import { streamParts } from '../watcher/io-stream.ts';
 import type { Session } from '../watcher/session.ts';
 
-/** Reads one of Chrome's IO streams, and closes it. */
-export async function* streamParts(session: Session, handle: string, signal: AbortSignal): AsyncGenerator<Buffer> {
-  try {
-    for (let eof = false; !eof; ) {
-      const part = await session.send('IO.read', { handle, size: 2 * MiB }, signal);
-      eof = part.eof;
-      yield Buffer.from(part.data, part.base64Encoded ? 'base64' : 'utf8');
-    }
-  } finally {
-    session.send('IO.close', { handle }).catch(debugError);
-  }
-}
-
-/** The same, of the tab's page. */
+/** Reads an IO stream of the tab's page, and closes it. */
 export async function* readStream(call: TabCall, handle: string): AsyncGenerator<Buffer> {
   await call.attached();
   yield* streamParts(call.watcher.page as Session, handle, call.signal);

@@ -4,11 +4,13 @@ import type { TabCall } from '../../call/tab-call.ts';
 import { LEVELS, type Level, LogCapture, type LogRecord } from '../../logs/log-capture.ts';
 import { mappedEntries } from '../../logs/log-entries.ts';
 import { entryText, type Folded, foldRepeats, type LogEntry, shownText } from '../../logs/log-view.ts';
+import { warnOfSharedWorkers } from '../../network/shared-workers.ts';
 import type { InputOf } from '../../shared/command/command.ts';
 import { duration, flag, integer, pattern, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { lines, plural } from '../../shared/text/layout.ts';
 
+const NOT_LOGGED = 'its messages are not captured';
 const LEVEL_ALIASES: Record<string, Level> = { warn: 'warning', exception: 'error', verbose: 'debug' };
 
 function parseLevels(list: string): Level[] {
@@ -83,6 +85,8 @@ export const logs = defineCommand({
     const { dropped } = buffer;
     const found = await select(call, buffer.after(input.after), input, Date.now());
     const entries = await show(call, found.slice(-input.limit), input.full);
+    // After the mapping, because the search collects evaluated scripts that have finished, and their maps with them.
+    await warnOfSharedWorkers(call, NOT_LOGGED);
     if (entries.length === 0) call.note(buffer.size === 0 ? 'nothing has been logged' : 'no entry matches');
     return { entries, dropped, omitted: found.length - entries.length };
   },
@@ -109,6 +113,7 @@ export const tail = defineCommand({
     const began = Date.now();
     const warned = new Set<string>();
     let seen = input.after ?? (input.since === undefined ? capture.lastId : 0);
+    await warnOfSharedWorkers(call, NOT_LOGGED);
     call.note(`following ${id}; Ctrl-C stops`);
     const next = async (): Promise<LogEntry[] | undefined> => {
       const records = capture.entries.after(seen, 1000);

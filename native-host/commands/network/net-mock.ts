@@ -2,7 +2,8 @@ import { statSync } from 'node:fs';
 import { lookup } from 'mrmime';
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
-import { type Mock, Mocks } from '../../network/mocks.ts';
+import { type Mock, Mocks, NOT_MOCKED } from '../../network/mocks.ts';
+import { warnOfSharedWorkers } from '../../network/shared-workers.ts';
 import { parseHeader } from '../../page/page-fetch.ts';
 import { sharedController } from '../../shared/command/call.ts';
 import { duration, flag, inFile, integer, list, text } from '../../shared/command/fields.ts';
@@ -90,6 +91,7 @@ export const add = defineCommand({
         : /^\s*</.test(body.toString('utf8', 0, 100))
           ? 'text/html; charset=utf-8'
           : undefined);
+    await warnOfSharedWorkers(call, NOT_MOCKED, true);
     const mocks = call.watcher.part(Mocks);
     const action = block ? 'block' : responds ? 'respond' : 'continue';
     const rule = {
@@ -128,7 +130,11 @@ export const ls = defineCommand({
   examples: ['net mock ls'],
   changesPage: false,
   needsNoPage: true,
-  run: (_, { watcher }) => ({ mocks: watcher.part(Mocks).all.map(shown) }),
+  async run(_, call) {
+    const mocks = call.watcher.part(Mocks).all.map(shown);
+    if (mocks.length > 0) await warnOfSharedWorkers(call, NOT_MOCKED);
+    return { mocks };
+  },
   text: ({ mocks }) => mockTable(mocks) || 'there are no mocks',
 });
 

@@ -7,6 +7,7 @@ import { harParts } from '../../network/har.ts';
 import { waitForNetworkIdle } from '../../network/idle.ts';
 import { NetworkCapture } from '../../network/network-capture.ts';
 import { hasFailed, isEndless, type RequestRecord } from '../../network/request-record.ts';
+import { warnOfSharedWorkers } from '../../network/shared-workers.ts';
 import { requestRow, requestTable, summaryOf } from '../../network/view.ts';
 import { reloadPage } from '../../page/navigation.ts';
 import { writeInParts } from '../../page/streams.ts';
@@ -21,7 +22,10 @@ const limit = integer('n', 'Show the newest n; 0 is all').default(100);
 const reload = flag('Reload the page first, and take only what follows');
 const reloads = (input: { reload?: boolean }): boolean => input.reload === true;
 
-function listing(call: TabCall, filters: Filters & { limit: number }) {
+const warnOfGaps = (call: TabCall): Promise<void> => warnOfSharedWorkers(call, 'its requests are not captured');
+
+async function listing(call: TabCall, filters: Filters & { limit: number }) {
+  await warnOfGaps(call);
   const found = filterRequests(call, filters);
   if (found.length === 0) call.note(`no request matches; ${RELOAD_HINT}`);
   const requests = found.slice(-filters.limit).map(summaryOf);
@@ -32,7 +36,7 @@ function listing(call: TabCall, filters: Filters & { limit: number }) {
   };
 }
 
-const listingText = ({ requests, dropped, omitted }: ReturnType<typeof listing>): string =>
+const listingText = ({ requests, dropped, omitted }: Awaited<ReturnType<typeof listing>>): string =>
   lines(
     requestTable(requests),
     dropped && `… ${plural(dropped, 'older request')} no longer fit the buffer`,
@@ -73,6 +77,7 @@ export const tail = defineCommand({
     const began = Date.now();
     let seen = input.after ?? (input.since === undefined ? network.lastId : 0);
     let running = [...network.open.values()].filter(({ id, status }) => id <= seen && status === undefined);
+    await warnOfGaps(call);
     call.note(`following ${id}; Ctrl-C stops`);
     let [now, timer] = [began, undefined as NodeJS.Timeout | undefined];
     call.defer(() => clearTimeout(timer));
@@ -137,6 +142,7 @@ export const summary = defineCommand({
   needsNoPage: true,
   async run(input, call) {
     await call.flushEvents();
+    await warnOfGaps(call);
     const records = filterRequests(call, input);
     const top = (key: 'duration' | 'size'): ReturnType<typeof summaryOf>[] =>
       records
@@ -251,6 +257,7 @@ export const exportHar = defineCommand({
     const records = filterRequests(call, { ...input, after: input.reload ? before : input.after }).filter(({ url }) =>
       /^(http|ws)/.test(url),
     );
+    await warnOfGaps(call);
     if (records.length === 0) call.warn(`there are no requests to export; ${RELOAD_HINT}`);
     return {
       path: await writeInParts(call, input.out ?? stampedName('network', 'har'), harParts(call, records), true),
