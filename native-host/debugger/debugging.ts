@@ -61,8 +61,11 @@ export class Debugging {
     });
   }
 
+  /** Each session's are in the order in which they were parsed. */
   get scripts(): Script[] {
-    return [...this.bySession.values()].flatMap((scripts) => [...scripts.values()]);
+    return [...this.bySession.values()].flatMap((scripts) =>
+      [...scripts.values()].sort((a, b) => Number(a.scriptId) - Number(b.scriptId)),
+    );
   }
 
   get pause(): Pause | undefined {

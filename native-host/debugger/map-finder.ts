@@ -3,9 +3,9 @@
 import { createHash } from 'node:crypto';
 import { NetworkCapture } from '../network/network-capture.ts';
 import { headerOf, type RequestRecord } from '../network/request-record.ts';
-import { streamParts } from '../page/streams.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { formatBytes, LIMITS } from '../shared/protocol/limits.ts';
+import { streamParts } from '../watcher/io-stream.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { Debugging } from './debugging.ts';
 
@@ -59,8 +59,52 @@ export async function mapUrlOf(watcher: Watcher, scriptUrl: string, signal: Abor
 
 const digests = new WeakMap<RequestRecord, string | undefined>();
 
+const isHotUpdate = ({ url }: RequestRecord): boolean => url.includes('.hot-update.');
+
+/** After a hot update, webpack serves the new build's map for a bundle whose old build the page still runs. */
+export async function isOutdated(watcher: Watcher, scriptUrl: string, signal: AbortSignal): Promise<boolean> {
+  const load = loadsOf(watcher, scriptUrl).at(-1);
+  if (!load || isHotUpdate(load) || watcher.blockers.current) return false;
+  if (!watcher.part(NetworkCapture).requests.after(load.id).some(isHotUpdate)) return false;
+  const [ran, served] = await Promise.all([keptText(load, signal), download(watcher, scriptUrl, signal)]);
+  return ran !== undefined && ran !== served;
+}
+
+const COMPARED_BUNDLES = 50;
+const evaluated = new WeakMap<RequestRecord, Promise<Map<string, string>>>();
+
+/** A digest of each module that a bundle evaluates, by its name. webpack writes each as a string on one line. */
+async function modulesIn(load: RequestRecord, signal: AbortSignal): Promise<Map<string, string>> {
+  const modules = new Map<string, string>();
+  for (const line of (await keptText(load, signal))?.split('\n') ?? []) {
+    const at = line.lastIndexOf('\\n//# sourceURL=');
+    const name = at < 0 ? undefined : /=([^\\"]+)/.exec(line.slice(at))?.[1];
+    if (name) modules.set(name, createHash('sha1').update(line).digest('base64'));
+  }
+  return modules;
+}
+
+async function reevaluatedAt(watcher: Watcher, name: string, signal: AbortSignal): Promise<number> {
+  const bundles = watcher
+    .part(NetworkCapture)
+    .requests.after()
+    .filter(({ type, status, duration }) => type === 'script' && status === 200 && duration !== undefined)
+    .slice(-COMPARED_BUNDLES);
+  for (const load of bundles) if (!evaluated.has(load)) evaluated.set(load, modulesIn(load, signal));
+  let [since, last]: [number, string?] = [0];
+  for (const load of bundles) {
+    const digest = (await evaluated.get(load))?.get(name);
+    if (!digest) continue;
+    // What a hot update replaces may have come before the attach.
+    if (last ? digest !== last : isHotUpdate(load)) since = load.time;
+    last = digest;
+  }
+  return since;
+}
+
 /** When a script last came with other content than before, or 0. Its map says nothing of what happened earlier. */
 export async function rebuiltAt(watcher: Watcher, scriptUrl: string, signal: AbortSignal): Promise<number> {
+  if (!/^(https?|file|blob):/.test(scriptUrl)) return reevaluatedAt(watcher, scriptUrl, signal);
   const loads = loadsOf(watcher, scriptUrl).slice(-COMPARED_LOADS);
   if (loads.length < 2) return 0;
   const digestOf = async (load: RequestRecord): Promise<void> => {

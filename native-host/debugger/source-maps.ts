@@ -9,7 +9,7 @@ import { messageOf } from '../shared/protocol/errors.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
 import { Settings } from '../watcher/settings.ts';
 import type { Watcher } from '../watcher/watcher.ts';
-import { download, mapUrlOf, rebuiltAt } from './map-finder.ts';
+import { download, isOutdated, mapUrlOf, rebuiltAt } from './map-finder.ts';
 
 export interface LoadedMap {
   map?: TraceMap;
@@ -27,7 +27,7 @@ export interface Mapping {
 }
 
 export class SourceMaps {
-  private readonly byScript = new LRUCache<string, { loading: Promise<LoadedMap> }>({
+  private readonly byScript = new LRUCache<string, { loading: Promise<LoadedMap>; mapUrl?: string }>({
     max: KEPT_MAPS,
     maxSize: LIMITS.sourceMapChars,
   });
@@ -44,12 +44,14 @@ export class SourceMaps {
   /** `mapUrl` spares a look at the script. */
   of(scriptUrl: string, mapUrl?: string): Promise<LoadedMap> {
     const known = this.byScript.get(scriptUrl);
-    if (known) return known.loading;
+    // A hot update evaluates a module again under the same name, with another map inside it.
+    if (known && (!mapUrl?.startsWith('data:') || mapUrl === known.mapUrl)) return known.loading;
     const loading: Promise<LoadedMap> = this.load(scriptUrl, mapUrl, (size) => {
       // A map's size is known only once it has come, and the cache weighs an entry only when it is new.
-      if (this.byScript.peek(scriptUrl)?.loading === loading) this.byScript.set(scriptUrl, { loading }, { size });
+      if (this.byScript.peek(scriptUrl)?.loading === loading)
+        this.byScript.set(scriptUrl, { loading, mapUrl }, { size });
     });
-    this.byScript.set(scriptUrl, { loading }, { size: 1 });
+    this.byScript.set(scriptUrl, { loading, mapUrl }, { size: 1 });
     return loading;
   }
 
@@ -92,9 +94,9 @@ export class SourceMaps {
 
   private async load(scriptUrl: string, given: string | undefined, onSize: (size: number) => void): Promise<LoadedMap> {
     const signal = AbortSignal.timeout(LOAD_MS);
-    const named =
-      given ??
-      (await mapUrlOf(this.watcher, scriptUrl, signal).catch((error) => {
+    // Awaited even when it is given, so that the cache has its entry before `onSize` is called.
+    const named = await (given ??
+      mapUrlOf(this.watcher, scriptUrl, signal).catch((error) => {
         this.byScript.delete(scriptUrl);
         return debugError(error);
       }));
@@ -109,6 +111,8 @@ export class SourceMaps {
           ? Buffer.from(content, 'base64').toString()
           : decodeURIComponent(content)
         : await download(this.watcher, url, signal);
+      if (!inline && (await isOutdated(this.watcher, scriptUrl, signal)))
+        return { problem: 'is of a later build than the page runs (reload to use it)' };
     } catch (error) {
       return { problem: `cannot be loaded (${messageOf(error)})` };
     }

@@ -22,6 +22,27 @@ export interface SourceFile {
 
 export const pathOf = (url: string): string => url.replace(/[?#].*/, '');
 
+/** Vite loads a hot update under the module's address with a time stamp. */
+const unstamped = (url: string): string => url.replace(/([?&])t=\d{13}(&|$)/, '$1').replace(/[?&]$/, '');
+
+function withoutReplaced(scripts: Script[]): Script[] {
+  const newest = new Map(scripts.map((script) => [unstamped(script.url), script]));
+  return scripts.filter(({ url, mapUrl, startLine }) => {
+    const last = newest.get(unstamped(url)) as Script;
+    return url === last.url && (mapUrl === last.mapUrl || startLine !== last.startLine || !mapUrl);
+  });
+}
+
+/** Whether a script is one original as a dev server serves it, under that original's name. */
+export function isBuiltModule({ url, kind }: SourceFile, original: SourceFile): boolean {
+  const nameOf = (address: string): string | undefined => pathOf(address).split('/').at(-1);
+  return (
+    kind === 'script' &&
+    original.builds.some(({ script }) => script.url === url) &&
+    nameOf(url) === nameOf(original.url)
+  );
+}
+
 function scriptFiles(call: TabCall, scripts: Script[]): SourceFile[] {
   // A file that was loaded again replaces its earlier self; the inline scripts of one document stand side by side.
   const parts = new Map<string, Map<number, Script[]>>();
@@ -76,6 +97,7 @@ async function stylesheets(call: TabCall, session: Session): Promise<SourceFile[
 
 async function originals(call: TabCall, scripts: Script[]): Promise<SourceFile[]> {
   const files = new Map<string, SourceFile>();
+  const contents = new Map<string, string | null>();
   const maps = call.watcher.part(SourceMaps);
   const loaded = await call.race(
     Promise.all(scripts.map((script) => (script.mapUrl ? maps.of(script.url, script.mapUrl) : {}))),
@@ -90,8 +112,11 @@ async function originals(call: TabCall, scripts: Script[]): Promise<SourceFile[]
         Promise.reject(
           new TabwireError('no_source', `the source map has no text for ${url}`, `read ${script.url} instead`),
         );
-      const file = files.get(url) ?? { url, kind: 'original', size: content?.length, builds: [], read };
+      // A later build with other text has replaced the earlier ones, whose lines no longer count.
+      const known = content === null || contents.get(url) === content ? files.get(url) : undefined;
+      const file = known ?? { url, kind: 'original', size: content?.length, builds: [], read };
       files.set(url, file);
+      if (!known) contents.set(url, content);
       file.builds.push({ script, map: map as TraceMap });
     }
   }
@@ -105,7 +130,7 @@ export async function listSources(call: TabCall): Promise<SourceFile[]> {
   const { known, release } = debugging.hold();
   call.defer(release);
   await (debugging.pause ? undefined : call.fromPage(known));
-  const { scripts } = debugging;
+  const scripts = withoutReplaced(debugging.scripts);
   const sessions = [...call.watcher.sessions.values()].filter(({ hasDocuments }) => hasDocuments);
   const [styles, sources] = await Promise.all([
     Promise.all(sessions.map((session) => stylesheets(call, session))),
@@ -118,7 +143,7 @@ export async function listSources(call: TabCall): Promise<SourceFile[]> {
     : files;
 }
 
-/** By whole URL, else by the end of its path, else by any part. A dev server gives an original its script's address; `prefer` decides then. */
+/** By whole URL, else by the end of its path, else by any part. A dev server names a built module after its original; `prefer` decides then. */
 export function findSource(
   files: SourceFile[],
   wanted: string,
@@ -129,7 +154,10 @@ export function findSource(
     (url: string) => pathOf(url).endsWith(`/${wanted.replace(/^\.?\//, '')}`),
     (url: string) => url.includes(wanted),
   ];
-  const found = ways.map((way) => files.filter(({ url }) => way(url))).find((list) => list.length > 0) ?? [];
+  const named = ways.map((way) => files.filter(({ url }) => way(url))).find((list) => list.length > 0) ?? [];
+  const found = named.filter(
+    (file) => !named.some((other) => (prefer === 'original' ? isBuiltModule(file, other) : isBuiltModule(other, file))),
+  );
   if (!found[0])
     throw new TabwireError(
       'no_source',

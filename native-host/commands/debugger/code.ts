@@ -1,7 +1,7 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { analyse } from '../../debugger/analysis.ts';
-import { findSource, listSources, type SourceFile } from '../../debugger/sources.ts';
+import { findSource, isBuiltModule, listSources, type SourceFile } from '../../debugger/sources.ts';
 import { choice, flag, integer, outFile, pattern, text } from '../../shared/command/fields.ts';
 import { debugError } from '../../shared/protocol/debug-log.ts';
 import { TabwireError } from '../../shared/protocol/errors.ts';
@@ -26,11 +26,17 @@ const rest = (omitted: number): string | 0 => omitted && `… ${omitted} more no
 
 const shown = (call: TabCall, source: string): string => (call.showValues ? source : maskSource(source));
 
-async function textsOf(call: TabCall, files: SourceFile[]): Promise<{ url: string; text: string }[]> {
+interface FileText {
+  url: string;
+  text: string;
+  file: SourceFile;
+}
+
+async function textsOf(call: TabCall, files: SourceFile[]): Promise<FileText[]> {
   const texts = await Promise.all(files.map(({ read }) => read().catch(debugError)));
   call.signal.throwIfAborted();
   warnOfSkipped(call, files, texts, 'cannot be read');
-  return files.flatMap(({ url }, at) => (texts[at] === undefined ? [] : { url, text: texts[at] }));
+  return files.flatMap((file, at) => (texts[at] === undefined ? [] : { url: file.url, text: texts[at], file }));
 }
 
 function warnOfSkipped(call: TabCall, files: { url: string }[], results: unknown[], why: string): void {
@@ -127,28 +133,41 @@ export const grep = defineCommand({
   },
   timeoutMs: 120_000,
   async run({ pattern: wanted, pretty, url: part = '', limit: count }, call) {
-    const sources = (await listSources(call)).filter(({ url }) => url.includes(part));
-    const matching = async (kinds: RegExp): Promise<{ url: string; text: string }[]> => {
+    const loaded = await listSources(call);
+    const sources = loaded.filter(({ url }) => url.includes(part));
+    const matching = async (kinds: RegExp): Promise<FileText[]> => {
       const all = await textsOf(
         call,
         sources.filter(({ kind }) => kinds.test(kind)),
       );
       return wanted.bounded(() => all.filter((file) => file.text.split('\n').some((line) => wanted.regex.test(line))));
     };
-    const built = await matching(/script|stylesheet/);
-    const formatted = pretty && built.length > 0 ? await analyse(call, 'pretty', built) : [];
-    const files = [
-      ...(await matching(/original/)),
-      ...built.map((file, at) => ({ ...file, text: formatted[at] ?? file.text })),
-    ];
+    const originals = await matching(/original/);
+    // Such a module would repeat its original's matches, under the same name and with other lines.
+    const built = (await matching(/script|stylesheet/)).filter(
+      ({ file }) => !originals.some((original) => isBuiltModule(file, original.file)),
+    );
+    const modules = new Set(
+      built.map(({ file }) => file).filter((file) => loaded.some((it) => isBuiltModule(file, it))),
+    );
+    const formatted =
+      pretty && built.length > 0
+        ? await analyse(
+            call,
+            'pretty',
+            built.map(({ url, text: source }) => ({ url, text: source })),
+          )
+        : [];
+    const files = [...originals, ...built.map((file, at) => ({ ...file, text: formatted[at] ?? file.text }))];
     const everywhere = new RegExp(wanted.regex, `${wanted.regex.flags}g`);
     const all = wanted.bounded(() =>
-      files.flatMap(({ url, text: content }) =>
+      files.flatMap(({ url, text: content, file }) =>
         content.split('\n').flatMap((line, at) =>
           [...line.matchAll(everywhere)].slice(0, line.length > 4 * AROUND_CHARS ? 1000 : 1).map(({ index }) => ({
             url,
             line: at + 1,
             column: index + 1,
+            built: modules.has(file) || undefined,
             text: line.slice(Math.max(0, index - AROUND_CHARS), index + 2 * AROUND_CHARS).trim(),
           })),
         ),
@@ -161,7 +180,10 @@ export const grep = defineCommand({
   text: ({ matches, omitted }) =>
     lines(
       matches
-        .map(({ url, line, column, text: content }) => `${shorten(url, 200)}:${line}:${column}: ${content}`)
+        .map(
+          ({ url, line, column, built, text: content }) =>
+            `${shorten(url, 200)}:${line}:${column}${built ? ' (built)' : ''}: ${content}`,
+        )
         .join('\n'),
       rest(omitted),
     ),
