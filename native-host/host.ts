@@ -78,6 +78,7 @@ export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner
     watcher.consented(consent);
     this.watchers.set(id, watcher);
     this.log.write(`watcher ${id} started`);
+    watcher.opener = opener;
     watcher.openerFrameId = opener?.frames.top?.id;
     watcher.cdp.on('Page.javascriptDialogOpening', () => {
       for (const other of this.watchers.values()) if (other !== watcher) other.part(HiddenDialogs).dialogIn(watcher);

@@ -3,8 +3,8 @@ import { dirname, resolve } from 'node:path';
 import { text } from '../../native-host/shared/command/fields.ts';
 import { checkShape, parseJson } from '../../native-host/shared/command/json-file.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
-import { decodeText } from '../../native-host/shared/text/text-file.ts';
-import { readInputFile } from '../host-client/files.ts';
+import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
+import { readTextFile } from '../host-client/files.ts';
 import { CONFIG_VERSION, type Config, configSchema } from './schema.ts';
 
 export const CONFIG_PLACES = [
@@ -21,12 +21,8 @@ export const configField = {
 export function loadConfig(named?: string): Config & { path?: string } {
   const path = named ?? CONFIG_PLACES.find(existsSync);
   if (path === undefined) return {};
-  const content = parseJson(
-    decodeText(readInputFile(path), path),
-    path,
-    'bad_config',
-    'correct it; JSON takes no comments and no trailing commas',
-  );
+  const source = readTextFile(path, LIMITS.configBytes);
+  const content = parseJson(source, path, 'bad_config', 'correct it; JSON takes no comments and no trailing commas');
   const version = (content as Config | null)?.version;
   if (typeof version === 'number' && version > CONFIG_VERSION) {
     throw new TabwireError(
@@ -35,7 +31,7 @@ export function loadConfig(named?: string): Config & { path?: string } {
       'update the tabwire package',
     );
   }
-  const config = checkShape(configSchema, content, path, 'bad_config', 'correct it there');
+  const config = checkShape(configSchema, content, path, 'bad_config', 'correct it there', source);
   const fromFile = (given: string): string => resolve(dirname(path), given);
   const [chrome, watcher] = [config.chrome?.start, config.watcher?.start];
   if (chrome?.authState) chrome.authState = fromFile(chrome.authState);

@@ -22,6 +22,7 @@ export interface CommandStep extends Placed {
 export type Step =
   | CommandStep
   | (Placed & { kind: 'sleep'; duration: string })
+  | (Placed & { kind: 'tab'; number: number })
   | (Placed & { kind: 'when'; condition: Values; steps: Step[]; otherwise: Step[] })
   | (Placed & { kind: 'repeat'; times: string; condition?: Values; steps: Step[] })
   | (Placed & { kind: 'runFlow'; flow: Flow; env: Record<string, string> });

@@ -1,22 +1,24 @@
 /** Reads a flow file, and finds every fault that can be found without running it. */
+
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
-import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { isMap, isScalar, isSeq, LineCounter, type Node } from 'yaml';
 import { type CommandSpec, type FieldSpec, namesOf } from '../../native-host/shared/command/catalogue.ts';
 import { TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
+import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import { parseDuration } from '../../native-host/shared/text/duration.ts';
 import { nearest, suggest } from '../../native-host/shared/text/nearest.ts';
-import { decodeText } from '../../native-host/shared/text/text-file.ts';
 import { allCommands, requireCommand } from '../host-client/catalogue.ts';
-import { readInputFile } from '../host-client/files.ts';
+import { readInputFile, readTextFile } from '../host-client/files.ts';
 import { camelCase } from '../host-client/input-keys.ts';
 import { bareKey, FLOW_VERSION, type Flow, isStep, type Step, sendsUrl, type Values } from './flow.ts';
 import { refuseMaskedUrl } from './masks.ts';
 import { RANDOM, type Variables } from './variables.ts';
+import { parseYaml } from './yaml.ts';
 
 type Entry = { key: Node; value: Node };
 
-const CONTROLS = ['when', 'repeat', 'runFlow', 'sleep'];
+const CONTROLS = ['when', 'repeat', 'runFlow', 'sleep', 'tab'];
 const MODIFIERS = ['as', 'timeout'];
 
 function stepCommands(): Map<string, CommandSpec> {
@@ -28,8 +30,9 @@ function stepCommands(): Map<string, CommandSpec> {
 }
 
 class FlowReader {
-  private readonly lines = new LineCounter();
+  private lines = new LineCounter();
   private readonly commands = stepCommands();
+  private readonly spellings = new Map([...this.commands.keys(), ...CONTROLS].map((name) => [camelCase(name), name]));
 
   constructor(
     private readonly file: string,
@@ -39,20 +42,9 @@ class FlowReader {
   ) {}
 
   read(): Flow {
-    // Every value is text, as written: 007, no and 1.10 stay what they are.
-    const text = decodeText(readInputFile(this.file), this.file).replace(/\r\n?/g, '\n');
-    const { contents, errors } = parseDocument(text, {
-      schema: 'failsafe',
-      lineCounter: this.lines,
-      prettyErrors: false,
-    });
-    const [error] = errors;
-    if (error)
-      throw new TabwireError(
-        'bad_flow',
-        `${this.file}:${this.lines.linePos(error.pos[0]).line}: ${error.message}`,
-        'check the indentation, and quote values that have a colon, a # or braces in them',
-      );
+    const text = readTextFile(this.file, LIMITS.flowBytes).replace(/\r\n?/g, '\n');
+    const { contents, lines } = parseYaml(text, this.file);
+    this.lines = lines;
     if (!contents) throw new TabwireError('bad_flow', `${this.file} is empty`, '`tabwire flow init` writes an example');
     const top = this.entries(contents, ['version', 'name', 'url', 'timeout', 'env', 'steps']);
     const optional = (key: string): string | undefined =>
@@ -184,8 +176,8 @@ class FlowReader {
       : this.entries(node);
     const [name = '', extra] = [...all.keys()].filter((key) => !MODIFIERS.includes(key));
     const { key = node, value } = all.get(name) ?? {};
-    const known = [...CONTROLS, ...this.commands.keys()];
-    const found = known.find((it) => camelCase(it) === camelCase(name));
+    const known = [...this.spellings.values()];
+    const found = this.spellings.get(camelCase(name));
     if (!found)
       throw this.fault(
         key,
@@ -202,6 +194,12 @@ class FlowReader {
     if (spec) return this.command(spec, key, value, all as Map<string, Entry>);
     if (!value || all.size > 1)
       throw this.fault(key, `"${name}" takes a value, and no other key beside it`, 'see docs/flows.md');
+    if (found === 'tab') {
+      const number = this.text('tab', value);
+      if (!/^\d+$/.test(number))
+        throw this.fault(value, '"tab" takes a number', 'the first tab is 0, and the next one that opens is 1');
+      return { kind: 'tab', place: this.place(key), number: Number(number) };
+    }
     if (found === 'sleep') return { kind: 'sleep', place: this.place(key), duration: this.duration(value) };
     return found === 'runFlow'
       ? this.include(key, value)

@@ -28,6 +28,17 @@ function startOf(value: unknown): string {
   return typeof start === 'string' ? start : '';
 }
 
+/** Which element a step is for. */
+function fieldOf({
+  value: _value,
+  double: _double,
+  count: _count,
+  pos: _pos,
+  ...naming
+}: RecordedStep['input'] = {}): string {
+  return JSON.stringify(naming);
+}
+
 /** The recorder's steps, tidied as they come. Each placeholder in them has the name of its variable. */
 export class Recording {
   url?: string | Template;
@@ -39,33 +50,48 @@ export class Recording {
     return [...this.variables.values()];
   }
 
-  add({ command, input: given, secret }: RecordedStep): void {
+  add({ command, input: given, secret, byPerson }: RecordedStep): void {
     const input = Object.fromEntries(Object.entries(given).map(([key, value]) => [key, this.named(value)]));
     if (this.url === undefined && command === 'goto') {
       this.url = input.url as string | Template;
       return;
     }
-    const { value: _value, double: _double, ...naming } = input;
-    const field = JSON.stringify(naming);
+    const field = fieldOf(input);
     const last = this.steps.at(-1);
-    const { value: _lastValue, ...lastNaming } = last?.input ?? {};
-    const repeats = last?.command === command && JSON.stringify(lastNaming) === field;
+    const repeats = last?.command === command && fieldOf(last.input) === field;
     // A secret that is typed in parts is one variable.
-    if (repeats && command === 'type' && secret && last.secret && !Object.values(naming).includes(true)) return;
-    const continues = repeats && (/^(fill|select)$/.test(command) || input.double === true);
+    if (repeats && command === 'type' && secret && last.secret && !input.all) return;
+    if (
+      repeats &&
+      command === 'type' &&
+      byPerson &&
+      last.byPerson &&
+      typeof last.input.value === 'string' &&
+      typeof input.value === 'string'
+    ) {
+      last.input.value += input.value;
+      return;
+    }
+    if (command === 'fill' && byPerson) this.dropLineBreaks(input);
+    const isLaterClick = byPerson && last?.byPerson && (input.double === true || input.count !== undefined);
+    const continues =
+      this.steps.at(-1)?.command === command &&
+      fieldOf(this.steps.at(-1)?.input) === field &&
+      (/^(fill|select)$/.test(command) || isLaterClick);
     if (continues || (last?.command === 'wait' && command === 'wait' && input.url && last.input.url)) this.steps.pop();
     if (command === 'goto') input.url = this.withoutOrigin(input.url);
     if (secret) {
       // Only a field that is filled again is known to take the same secret.
-      const isSame = !/^(type|dialog)/.test(command);
+      const isSame = !/^(type|paste|dialog)/.test(command);
       const name = this.variable(isSame ? field : Symbol(), 'PASSWORD');
       input[command.startsWith('dialog') ? 'text' : 'value'] = { parts: [{ name }] };
     }
-    this.steps.push({ command, secret, input });
+    this.steps.push({ command, secret, byPerson, input });
   }
 
   toYaml(): string {
     const steps = this.steps.map(({ command, input }) => {
+      if (command === 'tab') return { tab: input.number };
       const values = Object.entries(input).filter(([, value]) => value !== undefined);
       return values.length === 0 ? command : { [command]: toFlowValue(Object.fromEntries(values)) };
     });
@@ -76,6 +102,16 @@ export class Recording {
     if (this.variables.size > 0)
       document.commentBefore = ` Needs ${this.variableNames.join(', ')} in the environment, or from --env.`;
     return document.toString({ lineWidth: 0 });
+  }
+
+  /** Enter in a textarea either sent its text or began a new line. If the text is still there, it was the latter. */
+  private dropLineBreaks(input: RecordedStep['input']): void {
+    const at = this.steps.findLastIndex(
+      (step) => step.command !== 'keydown' || !/^(Shift\+)?Enter$/.test(String(step.input.key)),
+    );
+    const { command, input: earlier } = this.steps[at] ?? {};
+    const isKept = typeof input.value === 'string' && input.value.startsWith(`${earlier?.value}\n`);
+    if (command === 'fill' && isKept && fieldOf(earlier) === fieldOf(input)) this.steps.length = at + 1;
   }
 
   private withoutOrigin(url: unknown): unknown {

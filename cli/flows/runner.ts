@@ -7,6 +7,7 @@ import { isSecretLabel } from '../../native-host/shared/text/masking/secret-labe
 import type { LocalCall } from '../commands/local-call.ts';
 import { type CommandStep, type Flow, type Step, sendsUrl, type Values } from './flow.ts';
 import { refuseMaskedUrl, refuseMaskedVariable } from './masks.ts';
+import { FlowTabs } from './tabs.ts';
 import type { Variables } from './variables.ts';
 
 export interface StepResult {
@@ -23,7 +24,7 @@ export interface RunOptions {
   keepGoing: boolean;
   onStep(step: StepResult): Promise<void>;
   /** Called while the page is still as the step left it. */
-  onFailure(steps: StepResult[]): Promise<void>;
+  onFailure(steps: StepResult[], id: string | undefined): Promise<void>;
 }
 
 /** After these the flow could not run. Any other error of a step is the app's failure. */
@@ -36,6 +37,16 @@ const MAIN_RESULTS = ['result', 'value', 'text', 'html', 'count', 'body', 'snaps
 
 export function couldNotRun({ code }: WireError): boolean {
   return CANNOT_RUN.test(code);
+}
+
+function changesTab(steps: Step[]): boolean {
+  const inner = (step: Step): Step[] =>
+    step.kind === 'runFlow'
+      ? step.flow.steps
+      : 'steps' in step
+        ? [...step.steps, ...('otherwise' in step ? step.otherwise : [])]
+        : [];
+  return steps.some((step) => step.kind === 'tab' || changesTab(inner(step)));
 }
 
 class Stopped extends Error {}
@@ -64,16 +75,19 @@ function masking(caller: Caller, variables: Variables): Caller {
 export class FlowRunner {
   readonly steps: StepResult[] = [];
   private base?: string;
+  private readonly tabs: FlowTabs;
 
   constructor(
     private readonly call: LocalCall,
     private readonly options: RunOptions,
   ) {
     this.base = options.baseUrl;
+    this.tabs = new FlowTabs(call, options.id);
   }
 
   /** `fallbackUrl` is where to begin if the flow names no address. */
   async run(flow: Flow, variables: Variables, fallbackUrl?: string): Promise<void> {
+    if (changesTab(flow.steps)) await this.tabs.begin();
     await this.flow({ ...flow, url: flow.url ?? fallbackUrl }, variables, true).catch(
       (error) => error instanceof Stopped || Promise.reject(error),
     );
@@ -94,7 +108,7 @@ export class FlowRunner {
       };
       await this.attempt(`${flow.file}:1`, `goto ${maskText(url)}`, variables, () => {
         refuseMaskedUrl(url);
-        return this.call.invoke('goto', this.options.id, { url }).catch(failure);
+        return this.call.invoke('goto', this.tabs.current, { url }).catch(failure);
       });
       if (isFirst && URL.canParse(url) && url.startsWith('http')) this.base = url;
     }
@@ -118,6 +132,8 @@ export class FlowRunner {
       await attempt(`sleep ${step.duration}`, async () =>
         this.call.sleep(parseDuration(variables.fill('', step.duration))),
       );
+    } else if (step.kind === 'tab') {
+      await attempt(`tab ${step.number}`, () => this.tabs.visit(step.number));
     } else if (step.kind === 'when') {
       const holds = await attempt(
         wordsOf('when', step.condition),
@@ -179,9 +195,9 @@ export class FlowRunner {
     for (const key of spec.name === 'dialog accept' ? ['text'] : SENT_KEYS)
       if (spec.changesPage && key in given) refuseMaskedVariable(key, String(given[key]), String(input[key]));
     if (typeof url === 'string' && spec.name === 'goto') input.url = this.addressOf(url);
-    const { call, options } = this;
+    const { call } = this;
     const { data = {}, failedCheck } = await call.dispatcher.run(
-      { spec, id: options.id, input },
+      { spec, id: this.tabs.current, input },
       { caller: masking(call.caller, variables), format: 'json', signal: call.signal },
     );
     // With `as`, the answer of `exists` or `visible` is wanted, whichever it is.
@@ -200,7 +216,7 @@ export class FlowRunner {
   /** Looks once, unless the condition has a time-out. */
   private async holds(given: Values, variables: Variables): Promise<boolean> {
     const input = this.filled(given, variables);
-    const { passed } = await this.call.invoke<{ passed: boolean }>('assert', this.options.id, {
+    const { passed } = await this.call.invoke<{ passed: boolean }>('assert', this.tabs.current, {
       once: input.timeout === undefined,
       ...input,
     });
@@ -230,7 +246,7 @@ export class FlowRunner {
       const { code, message, hint } = toWireError(thrown);
       const error = { code, message: variables.mask(message), hint: variables.mask(hint) };
       await end('failed', error);
-      await this.options.onFailure(this.steps);
+      await this.options.onFailure(this.steps, this.tabs.current);
       if (couldNotRun(error) || !this.options.keepGoing) throw new Stopped();
       return undefined;
     }

@@ -49,6 +49,11 @@ export function flowJsonSchema(all: CommandSpec[]): object {
     as: { type: 'string', description: "A variable for the step's result" },
     timeout: { type: SCALAR },
     sleep: { type: SCALAR },
+    tab: {
+      type: 'integer',
+      minimum: 0,
+      description: 'Go on in this tab; 0 is the first, and the next number a new one',
+    },
     when: only({ ...condition, steps, else: steps }, { required: ['steps'] }),
     repeat: only({ times: { type: SCALAR }, while: only(condition), steps }, { required: ['steps'] }),
     runFlow: only({ file: { type: 'string' }, env }, { type: ['string', 'object'] }),

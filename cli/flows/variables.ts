@@ -1,6 +1,7 @@
 import { tokenizer, tokTypes } from 'acorn';
 import { customAlphabet } from 'nanoid';
 import { badInput } from '../../native-host/shared/protocol/errors.ts';
+import type { Placeholder, Template } from '../../native-host/shared/protocol/recorded-step.ts';
 import { isSecretName } from '../../native-host/shared/text/masking/masking.ts';
 import { isSecretLabel } from '../../native-host/shared/text/masking/secret-labels.ts';
 import { maskSecrets } from './masks.ts';
@@ -141,4 +142,16 @@ export class Variables {
 
 function missing(name: string, path: string): unknown {
   throw badInput(`the variable ${name}${path} has no value`, 'check the step that sets it');
+}
+
+/** The text and its variables. Undefined if one is random, or a part of a saved result. */
+export function toTemplate(text: string): Template | undefined {
+  const parts: Template['parts'] = [];
+  let done = 0;
+  for (const { 0: whole, 1: escaped, 2: name = '', 3: path, 4: filter, index } of text.matchAll(USE)) {
+    if (!escaped && path) return undefined;
+    parts.push(text.slice(done, index), escaped ? whole.slice(1) : { name, filter: filter as Placeholder['filter'] });
+    done = index + whole.length;
+  }
+  return { parts: [...parts, text.slice(done)].filter((part, at) => part !== '' || at === 0) };
 }

@@ -1,9 +1,12 @@
 /** Reading and writing on the caller's side, so that relative paths and its sandbox hold. */
+
 import {
   closeSync,
   fchmodSync,
   openSync,
+  readdirSync,
   readFileSync,
+  readSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -13,7 +16,8 @@ import {
 import { dirname, join, resolve } from 'node:path';
 import { codeOf, messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
-import type { WriteOptions } from '../../native-host/shared/protocol/socket.ts';
+import type { FileListing, FilePart, WriteOptions } from '../../native-host/shared/protocol/socket.ts';
+import { decodeText } from '../../native-host/shared/text/text-file.ts';
 
 const CAUSES: Record<string, [cause: string, hint: string]> = {
   EACCES: ['permission denied', 'choose a place that you may use'],
@@ -35,12 +39,55 @@ export function fileError(verb: 'read' | 'write', path: string, error: unknown):
   return new TabwireError('file_error', `cannot ${verb} ${path}: ${cause}`, hint);
 }
 
-export function readInputFile(path: string): Buffer {
+export function readTextFile(path: string, limit?: number): string {
+  return decodeText(readInputFile(path, limit), path);
+}
+
+export function readInputFile(path: string, limit: number = LIMITS.payloadBytes): Buffer {
   try {
-    if (statSync(path).size > LIMITS.payloadBytes) throw tooLarge(path, LIMITS.payloadBytes, 'use a smaller file');
+    if (statSync(path).size > limit) throw tooLarge(path, limit, 'use a smaller file');
     return readFileSync(path);
   } catch (error) {
     throw fileError('read', path, error);
+  }
+}
+
+export function readPart(path: string, { start, length }: FilePart): Buffer {
+  try {
+    const descriptor = openSync(path, 'r');
+    try {
+      const bytes = Buffer.allocUnsafe(Math.min(length, LIMITS.payloadBytes));
+      return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, start));
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** Each file is opened here, so that the browser is given none that the caller's own sandbox forbids. */
+export function listFiles(given: string): FileListing | Buffer {
+  const files: FileListing['files'] = [];
+  const add = (path: string): void => {
+    const stats = statSync(path);
+    if (stats.isDirectory()) for (const name of readdirSync(path).sort()) add(join(path, name));
+    if (!stats.isFile()) return;
+    closeSync(openSync(path, 'r'));
+    if (files.push({ path, size: stats.size, modified: Math.floor(stats.mtimeMs) }) > LIMITS.uploadFiles)
+      throw new TabwireError(
+        'too_large',
+        `${given} has more than ${LIMITS.uploadFiles} files`,
+        'name a smaller folder',
+      );
+  };
+  try {
+    const stats = statSync(given);
+    if (!stats.isFile() && !stats.isDirectory()) return readInputFile(given);
+    add(resolve(given));
+    return { folder: stats.isDirectory() ? resolve(given) : undefined, files };
+  } catch (error) {
+    throw fileError('read', given, error);
   }
 }
 

@@ -163,7 +163,10 @@ export class HostConnection {
 async function carryOut(ask: Ask, caller: Caller): Promise<unknown> {
   if (ask.op === 'confirm') return caller.confirm(ask.question);
   if (ask.op === 'write') return caller.writeFile(ask.path, Buffer.from(ask.data, 'base64'), ask);
-  return ask.op === 'locate' ? caller.locate(ask.path) : (await caller.readFile(ask.path)).toString('base64');
+  if (ask.op === 'locate') return caller.locate(ask.path);
+  const listed = ask.op === 'list' ? await caller.listFiles?.(ask.path) : undefined;
+  const content = listed ?? (await caller.readFile(ask.path, ask.op === 'read' ? ask.part : undefined));
+  return Buffer.isBuffer(content) ? content.toString('base64') : content;
 }
 
 function hostLost(): TabwireError {

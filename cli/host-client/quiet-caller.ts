@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import type { Caller } from '../../native-host/shared/protocol/socket.ts';
-import { FileWriter, readInputFile } from './files.ts';
+import { FileWriter, listFiles, readInputFile, readPart } from './files.ts';
 
 /** A caller that has files, but no terminal and no person. */
 export function quietCaller(overrides: Partial<Caller> = {}): Caller {
@@ -11,7 +11,8 @@ export function quietCaller(overrides: Partial<Caller> = {}): Caller {
     return path;
   };
   return {
-    readFile: async (path) => readInputFile(file(path)),
+    readFile: async (path, part) => (part ? readPart(path, part) : readInputFile(file(path))),
+    listFiles: async (path) => listFiles(path),
     writeFile: async (path, data, options) => files.write(file(path), data, options),
     discard: () => files.discard(),
     locate: async (path) => resolve(path),

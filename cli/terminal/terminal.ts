@@ -1,9 +1,17 @@
 import { resolve } from 'node:path';
 import { badInput, toWireError, type WireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
-import type { Caller, Notice, Outcome, Output, WriteOptions } from '../../native-host/shared/protocol/socket.ts';
+import type {
+  Caller,
+  FileListing,
+  FilePart,
+  Notice,
+  Outcome,
+  Output,
+  WriteOptions,
+} from '../../native-host/shared/protocol/socket.ts';
 import { escapeControls } from '../../native-host/shared/text/layout.ts';
-import { FileWriter, gitWouldTrack, readInputFile } from '../host-client/files.ts';
+import { FileWriter, gitWouldTrack, listFiles, readInputFile, readPart } from '../host-client/files.ts';
 import { isTerminal, paint, STDERR, STDOUT, write } from './streams.ts';
 
 export const EXIT = { done: 0, checkFailed: 1, error: 2 } as const;
@@ -27,8 +35,12 @@ export class Terminal implements Caller {
 
   constructor(public outputMode: OutputMode) {}
 
-  async readFile(path: string): Promise<Buffer> {
-    if (path !== '-') return readInputFile(path);
+  async listFiles(path: string): Promise<FileListing | Buffer> {
+    return listFiles(path);
+  }
+
+  async readFile(path: string, part?: FilePart): Promise<Buffer> {
+    if (path !== '-') return part ? readPart(path, part) : readInputFile(path);
     if (isTerminal(0)) this.notice({ level: 'note', text: 'reading stdin; end it with Ctrl-D' });
     const chunks: Buffer[] = [];
     let size = 0;

@@ -52,6 +52,7 @@ export async function parseState(text: string, file: string): Promise<AuthState>
     file,
     'bad_state',
     AGAIN,
+    /^\s*\{/.test(text) ? text : undefined,
   );
   // What `auth cookies --json` prints has the shape of a state, and would overwrite a login with masks.
   for (const { name, value } of state.cookies) refuseMaskedValue(name, value);

@@ -10,15 +10,16 @@ import { isRef } from '../page/elements/refs.ts';
 import type { ElementInput } from '../shared/command/element-fields.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import type { RecordedStep } from '../shared/protocol/recorded-step.ts';
+import { pathPattern } from '../shared/text/generated-names.ts';
 import { isSecretName } from '../shared/text/masking/masking.ts';
 import { isSecretLabel } from '../shared/text/masking/secret-labels.ts';
 import type { Session } from '../watcher/session.ts';
 import { StartScripts } from '../watcher/start-scripts.ts';
 import type { Watcher } from '../watcher/watcher.ts';
-import { Placeholders } from './placeholders.ts';
 
 const WORLD = 'tabwire-recorder';
 const BINDING = 'tabwireRecorded';
+const CHOOSERS = 'file choosers';
 const KEY = 'flow recorder';
 /** These concern the watcher or other tabs, or hold a login. */
 const LEFT_OUT = /^(watcher|auth|cdp|debug|page (open|close|activate)|dialog)/;
@@ -26,13 +27,8 @@ const LEFT_OUT = /^(watcher|auth|cdp|debug|page (open|close|activate)|dialog)/;
 /** The part of a frame's address that is likely to hold next time. */
 function frameKey(url: string): string {
   const { hostname, pathname } = new URL(url);
-  return pathname.length > 1 ? pathname : hostname || url;
-}
-
-/** A pattern for the page's path in which ids may differ. */
-function pathPattern(url: string): string {
-  const path = new URL(url).pathname.replace(/\/(\d+|[\da-f-]{16,})(?=\/|$)/gi, '/*');
-  return path.includes('*') ? `${path}*`.replace('**', '*') : path;
+  const [stable = ''] = pathPattern(url).split('*');
+  return pathname.length > 1 && stable.length > 1 ? stable : hostname || url;
 }
 
 /** `locate` has its own words for an element. */
@@ -48,44 +44,57 @@ function typesCharacter(key: unknown): boolean {
 
 export class FlowRecorder {
   private readonly undo: (() => unknown)[] = [];
-  private readonly placeholders = new Placeholders();
   private commandsRunning = 0;
   private pageAsked = false;
 
   constructor(
     private readonly watcher: Watcher,
-    private readonly emit: (step: RecordedStep) => void,
+    private readonly write: (step: RecordedStep) => void,
+    private readonly warn: (text: string) => void,
   ) {}
 
   static isRecording(watcher: Watcher): boolean {
     return watcher.alterations.has(KEY);
   }
 
-  write(step: RecordedStep): void {
-    this.emit(this.placeholders.in(step));
-  }
-
   async start(): Promise<void> {
     const { cdp, events, desired, blockers, alterations } = this.watcher;
     const byPerson = (step: RecordedStep): unknown => this.commandsRunning === 0 && this.write(step);
+    let isNew = this.watcher.openerFrameId !== undefined && !this.watcher.frames.top;
     let answered = blockers.dialog;
     let asksForSecret = isSecretLabel(answered?.message ?? '');
     this.undo.push(
       cdp.on('Runtime.bindingCalled', ({ name, payload }) => {
-        if (name !== BINDING) return;
-        const { command, query, input, secret, frame }: RecordedEvent = JSON.parse(payload);
-        byPerson({ command, secret, input: { ...query, ...(frame && { iframe: frameKey(frame) }), ...input } });
+        if (name !== BINDING) return undefined;
+        const { command, query, input, secret, frame, warning }: RecordedEvent = JSON.parse(payload);
+        if (warning) return this.commandsRunning === 0 && this.warn(warning);
+        return byPerson({
+          command,
+          secret,
+          byPerson: true,
+          input: { ...query, ...(frame && { iframe: frameKey(frame) }), ...input },
+        });
       }),
       cdp.on('Page.frameRequestedNavigation', ({ frameId, disposition }) => {
         this.pageAsked ||= frameId === this.watcher.frames.top?.id && disposition === 'currentTab';
       }),
       events.on('navigated', ({ parentId, url }, newDocument) => {
         if (parentId || !/^https?:/.test(url)) return;
-        const followed = this.pageAsked || !newDocument;
+        // A new tab's first page is where its opener sent it.
+        const followed = this.pageAsked || !newDocument || isNew;
+        isNew = false;
         this.pageAsked = false;
         byPerson(
-          followed ? { command: 'wait', input: { url: pathPattern(url) } } : { command: 'goto', input: { url } },
+          followed
+            ? { command: 'wait', passive: true, input: { url: pathPattern(url) } }
+            : { command: 'goto', input: { url } },
         );
+      }),
+      cdp.on('Page.fileChooserOpened', () => {
+        if (this.commandsRunning === 0)
+          this.warn(
+            'if the page keeps its file input out of the document, the files are not recorded; make that click an `upload` step',
+          );
       }),
       cdp.on('Page.javascriptDialogOpening', ({ message }) => {
         asksForSecret = isSecretLabel(message);
@@ -107,6 +116,9 @@ export class FlowRecorder {
     await desired.set(BINDING, 'frames', (session) =>
       session.send('Runtime.addBinding', { name: BINDING, executionContextName: WORLD }),
     );
+    await desired.set(CHOOSERS, 'frames', (session) =>
+      session.send('Page.enable', { enableFileChooserOpenedEvent: true }),
+    );
     await this.watcher.part(StartScripts).set(KEY, source, WORLD);
   }
 
@@ -122,9 +134,11 @@ export class FlowRecorder {
             session.send('Runtime.evaluate', { expression: 'recorder.stopRecording()', contextId: id, silent: true }),
           ),
       );
-    Promise.all([this.watcher.part(StartScripts).remove(KEY), this.watcher.desired.unset(BINDING, stopIn)]).catch(
-      debugError,
-    );
+    Promise.all([
+      this.watcher.part(StartScripts).remove(KEY),
+      this.watcher.desired.unset(BINDING, stopIn),
+      this.watcher.desired.unset(CHOOSERS, (session) => session.send('Page.enable')),
+    ]).catch(debugError);
   }
 
   /** Runs a command, and writes it down if it succeeds. The input that it sends is not the person's. */
@@ -142,6 +156,8 @@ export class FlowRecorder {
     if (!step || LEFT_OUT.test(name) || failure?.(result, call.input)) return result;
     // A field that has gone could not be asked, so what it was given may be a secret.
     if (step.secret === undefined) Object.assign(step, { secret: true, input: { ...step.input, value: undefined } });
+    // Stdin will not be there on replay.
+    if (step.input.stdin || step.input.js === '-') Object.assign(step.input, { stdin: undefined, js: call.stdinText });
     this.write(step);
     return result;
   }
@@ -164,7 +180,7 @@ export class FlowRecorder {
       ...input
     } = call.invocation.input as ElementInput & Record<string, unknown>;
     const presses = command === 'keydown' && typesCharacter([input.modifiers ?? [], input.key].flat().join('+'));
-    const writes = /^(fill|type)$/.test(command) || input.action === 'fill';
+    const writes = /^(fill|type|paste)$/.test(command) || input.action === 'fill';
     const naming: ElementInput =
       namesElement(call.input as ElementInput) || command.startsWith('locate')
         ? namingOf(command, call.input as ElementInput)
@@ -182,7 +198,8 @@ export class FlowRecorder {
       ref !== undefined || writes || (presses && naming.selector !== ':focus') ? await describe(naming) : undefined;
     if (ref !== undefined && !element) throw new Error('the element has gone');
     if (ref !== undefined) Object.assign(input, element?.query, element?.iframe && { iframe: element.iframe });
-    if (command === 'drag' && isRef(String(input.to))) input.to = (await describe({ ref: String(input.to) }))?.selector;
+    if (/^(drag|mouse move)$/.test(command) && isRef(String(input.to)))
+      input.to = (await describe({ ref: String(input.to) }))?.selector;
     if (presses && (naming.selector === ':focus' ? await this.isSecretFocused(call) : element?.secret)) {
       // A secret's keys are written as typing, so that one variable can stand for them all.
       const { key: _key, modifiers: _modifiers, ...target } = input;

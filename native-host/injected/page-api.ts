@@ -18,15 +18,24 @@ export { markCandidates, markListening, takeListenerCandidates } from './dom/lis
 export { find, successorOf } from './dom/locate.ts';
 export { settle, staysUnchanged } from './dom/stability.ts';
 export { adoptRoots, takeUnaskedHosts } from './dom/tree.ts';
-export { addFilePart, editElement, focus, revealCorners, setFiles } from './input/edit.ts';
+export { editElement, focus, revealCorners } from './input/edit.ts';
 export { planFill, setValue, submitForm, toggleOf } from './input/fields.ts';
+export { addFilePart, dropFiles, expectFiles, fileInputOf, filesArrived, setFiles } from './input/files.ts';
 export { disarm, nextTask, verdict } from './input/guard.ts';
 export { outOfFrame, pointTarget } from './input/hit-test.ts';
 export { notePage, pageChange } from './input/page-state.ts';
 export { endTyping, readBack, watchTyping } from './input/read-back.ts';
 export { scroll } from './input/scroll.ts';
 export { findOption, isChosen, isListbox, listState, selectOptions } from './input/select.ts';
-export { offerPaste, rangeOf, segmentsIn, selectEditContext, stillHasFocus } from './input/widgets.ts';
+export {
+  offerPaste,
+  pasteHtml,
+  rangeOf,
+  segmentsIn,
+  selectEditContext,
+  stillHasFocus,
+  textOfHtml,
+} from './input/widgets.ts';
 export { readForms } from './read/forms.ts';
 export { attributeOf, currentValue, domTree, htmlOf, infoOf, partlyDrawnIn, tableOf, textOf } from './read/inspect.ts';
 export { coverSecrets, stage, uncoverSecrets, unstage } from './read/screenshot-setup.ts';

@@ -37,7 +37,7 @@ export function effectLines({
     closed && 'the tab closed',
     listed(tabs, ({ id, url }) => `opened a new tab: ${id} ${shorten(url, 300)}`, 'list'),
     listed(downloads, ({ filename }) => `started a download: ${filename}`, 'download --help'),
-    fileChooser && `asked for a file; give one with \`tabwire dom set-file --ref ${fileChooser} --file <path>\``,
+    fileChooser && `asked for a file; give one with \`tabwire upload ${fileChooser} <path>\``,
     listed(errors, (text) => `console error: ${text.split('\n')[0]}`, 'logs --levels error'),
     listed(
       failedRequests,

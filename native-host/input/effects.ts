@@ -60,7 +60,8 @@ export class Effects {
   private pageAsked = false;
   /** Whether a navigation has begun, before any input, since the page was last looked at. */
   private lookIsStale = false;
-  private chooser?: Promise<string | undefined>;
+  /** The ref of the input whose chooser was held back. */
+  chooser?: Promise<string | undefined>;
   private marks?: { log: number; request: number };
 
   constructor(private readonly call: TabCall) {

@@ -1,6 +1,15 @@
 import { fromWireError, type WireError } from '../shared/protocol/errors.ts';
 import { MiB } from '../shared/protocol/limits.ts';
-import type { Ask, Caller, HostMessage, Notice, Output, WriteOptions } from '../shared/protocol/socket.ts';
+import type {
+  Ask,
+  Caller,
+  FileListing,
+  FilePart,
+  HostMessage,
+  Notice,
+  Output,
+  WriteOptions,
+} from '../shared/protocol/socket.ts';
 
 const WRITE_PART_BYTES = 6 * MiB;
 
@@ -14,8 +23,13 @@ export class RemoteCaller implements Caller {
     private readonly send: (message: HostMessage) => Promise<void> | undefined,
   ) {}
 
-  async readFile(path: string): Promise<Buffer> {
-    return Buffer.from(String(await this.ask({ op: 'read', path })), 'base64');
+  async readFile(path: string, part?: FilePart): Promise<Buffer> {
+    return Buffer.from(String(await this.ask({ op: 'read', path, part })), 'base64');
+  }
+
+  async listFiles(path: string): Promise<FileListing | Buffer> {
+    const answer = await this.ask({ op: 'list', path });
+    return typeof answer === 'string' ? Buffer.from(answer, 'base64') : (answer as FileListing);
   }
 
   async writeFile(path: string, data: Buffer | string, options: WriteOptions = {}): Promise<string> {

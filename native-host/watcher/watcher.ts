@@ -51,6 +51,7 @@ export class Watcher implements TabListener {
   consent: Consent = {};
   /** The top frame of the tab that opened this one. */
   openerFrameId?: string;
+  opener?: Watcher;
   endedBy?: TabwireError;
   private readonly parts = new Map<unknown, unknown>();
 
@@ -112,6 +113,7 @@ export class Watcher implements TabListener {
       url,
       ...this.consent,
       alterations,
+      opener: this.opener?.endedBy ? undefined : this.opener?.id,
       source: host.kind,
       state,
       cause,

@@ -1,7 +1,7 @@
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { toPlaywrightTest } from '../../cli/flows/playwright-test.ts';
+import { toPlaywrightTest } from '../../cli/flows/playwright/export.ts';
 import { Recording } from '../../cli/flows/recording.ts';
 import { Variables } from '../../cli/flows/variables.ts';
 import { Placeholders } from '../../native-host/flow-recorder/placeholders.ts';
@@ -26,11 +26,11 @@ test.each([
   const values = [flow.url, ...Object.values(flow.steps[0].fill)];
   expect(values.map((value) => new Variables().fill('', value))).toEqual([url, text, text]);
 
-  const source = toPlaywrightTest(recording);
+  const { source } = toPlaywrightTest(recording);
   const seen = [];
-  const note = (value) => seen.push(value) && page;
-  const page = { goto: note, getByTestId: note, fill: note };
-  await runInNewContext(source.replace(/^import .*/, ''), { test: (_, body) => body({ page }) });
+  const page = { goto: (address) => seen.push(address) };
+  const helpers = { watchTabs() {}, find: (_, { testid }) => seen.push(testid), fill: (_, value) => seen.push(value) };
+  await runInNewContext(source.split('\n\n')[1], { ...helpers, test: (_, body) => body({ page }) });
   expect([seen, /[\u2028\u2029]/.test(source)]).toEqual([[url, text, text], false]);
 });
 

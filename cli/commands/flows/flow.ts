@@ -6,9 +6,12 @@ import type { RecordedStep } from '../../../native-host/shared/protocol/recorded
 import type { Output } from '../../../native-host/shared/protocol/socket.ts';
 import { lines, plural } from '../../../native-host/shared/text/layout.ts';
 import example from '../../flows/example.yaml?raw';
-import { toPlaywrightTest } from '../../flows/playwright-test.ts';
+import { toPlaywrightTest } from '../../flows/playwright/export.ts';
+import { exportableOf } from '../../flows/playwright/from-flow.ts';
+import { readFlow } from '../../flows/read-flow.ts';
 import { Recording } from '../../flows/recording.ts';
-import { writeAtomically } from '../../host-client/files.ts';
+import { Variables } from '../../flows/variables.ts';
+import { readTextFile, writeAtomically } from '../../host-client/files.ts';
 import { quietCaller } from '../../host-client/quiet-caller.ts';
 import { packageFile } from '../../package-files.ts';
 import { defineLocal } from '../define.ts';
@@ -44,26 +47,41 @@ export const record = defineLocal({
   async run({ out, format }, call) {
     const { connection, watcher = '' } = await call.dispatcher.hosts.route(call.id);
     const recording = new Recording();
-    const content = (): string => (format === 'yaml' ? recording.toYaml() : toPlaywrightTest(recording));
+    let problem: TabwireError | undefined;
+    const content = (): string => {
+      if (format === 'yaml') return recording.toYaml();
+      const exported = toPlaywrightTest(recording);
+      problem = exported.problem;
+      return exported.source;
+    };
     const item = ({ data }: Output): void => {
       const isFirst = recording.url === undefined;
       recording.add(data as RecordedStep);
       try {
         // After every step, so that nothing is lost however this ends.
         if (out !== '-') writeAtomically(out, content(), { secret: true });
+        if (problem) throw problem;
       } catch (error) {
         call.abort(error);
       }
-      if (isFirst) call.note('recording; Ctrl-C stops');
+      if (isFirst) call.note('recording; Ctrl-C stops. Hovering is not recorded');
       else call.progress(plural(recording.steps.length, 'step'));
     };
     await Promise.race([
       call.interrupted(),
       call.streamEnd(),
-      call.askHost(connection, 'host journey', { watcher }, 30_000, quietCaller({ item })),
+      call.askHost(
+        connection,
+        'host journey',
+        { watcher },
+        30_000,
+        quietCaller({ item, notice: (notice) => call.caller.notice(notice) }),
+      ),
     ]);
+    const path = await call.caller.writeFile(out, content(), { secret: true });
+    if (problem) throw problem;
     return {
-      path: await call.caller.writeFile(out, content(), { secret: true }),
+      path,
       steps: recording.steps.length,
       variables: recording.variableNames,
     };
@@ -73,4 +91,24 @@ export const record = defineLocal({
       `wrote ${plural(steps, 'step')} to ${path}`,
       variables.length > 0 && `to run it, set ${variables.join(' and ')} in the environment`,
     ),
+});
+
+export const exportFlow = defineLocal({
+  name: 'flow export',
+  summary: 'Write a flow as a Playwright test',
+  details: 'The test passes and fails where `run` does. A step that cannot be exported stops the export, and is named.',
+  examples: ['flow export profile.yaml --out profile.spec.js'],
+  args: ['flow'],
+  input: { flow: text('file', 'The flow'), out: text('file', 'The file to write; - is stdout', { short: 'o' }) },
+  changesPage: false,
+  async run({ flow, out }, call) {
+    // Its variables are read when the test runs, so they need no values yet.
+    const variables = new Variables(
+      new Map([...readTextFile(flow).matchAll(/\$\{(\w+)/g)].map(([, name = '']) => [name, ''])),
+    );
+    const { source, problem } = toPlaywrightTest(exportableOf(readFlow(flow, variables)));
+    if (problem) throw problem;
+    return { path: await call.writeFile(out, source, { secret: true }) };
+  },
+  text: ({ path }) => path,
 });

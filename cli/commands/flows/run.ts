@@ -76,9 +76,9 @@ export const run = defineLocal({
       const result = await onChosenTab(call, input, async (id): Promise<FlowResult> => {
         const startedAt = Date.now();
         let evidence: string | undefined;
-        const onFailure = async (steps: StepResult[]): Promise<void> => {
+        const onFailure = async (steps: StepResult[], failedIn: string | undefined): Promise<void> => {
           evidence ??= await gatherEvidence(call, input.evidence, {
-            id,
+            id: failedIn,
             flow,
             variables,
             steps,

@@ -1,6 +1,7 @@
-import { createInterface } from 'node:readline';
 import { flag } from '../../../native-host/shared/command/fields.ts';
 import { badInput } from '../../../native-host/shared/protocol/errors.ts';
+import type { FilePart } from '../../../native-host/shared/protocol/socket.ts';
+import { decodeLines } from '../../../native-host/shared/text/text-file.ts';
 import { runWords } from '../../terminal/run.ts';
 import { shellWords } from '../../terminal/shell-words.ts';
 import { EXIT, Terminal } from '../../terminal/terminal.ts';
@@ -8,9 +9,9 @@ import { defineLocal } from '../define.ts';
 
 /** One line's terminal. Stdin is taken: it holds the commands. */
 class LineTerminal extends Terminal {
-  override async readFile(path: string): Promise<Buffer> {
+  override async readFile(path: string, part?: FilePart): Promise<Buffer> {
     if (path === '-') throw badInput('in a batch, stdin holds the commands', 'name a file');
-    return super.readFile(path);
+    return super.readFile(path, part);
   }
 
   override async confirm(): Promise<boolean> {
@@ -46,7 +47,7 @@ export const batch = defineLocal({
     };
     const runAll = async (): Promise<number> => {
       let [worst, number] = [0, 0];
-      for await (const line of createInterface({ input: process.stdin, crlfDelay: Number.POSITIVE_INFINITY })) {
+      for await (const line of decodeLines(process.stdin, 'the batch')) {
         number++;
         const code = await runLine(line);
         worst = Math.max(worst, code);

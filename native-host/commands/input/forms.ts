@@ -1,5 +1,3 @@
-import { basename } from 'node:path';
-import { lookup } from 'mrmime';
 import { defineCommand } from '../../call/define.ts';
 import { actionFields, actionText, onElements } from '../../input/action.ts';
 import { select as selectIn } from '../../input/choose.ts';
@@ -8,9 +6,6 @@ import * as gestures from '../../input/gestures.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { choice, flag, inFile, list, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
-import { MiB } from '../../shared/protocol/limits.ts';
-
-const UPLOAD_PART_BYTES = 3 * MiB;
 
 export const fill = defineCommand({
   name: 'fill',
@@ -88,35 +83,4 @@ export const submit = defineCommand({
       return effects.cause(() => page.submitForm(found.ref).then(() => page.nextTask()));
     }),
   text: actionText('submitted'),
-});
-
-export const setFile = defineCommand({
-  name: 'dom set-file',
-  aliases: ['upload'],
-  summary: 'Give files to a file input',
-  details: 'The files travel through Tabwire, so the browser needs no access to them.',
-  examples: [`dom set-file --selector 'input[type=file]' --file photo.png`],
-  input: { file: list('file', 'A file to give; repeatable', { reads: true }), ...actionFields },
-  changesPage: true,
-  async run(input, call) {
-    const contents = await call.untimed(Promise.all(input.file.map((path) => call.caller.readFile(path))));
-    const files = input.file.map((path, at) => ({
-      name: basename(path),
-      type: lookup(path) ?? '',
-      parts: Math.ceil((contents[at] as Buffer).length / UPLOAD_PART_BYTES),
-    }));
-    const result = await onElements(call, input, async ({ found, effects }) => {
-      const page = pageIn(call, found.frame);
-      let first = true;
-      for (const bytes of contents) {
-        for (let at = 0; at < bytes.length; at += UPLOAD_PART_BYTES, first = false) {
-          await page.addFilePart(bytes.toString('base64', at, at + UPLOAD_PART_BYTES), first);
-          call.restartClock();
-        }
-      }
-      await effects.cause(() => page.setFiles(found.ref, files).then(() => page.nextTask()));
-    });
-    return { ...result, files: files.map(({ name }) => name) };
-  },
-  text: (result) => actionText(`gave ${result.files.join(', ')} to`)(result),
 });

@@ -14,7 +14,7 @@ import { keysOf, parseChord, press, typeKeys } from '../../input/keyboard.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
-import { duration, text } from '../../shared/command/fields.ts';
+import { duration, flag, text } from '../../shared/command/fields.ts';
 import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
 import type { Frame } from '../../watcher/frame.ts';
 import { isPageChange } from '../../watcher/session.ts';
@@ -105,4 +105,34 @@ export const keydown = defineCommand({
     return sendKeys(call, input, 'keep', () => press(call, chord));
   },
   text: (result, { key }) => actionText(`pressed ${key} on`)(result),
+});
+
+export const paste = defineCommand({
+  name: 'paste',
+  summary: 'Paste text or HTML at the caret, without touching the clipboard',
+  details: 'Without an element it pastes where the focus is.',
+  examples: [`paste --label Email ada@example.com`, `paste --label Email '<b>Hello</b>' --html`],
+  args: ['value'],
+  input: { value: text('text', 'What to paste'), html: flag('The text is HTML'), ...actionFields },
+  changesPage: true,
+  async run(input, call) {
+    const { value, html } = input;
+    if (!value) throw badInput('there is nothing to paste', 'give the text');
+    let problem: string | undefined;
+    const result = await sendKeys(call, input, namesElement(input) ? 'end' : 'keep', async (frame) => {
+      const page = pageIn(call, frame);
+      const plain = html ? await page.textOfHtml(value) : value;
+      // The guard lets the action through once it has seen a key arrive.
+      await press(call, 'ControlOrMeta');
+      if ((await page.offerPaste(plain, html ? value : undefined)) || (html && (await page.pasteHtml(value)))) return;
+      await page.requireFocusedField();
+      await page.watchTyping();
+      await call.send('Input.insertText', { text: plain });
+      problem = await page.endTyping(plain.replace(/\s/g, ' '), call.showValues);
+    });
+    if (problem)
+      throw new TabwireError('value_refused', `the text was pasted, but ${problem}`, 'it may be full or read-only');
+    return result;
+  },
+  text: actionText('pasted into'),
 });

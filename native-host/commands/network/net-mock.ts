@@ -13,6 +13,7 @@ import { LIMITS, tooLarge } from '../../shared/protocol/limits.ts';
 import { columns, plural } from '../../shared/text/layout.ts';
 import { refuseMaskedFields, refuseMaskedValue } from '../../shared/text/masking/refuse-mask.ts';
 import { Pattern } from '../../shared/text/pattern.ts';
+import { bodyAsUtf8 } from '../../shared/text/text-file.ts';
 
 function shown({ id, url, method, action, status, dir, rewriteHost, setHeaders, delay, times, hits, tooSlow }: Mock) {
   const changes = [
@@ -81,7 +82,13 @@ export const add = defineCommand({
     if (dir !== undefined && !statSync(dir, { throwIfNoEntry: false })?.isDirectory())
       throw badInput(`${dir} is not a folder`, 'check the path');
     const body =
-      bodyFile === undefined ? Buffer.from(input.body ?? '') : await call.untimed(call.caller.readFile(bodyFile));
+      bodyFile === undefined
+        ? Buffer.from(input.body ?? '')
+        : bodyAsUtf8(
+            await call.untimed(call.caller.readFile(bodyFile)),
+            bodyFile,
+            header.map(parseHeader).find(([name]) => /^content-type$/i.test(name))?.[1] ?? lookup(bodyFile),
+          );
     if (body.length > LIMITS.bodyBytes)
       throw tooLarge("the mock's body", LIMITS.bodyBytes, 'serve it yourself, and use --rewrite-host');
     const type =

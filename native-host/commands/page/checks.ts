@@ -7,7 +7,7 @@ import { findIfThere } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { evaluate, valueText } from '../../page/evaluate.ts';
 import { chooseFrame, currentFrame } from '../../page/frame-choice.ts';
-import { ELEMENT_WAIT_MS, ONE_TRY_MS, retryUntilActionable } from '../../page/retry.ts';
+import { ONE_TRY_MS, retryUntilActionable } from '../../page/retry.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
 import { readTitle } from '../../page/title.ts';
 import { type ElementInput, elementFields } from '../../shared/command/element-fields.ts';
@@ -116,10 +116,12 @@ export const assert = defineCommand({
         throw badInput('assert takes a script or flags, not both', 'use two commands');
       call.allowAtLeast(ONE_TRY_MS);
       try {
-        await retryUntilActionable(call, () => requireConditions(call, input), input.once ? 0 : ELEMENT_WAIT_MS);
+        await (input.once
+          ? requireConditions(call, input)
+          : retryUntilActionable(call, () => requireConditions(call, input)));
         return { passed: true };
       } catch (error) {
-        if (codeOf(error) !== 'timeout' || call.signal.aborted) throw error;
+        if (!/^(timeout|not_yet)$/.test(codeOf(error) ?? '') || call.signal.aborted) throw error;
         return { passed: false, reason: messageOf(error) };
       }
     }

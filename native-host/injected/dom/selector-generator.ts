@@ -1,26 +1,25 @@
 /** Ways to name an element that are likely to hold on the next visit. */
 
+import { looksGenerated } from '../../shared/text/generated-names.ts';
 import { bySelector, type Query, rankedElements, TEST_ID_ATTRIBUTES } from './locate.ts';
 import { labelTextOf } from './names.ts';
 import { shownNameOf, shownRoleOf } from './shown.ts';
 import { squeeze } from './tree.ts';
 
-/** Ids and classes that a build or a framework has made up. */
-const GENERATED = /\d{3}|^(css|sc|jsx|svelte|ember|radix|mui|headlessui)-|[:«]|(?=\w*\d)(?=\w*[a-z])\w{6,}$/i;
 const LONGEST_NAME = 80;
 
 function stepsFor(element: Element): string[] {
   const tag = CSS.escape(element.localName);
   const attributes = [...TEST_ID_ATTRIBUTES, 'name', 'aria-label'].flatMap((name) =>
-    element.hasAttribute(name)
+    element.hasAttribute(name) && (name === 'aria-label' || !looksGenerated(element.getAttribute(name) as string))
       ? `${name.startsWith('data-') ? '' : tag}[${name}=${JSON.stringify(element.getAttribute(name))}]`
       : [],
   );
   const classes = [...element.classList].filter(
-    (name) => !GENERATED.test(name) && !/active|hover|focus|open|selected/.test(name),
+    (name) => !looksGenerated(name) && !/active|hover|focus|open|selected/.test(name),
   );
   return [
-    ...(element.id && !GENERATED.test(element.id) ? [`#${CSS.escape(element.id)}`] : []),
+    ...(element.id && !looksGenerated(element.id) ? [`#${CSS.escape(element.id)}`] : []),
     ...attributes,
     ...classes.slice(0, 3).map((name) => `${tag}.${CSS.escape(name)}`),
     tag,
@@ -46,9 +45,11 @@ export function generateSelector(element: Element): string {
 export function generateQuery(element: Element): Query {
   const usable = (text: string | null | undefined): text is string =>
     Boolean(text) && (text as string).length <= LONGEST_NAME && !/^\/.*\/\w*$/.test(text as string);
-  const testid = TEST_ID_ATTRIBUTES.map((attribute) => element.getAttribute(attribute)).find(usable);
+  const testid = TEST_ID_ATTRIBUTES.map((attribute) => element.getAttribute(attribute)).find(
+    (id): id is string => usable(id) && !looksGenerated(id),
+  );
   const [role, name, label] = [shownRoleOf(element), shownNameOf(element), labelTextOf(element)];
-  const text = element.matches('input,textarea,select,[contenteditable],:has(textarea)')
+  const text = element.matches('input,textarea,select,[contenteditable],[role=combobox],:has(textarea)')
     ? ''
     : squeeze(element.textContent ?? '');
   // Fields of these types have no role that other tools agree on.
@@ -61,7 +62,8 @@ export function generateQuery(element: Element): Query {
     testid !== undefined && { testid },
     hasRole && usable(name) && { role, text: name },
     usable(label) && { label },
-    usable(element.getAttribute('name')) && { name: element.getAttribute('name') as string },
+    usable(element.getAttribute('name')) &&
+      !looksGenerated(element.getAttribute('name') as string) && { name: element.getAttribute('name') as string },
     usable(text) && { text },
   ];
   const isAlone = (query: Query): boolean => {

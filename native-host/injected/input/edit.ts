@@ -2,11 +2,10 @@
 
 import { describe } from '../dom/describe.ts';
 import { elementOf, refOf } from '../dom/refs.ts';
-import { boxOf, descendants } from '../dom/tree.ts';
+import { boxOf } from '../dom/tree.ts';
 import { PageError } from '../page-error.ts';
-import { fromBase64 } from '../storage/value-codec.ts';
 import { nextFrame } from '../timers.ts';
-import { announceChange, focusOn } from './fields.ts';
+import { focusOn } from './fields.ts';
 import type { Point } from './hit-test.ts';
 import { reveal } from './scroll.ts';
 
@@ -95,34 +94,4 @@ export async function revealCorners(ref: number): Promise<[Point, Point]> {
     { x: box.left, y: box.top },
     { x: box.right, y: box.bottom },
   ];
-}
-
-let fileParts: Uint8Array<ArrayBuffer>[] = [];
-
-export function addFilePart(base64: string, first: boolean): void {
-  if (first) fileParts = [];
-  fileParts.push(fromBase64(base64));
-}
-
-/** `parts` says how many of the added parts make each file. */
-export function setFiles(ref: number, files: { name: string; type: string; parts: number }[]): void {
-  const element = elementOf(ref);
-  const parts = fileParts.splice(0);
-  const candidates = [element, (element as HTMLLabelElement).control, ...descendants(element)];
-  const input = candidates.find((it): it is HTMLInputElement => it instanceof HTMLInputElement && it.type === 'file');
-  if (!input)
-    throw new PageError(
-      'wrong_element',
-      `${describe(element)} is not a file input`,
-      'click it: the output names the input whose chooser opens',
-    );
-  if (input.matches(':disabled'))
-    throw new PageError('wrong_element', `${describe(input)} is disabled`, 'do what enables it first');
-  if (files.length > 1 && !input.multiple)
-    throw new PageError('value_refused', `${describe(input)} takes one file`, 'give one --file');
-  const transfer = new DataTransfer();
-  for (const { name, type, parts: count } of files)
-    transfer.items.add(new File(parts.splice(0, count), name, { type }));
-  input.files = transfer.files;
-  announceChange(input);
 }

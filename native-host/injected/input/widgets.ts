@@ -20,6 +20,26 @@ export function offerPaste(text: string, html?: string): boolean {
   return !(focusedElement() ?? document.body).dispatchEvent(event);
 }
 
+/** What the browser does with a paste of HTML that the page has left to it. Returns false outside a rich editor. */
+export function pasteHtml(html: string): boolean {
+  return (
+    Boolean((focusedElement() as HTMLElement | null)?.isContentEditable) &&
+    document.execCommand('insertHTML', false, html)
+  );
+}
+
+/** The plain text that a clipboard would hold beside the HTML. */
+export function textOfHtml(html: string): string {
+  const parsed = document.implementation.createHTMLDocument().body as {
+    textContent: string | null;
+    setHTML?(html: string): void;
+  };
+  const lines = html.replace(/<br\b[^>]*>|<\/(p|div|li|tr|h\d)>/gi, '\n');
+  // Unlike innerHTML, this is allowed under Trusted Types.
+  parsed.setHTML?.(lines);
+  return (parsed.setHTML ? (parsed.textContent ?? '') : lines.replace(/<[^>]*>/g, '')).replace(/\n+$/, '');
+}
+
 /** An EditContext has a selection of its own, which Select All does not touch unless the page sees to it. */
 export function selectEditContext(ref: number): void {
   const context = editContextOf(elementOf(ref));

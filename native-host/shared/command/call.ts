@@ -28,6 +28,8 @@ export class Call {
   readonly input: Input;
   readonly timeoutMs: number;
   /** What the call is doing, for the error if it runs out of time. */
+  /** What has been read from stdin, for a recording. */
+  stdinText?: string;
   waitingFor?: { message: string; hint: string; code?: ErrorCode };
   private readonly controller = sharedController();
   private readonly cleanups: (() => void)[] = [];
@@ -88,7 +90,9 @@ export class Call {
   }
 
   async readText(path: string): Promise<string> {
-    return decodeText(await this.untimed(this.caller.readFile(path)), path === '-' ? 'stdin' : path);
+    const text = decodeText(await this.untimed(this.caller.readFile(path)), path === '-' ? 'stdin' : path);
+    if (path === '-') this.stdinText = text;
+    return text;
   }
 
   /** Returns the absolute path. */

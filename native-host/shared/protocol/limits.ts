@@ -9,10 +9,20 @@ export const LIMITS = {
   heldInputMs: 30_000,
   /** A result, or a file that a command reads. */
   payloadBytes: 256 * MiB,
+  /** Files that are given to a page by their paths. */
+  uploadBytes: 4096 * MiB,
+  uploadFiles: 10_000,
   /** One line on either channel: a full payload in base64, with its envelope. */
   messageChars: 384 * MiB,
   /** A script and its arguments. They cross Chrome's own IPC in one piece. */
   scriptBytes: 64 * MiB,
+  /** A flow: its file, its YAML tokens (some 20 to a step) and its nesting. */
+  flowBytes: 8 * MiB,
+  flowTokens: 500_000,
+  flowDepth: 200,
+  configBytes: MiB,
+  /** Nesting of a config or state file. */
+  jsonDepth: 1000,
   /** Nesting of a value that `eval` returns. */
   resultDepth: 200,
   logEntries: 50_000,

@@ -4,6 +4,10 @@ export interface RecordedStep {
   input: Record<string, unknown>;
   /** Its value is a secret, and has been left out. */
   secret?: boolean;
+  /** The page did it by itself. */
+  passive?: boolean;
+  /** The person did it, and what they do next may be more of the same. */
+  byPerson?: boolean;
 }
 
 /** The place of a secret that has been left out. Equal secrets have equal ids. */

@@ -27,9 +27,22 @@ export interface WriteOptions {
   partial?: boolean;
 }
 
+export interface FilePart {
+  start: number;
+  length: number;
+}
+
+/** A file, or the files in a folder, that the caller may read. Paths are absolute. */
+export interface FileListing {
+  folder?: string;
+  files: { path: string; size: number; modified?: number }[];
+}
+
 /** Something that only the client can do. File contents travel as base64. */
 export type Ask =
-  | { op: 'read' | 'locate'; path: string }
+  | { op: 'read'; path: string; part?: FilePart }
+  // A client of a release without `list` answers it as it does `read`.
+  | { op: 'locate' | 'list'; path: string }
   | ({ op: 'write'; path: string; data: string } & WriteOptions)
   | { op: 'confirm'; question: string };
 
@@ -65,8 +78,10 @@ export type HostMessage =
 
 /** The side of a call that has the files, the terminal and the person. */
 export interface Caller {
-  /** `-` is stdin. */
-  readFile(path: string): Promise<Buffer>;
+  /** `-` is stdin. A part is asked for only of a file that `listFiles` has named. */
+  readFile(path: string, part?: FilePart): Promise<Buffer>;
+  /** Gives the content itself where it cannot be read in parts, as that of a pipe. */
+  listFiles?(path: string): Promise<FileListing | Buffer>;
   /** `-` is stdout. Returns the absolute path. */
   writeFile(path: string, data: Buffer | string, options?: WriteOptions): Promise<string>;
   /** Removes the files that failed calls have left half written. */
@@ -86,6 +101,8 @@ export interface WatcherSummary extends Consent {
   url: string;
   source: 'extension' | 'cdp';
   state: 'attached' | 'interrupted' | 'suspended' | 'crashed';
+  /** The id of the tab that opened this one. */
+  opener?: string;
   /** Why the state is not `attached`. */
   cause?: string;
   /** Mocks, emulation and whatever else changes how the page behaves. */
