@@ -5,14 +5,9 @@ import { checkShape, parseJson } from '../../native-host/shared/command/json-fil
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS } from '../../native-host/shared/protocol/limits.ts';
 import { readTextFile } from '../host-client/files.ts';
+import { CONFIG_PLACES } from './places.ts';
 import { CONFIG_VERSION, type Config, configSchema } from './schema.ts';
 
-export const CONFIG_PLACES = [
-  '.tabwire/config.json',
-  '.config/tabwire.json',
-  'tabwire.config.json',
-  'tabwire/config.json',
-] as const;
 export const configField = {
   config: text('file', 'The config file, in place of the one found in this folder').optional(),
 };

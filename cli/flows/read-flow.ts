@@ -144,6 +144,14 @@ class FlowReader {
     const located = (path: string): string =>
       reads && path !== '' && !isAbsolute(path) && !path.startsWith('$') ? join(dirname(this.file), path) : path;
     if (type === 'list' && isSeq(node)) return node.items.map((item) => located(this.text(key, item as Node)));
+    if (key === 'fields' && isMap(node)) {
+      const inJson = (item: Node): string => this.text(key, item).replace(/(?<!\$)(\$\{[\w.]+)\}/g, '$1|json}');
+      const pairs = [...this.entries(node)].map(([name, { value }]) => [
+        name,
+        isSeq(value) ? (value.items as Node[]).map(inJson) : inJson(value),
+      ]);
+      return JSON.stringify(Object.fromEntries(pairs));
+    }
     if (placeholder === 'key=value' && isMap(node))
       return [...this.entries(node)].map(([name, { value }]) => `${name}=${this.text(name, value)}`);
     const given = placeholder === 'duration' ? this.duration(node) : this.text(key, node);

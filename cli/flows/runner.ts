@@ -53,7 +53,7 @@ class Stopped extends Error {}
 
 function wordsOf(name: string, input: Values): string {
   const hidden = (key: string): boolean =>
-    key === 'value' && name !== 'select' && !/^\$\{[\w.]+\}$/.test(String(input[key]));
+    key === 'fields' || (key === 'value' && name !== 'select' && !/^\$\{[\w.]+\}$/.test(String(input[key])));
   const pairs = Object.entries(input).map(
     ([key, value]) => `${key}=${hidden(key) ? '…' : JSON.stringify(shorten(maskText(String(value)), 60))}`,
   );

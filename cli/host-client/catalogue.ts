@@ -63,3 +63,7 @@ export function requireCommand(name: string): CommandSpec {
     guess ? `did you mean "${guess}"?` : 'see the list of commands',
   );
 }
+
+/** Commands that came after plugins did. A plugin that has one of these words keeps it. */
+export const NEWER_WORDS =
+  /^(ask|attach|browser|cfg|console|dblclick|dialogs|drop|focus|get|inspect|js|key|log|mouse|navigate|network|open|paste|plugins?|requests|snap|tabs?|watchers|wheel)$/;

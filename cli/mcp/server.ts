@@ -13,14 +13,20 @@ import { badInput, toWireError } from '../../native-host/shared/protocol/errors.
 import { VERSION } from '../../native-host/shared/protocol/identity.ts';
 import { lines } from '../../native-host/shared/text/layout.ts';
 import { truncate } from '../../native-host/shared/text/surrogates.ts';
-import { allCommands, requireCommand } from '../host-client/catalogue.ts';
-import type { Dispatcher } from '../host-client/dispatcher.ts';
+import { allCommands, matchCommand, requireCommand } from '../host-client/catalogue.ts';
+import type { CommandRequest, Dispatcher } from '../host-client/dispatcher.ts';
 import { normaliseKeys } from '../host-client/input-keys.ts';
 import { quietCaller } from '../host-client/quiet-caller.ts';
+import { withCorrection } from '../terminal/corrections.ts';
+import { parseArguments, splitLeadingOptions } from '../terminal/parse.ts';
+import { shellWords } from '../terminal/shell-words.ts';
 import { describeField, fieldOf } from '../terminal/usage.ts';
 import { DIRECT_TOOLS, toolList } from './tools.ts';
 
 const SHOWN_CHARS = 52_000;
+/** A model's API refuses a larger image, and then every later turn of the conversation too. */
+const IMAGE_PX = { usual: 1568, most: 2000 };
+const NAMING = ['target', 'ref', 'selector', 'text', 'label', 'role', 'iframe'];
 const STREAM_FOR = '5s';
 const INSTRUCTIONS =
   "Reads and drives the browser tabs that the user has attached, with the user's real logins. Take a snapshot, act by ref, and read what the action reports. " +
@@ -55,6 +61,28 @@ function help(name: string | undefined): string {
   );
 }
 
+async function parseLine(dispatcher: Dispatcher, line: string): Promise<CommandRequest> {
+  const { words, leading } = splitLeadingOptions(shellWords(line.replace(/^\s*tabwire\s/, '')));
+  const { spec = requireCommand(words.slice(0, 2).join(' ')), length = 0 } = matchCommand(words) ?? {};
+  const argv = [...leading, ...words.slice(length)];
+  return parseArguments(spec, argv, { isWatcher: (id) => dispatcher.hosts.knows(id) }).catch((error) =>
+    Promise.reject(withCorrection(error, spec, words.slice(0, length), argv)),
+  );
+}
+
+/** Says how a point of the picture becomes one for `click --pos`. */
+function aboutImage(
+  { width, height, scale = 1 }: { width?: number; height?: number; scale?: number },
+  input: Record<string, unknown>,
+): string {
+  const origin = input.fullPage
+    ? 'the page'
+    : input.clip || NAMING.some((key) => key in input)
+      ? 'the part shown'
+      : 'the viewport';
+  return `${width}×${height}. ${scale === 1 ? 'Its pixels are' : `Divide a point by ${scale} to get`} CSS pixels from the top left of ${origin}, as click --pos takes them.`;
+}
+
 async function runCommand(
   dispatcher: Dispatcher,
   spec: CommandSpec,
@@ -69,7 +97,8 @@ async function runCommand(
   if (spec.endless || spec.name === 'flow record' || input.watch) input.timeout ??= STREAM_FOR;
   const said: string[] = [];
   const shown: Buffer[] = [];
-  const asImage = spec.name === 'screenshot' && input.out === undefined;
+  const asImage = spec.name === 'screenshot' && (input.out ?? '-') === '-';
+  const maxSize = Math.min(Number(input.maxSize ?? IMAGE_PX.usual), IMAGE_PX.most);
   const files = quietCaller();
   const caller = quietCaller({
     writeFile: async (path, data, options) =>
@@ -78,10 +107,20 @@ async function runCommand(
     item: ({ text = '' }) => void (said.length < 2000 && said.push(text)),
   });
   const { text, data, failedCheck } = await dispatcher
-    .run({ spec, id, input: asImage ? { ...input, out: '-' } : input }, { caller, format: 'both', signal })
+    .run(
+      { spec, id, input: asImage ? { scale: 'css', ...input, maxSize, out: '-' } : input },
+      { caller, format: 'both', signal },
+    )
     .finally(files.discard);
-  if (asImage)
-    return { content: [{ type: 'image', mimeType: 'image/png', data: Buffer.concat(shown).toString('base64') }] };
+  if (asImage) {
+    const more = lines(...said, text);
+    return {
+      content: [
+        { type: 'image', mimeType: 'image/png', data: Buffer.concat(shown).toString('base64') },
+        { type: 'text', text: lines(aboutImage(data ?? {}, input), more && untrusted(more)) },
+      ],
+    };
+  }
   if (spec.name === 'list' && (data as { watchers: unknown[] }).watchers.length === 0)
     return { content: [{ type: 'text', text: ASK_USER }] };
   const body = lines(...said, Buffer.concat(shown).toString(), text, failedCheck && `failed: ${failedCheck.message}`);
@@ -100,8 +139,11 @@ export async function serveMcp(dispatcher: Dispatcher, defaultId: string | undef
       throw new McpError(ErrorCode.InvalidParams, `there is no tool "${name}"`);
     try {
       if (name === 'help') return { content: [{ type: 'text', text: help(args.command as string) }] };
-      const spec = requireCommand(DIRECT_TOOLS[name]?.[0] ?? String(args.command));
-      const all = (name === 'run' ? { id: args.id, ...(args.input as object) } : args) as { id?: string };
+      const line = name === 'run' ? await parseLine(dispatcher, String(args.command)) : undefined;
+      const spec = line?.spec ?? requireCommand(DIRECT_TOOLS[name]?.[0] ?? name);
+      const all = (line ? { id: line.id ?? args.id, ...line.input, ...(args.input as object) } : args) as {
+        id?: string;
+      };
       const { id = defaultId, ...input } = all;
       // A tool that is marked read-only changes nothing, writes no file and shows no secret; `run` does.
       const beyond = ['out', 'showValues', ...(spec.changesPage ? [] : ['js', 'file', 'size', 'mask', 'still'])].find(

@@ -9,18 +9,17 @@ export interface Tool {
   annotations: { readOnlyHint: boolean; destructiveHint: boolean; openWorldHint: boolean };
 }
 
-const ELEMENT = ['ref', 'selector', 'role', 'text', 'label'];
 /** For each tool: its command, and the inputs that it shows. It accepts most others too. */
 export const DIRECT_TOOLS: Record<string, [command: string, keys: string[]]> = {
   list: ['list', []],
-  snapshot: ['snapshot', ['interactive', 'diff', 'selector']],
-  click: ['click', ELEMENT],
-  fill: ['fill', ['value', 'ref', 'selector', 'label']],
-  keydown: ['keydown', ['key', 'ref']],
+  snapshot: ['snapshot', ['interactive', 'diff', 'find']],
+  click: ['click', ['target']],
+  fill: ['fill', ['target', 'value', 'fields']],
+  keydown: ['keydown', ['key', 'target']],
   goto: ['goto', ['url']],
   wait: ['eval-until', ['text', 'selector', 'url', 'gone', 'timeout']],
-  text: ['text', ['markdown', 'ref', 'selector']],
-  screenshot: ['screenshot', ['fullPage', 'ref']],
+  text: ['text', ['markdown', 'target']],
+  screenshot: ['screenshot', ['fullPage', 'target', 'annotate']],
   logs: ['logs', ['levels', 'match', 'since']],
   net: ['net', ['grep', 'failedOnly', 'since']],
   eval: ['eval', ['js']],
@@ -28,11 +27,11 @@ export const DIRECT_TOOLS: Record<string, [command: string, keys: string[]]> = {
 
 const ID = { id: { type: 'string', description: 'The tab, if several are attached' } };
 
-function propertyOf({ type, description, choices }: FieldSpec): object {
+function propertyOf({ key, type, description, choices }: FieldSpec): object {
   return {
-    ...(type === 'list' ? { type: 'array', items: { type: 'string' } } : { type }),
+    ...(type === 'list' ? { type: 'array', items: { type: 'string' } } : { type: key === 'fields' ? 'object' : type }),
     enum: choices,
-    description: description.replace(/; (- is stdin|also --\w+)/, ''),
+    description: description.replace(/; (- is stdin|also --\w+)|\. Usually.*/, ''),
   };
 }
 
@@ -47,7 +46,9 @@ function toolOf(name: string, spec: CommandSpec, keys: string[]): Tool {
         ...Object.fromEntries(fields.map((field) => [field.key, propertyOf(field)])),
         ...(spec.scope === 'watcher' && ID),
       },
-      required: fields.filter(({ key, required }) => required || spec.args.includes(key)).map(({ key }) => key),
+      required: fields
+        .filter(({ key, required }) => required || (spec.args.includes(key) && name !== 'fill'))
+        .map(({ key }) => key),
     },
     annotations: { readOnlyHint: !spec.changesPage, destructiveHint: spec.changesPage, openWorldHint: true },
   };
@@ -68,10 +69,10 @@ export function toolList(): Tool[] {
     },
     {
       name: 'run',
-      description: 'Run any command that `help` lists.',
+      description: 'Run any command that `help` lists, written as in a shell: "select Country Portugal".',
       inputSchema: {
         type: 'object',
-        properties: { command, input: { type: 'object', description: 'Its arguments and flags, by name' }, ...ID },
+        properties: { command, input: { type: 'object', description: 'Further inputs, by name' }, ...ID },
         required: ['command'],
       },
       annotations: { readOnlyHint: false, destructiveHint: true, openWorldHint: true },

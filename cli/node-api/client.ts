@@ -20,7 +20,8 @@ function run(
   options: CallOptions,
   item?: (output: Output) => void | Promise<void>,
 ) {
-  const main = spec.args.find((key) => key !== 'id');
+  const main =
+    spec.args.find((key) => key !== 'id') ?? spec.fields.find(({ key, group }) => key === 'target' && group)?.key;
   if (typeof given === 'string' && !main)
     return Promise.reject(badInput(`${spec.name} takes no argument`, 'give an object of its options'));
   const input = typeof given === 'string' ? { [main as string]: given } : normaliseKeys(given ?? {});

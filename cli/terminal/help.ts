@@ -4,6 +4,7 @@ import { formatDuration } from '../../native-host/shared/text/duration.ts';
 import { columns, indent } from '../../native-host/shared/text/layout.ts';
 import { nearest } from '../../native-host/shared/text/nearest.ts';
 import { allCommands, spelledOut } from '../host-client/catalogue.ts';
+import { commandLine } from './corrections.ts';
 import { bySection, describeField, flagUsage, ownFlags, usageOf } from './usage.ts';
 
 const WIDTH = 100;
@@ -83,7 +84,28 @@ function groupHelp(words: string[]): string {
   );
 }
 
+const COMMON: [example: string, does: string][] = [
+  ['snapshot', 'Show the page, with a ref such as e5 for each control'],
+  ['click e5', "Click by ref, by text (Save) or by CSS ('#save')"],
+  ['fill Email ada@example.com', 'Fill a field by its label'],
+  ['open /orders', 'Go to an address'],
+  ['text --markdown', 'Read the page'],
+  ['screenshot --out page.png', 'Take a picture'],
+  ['logs --levels error', 'Show the console'],
+  ['net --failed-only', 'Show the requests'],
+  ['eval document.title', 'Run JavaScript in the page'],
+  ['list', 'List the attached tabs'],
+];
+
 function overview(): string {
+  return page(
+    'Usage: tabwire <command> [id] [target] [options]\nRead and drive the Chrome tab that you are already logged in to.',
+    indent(columns(COMMON.map(([example, does]) => [`tabwire ${example}`, does]))),
+    'New here? Run `tabwire extension setup`, then click Attach in the popup.\nAll commands: tabwire help --all    One command: tabwire <command> --help',
+  );
+}
+
+function allCommandsHelp(): string {
   const sections = bySection(allCommands()).map(([title, members]) => {
     const rows = [...new Set(members.map(({ name }) => name.split(' ')[0] as string))].map((word) => {
       const own = members.find(({ name }) => name === word);
@@ -94,17 +116,11 @@ function overview(): string {
     });
     return block(title, columns(rows));
   });
-  return page(
-    'Usage: tabwire <command> [id] [options]',
-    'Read and drive the Chrome tab that you are already logged in to.\nNew here? Run `tabwire extension setup`, then click Attach in the popup.',
-    ...sections,
-    examplesOf(['list', 'eval document.title', 'logs --levels error', 'screenshot --out page.png']),
-    'More: tabwire <command> --help',
-  );
+  return page('Usage: tabwire <command> [id] [target] [options]', ...sections, 'More: tabwire <command> --help');
 }
 
 /** `words` starts with a group that exists, or with nothing known. */
-function unknownCommand(words: string[]): TabwireError {
+function unknownCommand(words: string[], argv: string[]): TabwireError {
   const depth = words.findIndex((_, at) => commandsInGroup(words.slice(0, at + 1)).length === 0);
   const group = words.slice(0, depth);
   const typed = words.slice(0, depth + 1).join(' ');
@@ -116,17 +132,17 @@ function unknownCommand(words: string[]): TabwireError {
       .join(' '),
   );
   const guess = nearest(typed, level) ?? names.find((name) => name.endsWith(` ${typed}`));
-  const help = `\`tabwire ${[...group, '--help'].join(' ')}\` lists the commands`;
+  const help = `\`tabwire ${depth > 0 ? [...group, '--help'].join(' ') : 'help --all'}\` lists the commands`;
   return new TabwireError(
     'unknown_command',
     `there is no command "${typed}"`,
-    guess ? `did you mean \`tabwire ${guess}\`?` : help,
+    guess ? `did you mean ${commandLine([...guess.split(' '), ...argv.slice(depth + 1)])}?` : help,
   );
 }
 
 /** Help for whatever `words` names, when they name no single command. */
-export function helpFor(words: string[]): string {
-  if (words.length === 0) return overview();
-  if (commandsInGroup(words).length === 0) throw unknownCommand(words);
+export function helpFor(words: string[], argv: string[]): string {
+  if (words.length === 0) return argv.includes('--all') ? allCommandsHelp() : overview();
+  if (commandsInGroup(words).length === 0) throw unknownCommand(words, argv);
   return groupHelp(words);
 }

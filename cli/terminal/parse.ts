@@ -1,8 +1,8 @@
 import { type CommandSpec, flagOf } from '../../native-host/shared/command/catalogue.ts';
-import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import type { CommandRequest } from '../host-client/dispatcher.ts';
 import type { ParsedWords } from './options.ts';
-import { fieldOf, usageOf } from './usage.ts';
+import { placePositionals } from './positionals.ts';
+import { fieldOf } from './usage.ts';
 
 export interface ParseContext {
   /** From `TABWIRE_ID`, or from a batch. */
@@ -55,51 +55,13 @@ async function repeatVariadic(spec: CommandSpec, given: string[], { isWatcher }:
   return words;
 }
 
-export async function parseArguments(spec: CommandSpec, given: string[], surroundings: ParseContext): Promise<Parsed> {
-  const argv = await repeatVariadic(spec, given, surroundings);
+export async function parseArguments(spec: CommandSpec, given: string[], context: ParseContext): Promise<Parsed> {
+  const argv = await repeatVariadic(spec, given, context);
   const { options, positionals } = splitPlain(spec, argv) ?? (await import('./options.ts')).splitOptions(spec, argv);
   const { json = false, help = false, ...input } = options;
   if (help) return { spec, input, json, help };
-  await placePositionals(spec, positionals, input, surroundings);
+  await placePositionals(spec, positionals, input, context.isWatcher);
   if (fieldOf(spec, 'id')) return { spec, input, json, help };
-  const { id = surroundings.defaultId, ...rest } = input;
+  const { id = context.defaultId, ...rest } = input;
   return { spec, id, input: rest, json, help };
-}
-
-/** The id may be left out, so the count of the other arguments decides whether the first word is one. */
-async function placePositionals(
-  spec: CommandSpec,
-  values: string[],
-  input: Record<string, unknown>,
-  surroundings: ParseContext,
-): Promise<void> {
-  const open = spec.args.filter((key) => {
-    const field = fieldOf(spec, key);
-    return key === 'id' || (input[key] === undefined && !field?.unless?.some((other) => input[other] !== undefined));
-  });
-  const others = open.filter((key) => key !== 'id').map((key) => fieldOf(spec, key));
-  const most = others.some((field) => field?.type === 'list') ? Number.POSITIVE_INFINITY : others.length;
-  // An argument that a flag could stand in for is needed when that flag is absent.
-  const least = others.filter((field) => field?.required || field?.unless).length;
-  const candidate = values[open.indexOf('id')];
-  const hasId =
-    candidate !== undefined &&
-    (values.length > most ||
-      (values.length > least && input.id === undefined && (await surroundings.isWatcher(candidate))));
-  const keys = open.filter((key) => key !== 'id' || hasId);
-  if (values.length > keys.length && most !== Number.POSITIVE_INFINITY) {
-    throw badInput(
-      `too many arguments for ${spec.name}`,
-      `quote text that has spaces; usage: tabwire ${usageOf(spec)}`,
-    );
-  }
-  if (hasId && input.id !== undefined && input.id !== candidate) {
-    throw badInput(
-      `two watchers are named: ${JSON.stringify(candidate)} and ${flagOf('id')} ${input.id}`,
-      'name one; quote text that has spaces',
-    );
-  }
-  for (const [at, key] of keys.slice(0, values.length).entries()) {
-    input[key] = fieldOf(spec, key)?.type === 'list' ? values.slice(at) : values[at];
-  }
 }

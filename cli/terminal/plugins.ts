@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { Command, CommanderError } from 'commander';
 import { messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { loadConfig } from '../config/load.ts';
-import { commandsUnder } from '../host-client/catalogue.ts';
+import { commandsUnder, NEWER_WORDS } from '../host-client/catalogue.ts';
 import type { Plugin } from '../node-api/api.d.ts';
 import { clientOf } from '../node-api/client.ts';
 import type { RunContext } from './run-context.ts';
@@ -55,7 +55,7 @@ export async function runPluginCommand(
     clearTimeout(timer);
   }
   for (const command of program.commands)
-    if (commandsUnder(command.name()).length > 0)
+    if (commandsUnder(command.name()).length > 0 && !NEWER_WORDS.test(command.name()))
       warn(`a plugin's command "${command.name()}" is built in, and stays so`);
   if (!program.commands.some((command) => [command.name(), ...command.aliases()].includes(words[0] as string)))
     return undefined;

@@ -1,27 +1,36 @@
+import { existsSync } from 'node:fs';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { VERSION } from '../../native-host/shared/protocol/identity.ts';
-import { commandsUnder, matchCommand, spelledOut } from '../host-client/catalogue.ts';
+import { CONFIG_PLACES } from '../config/places.ts';
+import { commandsUnder, matchCommand, NEWER_WORDS, spelledOut } from '../host-client/catalogue.ts';
 import { CommandDispatcher, isDebugging } from '../host-client/command-dispatcher.ts';
 import { parseArguments, splitLeadingOptions } from './parse.ts';
 import type { RunContext } from './run-context.ts';
 import { isTerminal, STDOUT } from './streams.ts';
 import { EXIT, Terminal } from './terminal.ts';
 
+const mayHavePlugins = (): boolean => Boolean(process.env.TABWIRE_PLUGINS) || CONFIG_PLACES.some(existsSync);
+
 async function answerWithoutCommand(argv: string[], terminal: Terminal): Promise<number> {
   const { helpFor } = await import('./help.ts');
   const firstOption = argv.findIndex((word) => word.startsWith('-'));
   const words = firstOption === -1 ? argv : argv.slice(0, firstOption);
-  terminal.print(helpFor(words));
+  terminal.print(helpFor(words, argv));
   return argv.length === 0 || argv.includes('--help') || argv.includes('-h') ? EXIT.done : EXIT.error;
 }
 
 /** Runs one command line, prints its outcome, and returns the exit code. */
 export async function runWords(argv: string[], context: RunContext): Promise<number> {
   const { dispatcher, terminal, defaultId, signal } = context;
+  let correct = async (error: unknown): Promise<unknown> => error;
   try {
     const { words, leading } = splitLeadingOptions(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
     if (['--version', '-V', '-v'].includes(words[0] ?? ''))
       return terminal.finish({ data: { version: VERSION }, text: VERSION });
+    if (NEWER_WORDS.test(words[0] ?? '') && mayHavePlugins()) {
+      const code = await (await import('./plugins.ts')).runPluginCommand([...words, ...leading], context);
+      if (code !== undefined) return code;
+    }
     const match = matchCommand(words);
     if (!match) {
       const mayBePlugin = /^\w/.test(words[0] ?? '') && commandsUnder(spelledOut(words)[0] as string).length === 0;
@@ -31,6 +40,8 @@ export async function runWords(argv: string[], context: RunContext): Promise<num
       return code ?? (await answerWithoutCommand(words, terminal));
     }
     const { spec, length } = match;
+    correct = async (error) =>
+      (await import('./corrections.ts')).withCorrection(error, spec, words.slice(0, length), words.slice(length));
     const isWatcher = (id: string): Promise<boolean> => dispatcher.hosts.knows(id);
     const request = await parseArguments(spec, [...leading, ...words.slice(length)], { defaultId, isWatcher });
     if (request.help) {
@@ -43,7 +54,7 @@ export async function runWords(argv: string[], context: RunContext): Promise<num
   } catch (error) {
     if (isDebugging() && !(error instanceof TabwireError))
       (await import('../host-client/debug-output.ts')).printStack(error);
-    return terminal.fail(error);
+    return terminal.fail(await correct(error));
   }
 }
 

@@ -56,6 +56,8 @@ export function usageOf(spec: CommandSpec): string {
     const name = `${field?.choices?.join('|') ?? field?.placeholder ?? key}${field?.type === 'list' ? '…' : ''}`;
     return field?.required ? `<${name}>` : `[${name}]`;
   });
+  if (fieldOf(spec, 'target')?.group && !spec.args.some((key) => /^(js|to)$/.test(key)))
+    positionals.splice(1, 0, '[target]');
   const flags = ownFlags(spec);
   const required = flags.filter((field) => field.required).map((field) => flagUsage({ ...field, short: undefined }));
   return [spec.name, ...positionals, ...required, ...(flags.length > required.length ? ['[options]'] : [])].join(' ');

@@ -3,7 +3,8 @@
 import { CallMiddleware, type TabCall } from '../call/tab-call.ts';
 import type { RecordedEvent } from '../injected/flow-recorder.ts';
 import recorderSource from '../injected/flow-recorder.ts?injected';
-import { namesElement } from '../page/elements/element-input.ts';
+import { parseFields } from '../input/fill-form.ts';
+import { namesElement, withoutPlainTarget } from '../page/elements/element-input.ts';
 import { findIfThere } from '../page/elements/locate.ts';
 import { ifFrameAnswers, pageIn } from '../page/elements/page-api.ts';
 import { isRef } from '../page/elements/refs.ts';
@@ -145,20 +146,39 @@ export class FlowRecorder {
   private async around<T extends object>(call: TabCall, run: () => Promise<T>): Promise<T> {
     const { name, failure, isCheck } = call.command;
     if (!call.changesPage && !isCheck) return run();
-    const before = await this.stepOf(call).catch(debugError);
+    const { fields, ...given } = call.invocation.input;
+    // A form becomes a step for each field, so that each secret in it gets a variable.
+    const inputs = (): Record<string, unknown>[] =>
+      fields === undefined
+        ? [given]
+        : parseFields(fields === '-' ? (call.stdinText ?? '') : String(fields)).map(([target, value]) => ({
+            ...given,
+            target,
+            value,
+          }));
+    const before =
+      fields === '-' ? [] : await Promise.all(inputs().map((input) => this.stepOf(call, input).catch(debugError)));
     // A wait runs beside the person, who may be doing the very thing that it waits for.
     const mutes = Number(!isCheck);
     this.commandsRunning += mutes;
     const result = await run().finally(() => {
       this.commandsRunning -= mutes;
     });
-    const step = before?.secret === undefined ? ((await this.stepOf(call).catch(debugError)) ?? before) : before;
-    if (!step || LEFT_OUT.test(name) || failure?.(result, call.input)) return result;
-    // A field that has gone could not be asked, so what it was given may be a secret.
-    if (step.secret === undefined) Object.assign(step, { secret: true, input: { ...step.input, value: undefined } });
-    // Stdin will not be there on replay.
-    if (step.input.stdin || step.input.js === '-') Object.assign(step.input, { stdin: undefined, js: call.stdinText });
-    this.write(step);
+    if (LEFT_OUT.test(name) || failure?.(result, call.input)) return result;
+    for (const [at, input] of inputs().entries()) {
+      const step =
+        before[at]?.secret === undefined
+          ? ((await this.stepOf(call, input).catch(debugError)) ?? before[at])
+          : before[at];
+      if (!step) this.warn(`\`${name}\` is not recorded, because its element could not be named`);
+      if (!step) continue;
+      // A field that has gone could not be asked, so what it was given may be a secret.
+      if (step.secret === undefined) Object.assign(step, { secret: true, input: { ...step.input, value: undefined } });
+      // Stdin will not be there on replay.
+      if (step.input.stdin || step.input.js === '-')
+        Object.assign(step.input, { stdin: undefined, js: call.stdinText });
+      this.write(Array.isArray(input.value) && name === 'fill' ? { ...step, command: 'select' } : step);
+    }
     return result;
   }
 
@@ -170,7 +190,7 @@ export class FlowRecorder {
   }
 
   /** With a generated locator in place of a ref. `secret` is undefined while its element is not there to be asked. */
-  private async stepOf(call: TabCall): Promise<RecordedStep> {
+  private async stepOf(call: TabCall, given: Record<string, unknown>): Promise<RecordedStep> {
     const command = call.command.name;
     const {
       ref,
@@ -178,12 +198,16 @@ export class FlowRecorder {
       valueStdin,
       valueFile,
       ...input
-    } = call.invocation.input as ElementInput & Record<string, unknown>;
+    } = withoutPlainTarget(given) as ElementInput & Record<string, unknown>;
     const presses = command === 'keydown' && typesCharacter([input.modifiers ?? [], input.key].flat().join('+'));
     const writes = /^(fill|type|paste)$/.test(command) || input.action === 'fill';
     const naming: ElementInput =
-      namesElement(call.input as ElementInput) || command.startsWith('locate')
-        ? namingOf(command, call.input as ElementInput)
+      namesElement(given) || command.startsWith('locate')
+        ? namingOf(command, {
+            ...given,
+            ...call.input,
+            ...(given.target !== undefined && { target: given.target }),
+          } as ElementInput)
         : { selector: ':focus', iframe: input.iframe };
     const describe = async (element: ElementInput) => {
       const [found] = await findIfThere(call, element);
@@ -207,7 +231,7 @@ export class FlowRecorder {
     }
     // Keys that go to the focus may land in a frame, or in a field that is gone by now.
     const isUnseen = naming.selector === ':focus' && (!element || element.holdsOthers);
-    const looksSecret = isSecretLabel([input.label, input.name, input.selector, input.text].join(' '));
+    const looksSecret = isSecretLabel([input.label, input.name, input.selector, input.text, input.target].join(' '));
     const secret = writes
       ? Boolean(valueStdin) || isUnseen || (element ? element.secret : looksSecret || undefined)
       : command.startsWith('storage') &&

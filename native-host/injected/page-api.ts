@@ -4,16 +4,18 @@ import { describe } from './dom/describe.ts';
 import { drawnEditorOf } from './dom/editors.ts';
 import { fieldOf, segmentsOf } from './dom/fields.ts';
 import { find, type Matches, type Query } from './dom/locate.ts';
-import { elementOf, keepDetached, refOf } from './dom/refs.ts';
+import { elementOf, keepDetached, liveElement, refOf } from './dom/refs.ts';
 import { isEditingHost } from './dom/roles.ts';
 import { generateQuery, generateSelector } from './dom/selector-generator.ts';
 import { adoptRoots, focusedElement, shadowOf } from './dom/tree.ts';
 import { isSecretField } from './dom/values.ts';
 import { type FillPlan, focusOn, planFill } from './input/fields.ts';
 import { arm, type InputKind } from './input/guard.ts';
-import { type AimOptions, aim, type Point } from './input/hit-test.ts';
+import { type AimOptions, aim, type Point, pointTarget } from './input/hit-test.ts';
 import { PageError } from './page-error.ts';
+import { openedLayer } from './read/layers.ts';
 
+export { closestMatches } from './dom/closest-matches.ts';
 export { markCandidates, markListening, takeListenerCandidates } from './dom/listening.ts';
 export { find, successorOf } from './dom/locate.ts';
 export { settle, staysUnchanged } from './dom/stability.ts';
@@ -25,7 +27,7 @@ export { disarm, nextTask, verdict } from './input/guard.ts';
 export { outOfFrame, pointTarget } from './input/hit-test.ts';
 export { notePage, pageChange } from './input/page-state.ts';
 export { endTyping, readBack, watchTyping } from './input/read-back.ts';
-export { scroll } from './input/scroll.ts';
+export { scroll, scrollMiddle } from './input/scroll.ts';
 export { findOption, isChosen, isListbox, listState, selectOptions } from './input/select.ts';
 export {
   offerPaste,
@@ -38,6 +40,8 @@ export {
 } from './input/widgets.ts';
 export { readForms } from './read/forms.ts';
 export { attributeOf, currentValue, domTree, htmlOf, infoOf, partlyDrawnIn, tableOf, textOf } from './read/inspect.ts';
+export { noteLayers } from './read/layers.ts';
+export { controlBoxes, redraw } from './read/picture.ts';
 export { coverSecrets, stage, uncoverSecrets, unstage } from './read/screenshot-setup.ts';
 export { snapshot } from './read/snapshot.ts';
 export { collectRows, endCollecting } from './read/table.ts';
@@ -115,6 +119,18 @@ export function describeFocus(): string {
 /** Chrome lays out a frame of another site only once its tab has been drawn. */
 export function layoutState(): { isLaidOut: boolean; isHidden: boolean } {
   return { isLaidOut: innerWidth > 0, isHidden: document.hidden };
+}
+
+export const pixelRatio = (): number => devicePixelRatio;
+
+export function refAt(point: Point): number {
+  pointTarget(point);
+  return refOf(document.elementFromPoint(point.x, point.y) as Element);
+}
+
+/** The menu, list or dialog that the last input has opened. */
+export function layerOpenedBy(ref: number | undefined): Promise<number | undefined> {
+  return openedLayer(liveElement(ref ?? 0) ?? focusedElement() ?? undefined);
 }
 
 export function middle(): Point {

@@ -22,12 +22,14 @@ import { isPageChange } from '../watcher/session.ts';
 import { type Attempt, type InputRequirements, moveIntoFrame } from './deliver.ts';
 import { effectLines } from './effect-lines.ts';
 import { type EffectReport, Effects } from './effects.ts';
+import { nextControls } from './next-controls.ts';
 
 export const actionFields = {
   ...elementFields,
   force: flag('Do not wait until the element is enabled, still and uncovered'),
   settle: duration('Then wait until the page has been quiet for this long').optional(),
   diff: flag('Also print the change in the snapshot'),
+  next: flag('List the controls of a menu, dialog or page that this opens (default: as text, but not as JSON)'),
 };
 export type ActionInput = Partial<InputOf<typeof actionFields>>;
 
@@ -35,8 +37,12 @@ export interface ActionResult extends EffectReport {
   /** What was acted on. */
   elements: { ref?: string; description: string }[];
   diff?: string;
+  /** The first controls of what the action has opened. */
+  next?: string;
 }
 
+const OPENERS = /^(click|dblclick|hover|keydown|submit|type|locate .*)$/;
+const NEXT_MS = 1500;
 const DIFF_WAIT_MS = { quiet: 100, longest: 1500 };
 
 class InputMutex extends CallMutex {}
@@ -69,6 +75,13 @@ export async function perform(
   holdBackFileChoosers(call);
   await awake;
   const before = input.diff ? await pageTree(call) : undefined;
+  const wantsNext = input.next ?? (call.invocation.format !== 'json' && !input.diff && OPENERS.test(call.command.name));
+  // Not waited for: the page takes it before the action's own first question.
+  if (wantsNext)
+    void call
+      .topFrame()
+      .then((top) => pageIn(call, top).noteLayers())
+      .catch(debugError);
   const effects = new Effects(call);
   let elements: ActionResult['elements'] = [];
   try {
@@ -85,6 +98,10 @@ export async function perform(
     return {
       elements,
       ...report,
+      next:
+        wantsNext && !call.watcher.blockers.current && !effects.leaving
+          ? await call.within(NEXT_MS, nextControls(call, report, effects.lastFound).catch(debugError))
+          : undefined,
       diff: canLook
         ? capped(await diffLines(before, await pageTree(call)), false, 'use `tabwire snapshot`').text
         : undefined,
@@ -95,6 +112,29 @@ export async function perform(
     if (call.watcher.endedBy?.code !== 'tab_closed') throw error;
     return { elements: elements.length > 0 ? elements : [{ description: 'the element' }], closed: true };
   }
+}
+
+/** Does `work` once, to the element that `input` names or to the one that is given. */
+export function actOnElement(
+  call: TabCall,
+  effects: Effects,
+  input: ActionInput,
+  work: (attempt: Attempt) => Promise<unknown>,
+  needs?: InputRequirements,
+  given?: Found,
+): Promise<ActionResult['elements'][number]> {
+  const { force } = input;
+  return retryUntilActionable(call, async (attempt) => {
+    effects.acted = false;
+    const found = given ?? (await requireNow(call, input, needs && { ...needs, attempt, force }))[0];
+    effects.lastFound = found;
+    await work({ call, effects, found, attempt, force }).catch((error) => {
+      // Once input has gone out, it must not go out again.
+      if (effects.acted && (isPageChange(error) || codeOf(error) === 'element_gone')) return;
+      throw error;
+    });
+    return { ref: call.watcher.part(Refs).name(found.frame, found.ref), description: found.description ?? 'element' };
+  });
 }
 
 /**
@@ -108,31 +148,13 @@ export function onElements(
   needs?: InputRequirements,
 ): Promise<ActionResult> {
   checkElementInput(input);
-  const { force } = input;
   return perform(call, input, async (effects) => {
-    const actOn = (find: (attempt: number) => Promise<Found>): Promise<ActionResult['elements'][number]> =>
-      retryUntilActionable(call, async (attempt) => {
-        effects.acted = false;
-        const found = await find(attempt);
-        await work({ call, effects, found, attempt, force }).catch((error) => {
-          // Once input has gone out, it must not go out again.
-          if (effects.acted && (isPageChange(error) || codeOf(error) === 'element_gone')) return;
-          throw error;
-        });
-        return {
-          ref: call.watcher.part(Refs).name(found.frame, found.ref),
-          description: found.description ?? 'element',
-        };
-      });
-    if (!input.all)
-      return [
-        await actOn(async (attempt) => (await requireNow(call, input, needs && { ...needs, attempt, force }))[0]),
-      ];
+    if (!input.all) return [await actOnElement(call, effects, input, work, needs)];
     const done: ActionResult['elements'] = [];
     const all = await retryUntilActionable(call, () => requireNow(call, input));
     for (const found of all) {
       done.push(
-        await actOn(async () => found).catch((error) => {
+        await actOnElement(call, effects, input, work, undefined, found).catch((error) => {
           if (!(error instanceof TabwireError)) throw error;
           throw new TabwireError(error.code, `after ${done.length} of ${all.length}: ${messageOf(error)}`, error.hint);
         }),
@@ -163,6 +185,6 @@ export function actionText(verb: string): (result: ActionResult) => string {
   return (result) => {
     const caused = effectLines(result);
     const done = result.elements.map(({ ref, description }) => [verb, description, ref].filter(Boolean).join(' '));
-    return lines(done.join('\n'), caused && indent(caused), result.diff);
+    return lines(done.join('\n'), caused && indent(caused), result.next && indent(result.next), result.diff);
   };
 }

@@ -7,6 +7,7 @@ import { waitForQuiet } from '../network/idle.ts';
 import { NetworkCapture } from '../network/network-capture.ts';
 import { hasFailed, type RequestRecord } from '../network/request-record.ts';
 import { SignInPrompt } from '../network/sign-in-prompt.ts';
+import type { Found } from '../page/elements/locate.ts';
 import { handleOfNode, pageIn } from '../page/elements/page-api.ts';
 import { Refs } from '../page/elements/refs.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
@@ -50,6 +51,7 @@ const orNothing = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list : u
 export class Effects {
   /** Whether input has gone out. From then on a dialog is a result, not an obstacle. */
   acted = false;
+  lastFound?: Found;
   readonly downloads: Download[] = [];
   /** Frames that have asked for a navigation that has not arrived, with its address. */
   private readonly leavingFor = new Map<string, string>();

@@ -1,4 +1,5 @@
 import type { TabCall } from '../call/tab-call.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { formatDuration } from '../shared/text/duration.ts';
 import { isPageChange, pageChanged } from '../watcher/session.ts';
@@ -6,11 +7,20 @@ import { isPageChange, pageChanged } from '../watcher/session.ts';
 /** How long a command waits for its element, unless `--timeout` says otherwise. */
 export const ELEMENT_WAIT_MS = 5000;
 export const ONE_TRY_MS = 2000;
+const DETAILS_MS = 1000;
 const PAUSES_MS = [0, 20, 50, 100];
 /** Failures that time may cure. Each is raised before anything has been done to the page. */
 const PASSING = /^(no_match|no_frame|no_option|not_visible|not_yet|covered|moving|disabled|element_gone|missed)$/;
 
 const givenUp = new WeakSet<Error>();
+
+const details = new WeakMap<Error, () => Promise<string>>();
+
+/** Gives an error more to say, which is worked out only if it is the last one. */
+export function withDetails(error: TabwireError, workOut: () => Promise<string>): TabwireError {
+  details.set(error, workOut);
+  return error;
+}
 
 /** Tries again until the element is ready. On giving up, the error is the last thing that was in the way. */
 export async function retryUntilActionable<T>(
@@ -34,9 +44,11 @@ export async function retryUntilActionable<T>(
       call.waitingFor = { code: code === 'not_yet' ? 'timeout' : code, message, hint };
       const pause = PAUSES_MS[count] ?? 100;
       if (Date.now() - began + pause >= limit) {
+        call.allowAtLeast(ONE_TRY_MS);
+        const more = await call.within(DETAILS_MS, Promise.resolve(details.get(error)?.().catch(debugError)));
         const last = new TabwireError(
           call.waitingFor.code ?? 'timeout',
-          `${message} (waited ${formatDuration(limit)})`,
+          `${message} (waited ${formatDuration(limit)})${more ?? ''}`,
           hint,
         );
         givenUp.add(last);

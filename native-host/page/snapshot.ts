@@ -9,6 +9,7 @@ import { discoverClosedRoots, ifFrameAnswers, ownerOf, pageIn, withClosedRoots }
 import { Refs } from './elements/refs.ts';
 
 const FRAME_LINE = new RegExp(`\\n( *)${FRAME_MARK}(\\d+)`, 'g');
+const WHOLE_FRAME = new RegExp(`(?:^|\\n).*\\n *${FRAME_MARK}(\\d+)`, 'g');
 const OFF_SITE = '(not shown: the frame is of another site, and the tab is set to stay on this one)';
 const LONGEST_DIFF_EDITS = 2000;
 
@@ -41,10 +42,15 @@ export async function snapshotOf(call: TabCall, frame: Frame, options: SnapshotO
     inner.set(ref, isOffSite ? OFF_SITE : await snapshotOf(call, child, { ...options, root: undefined }));
   };
   await Promise.all(call.watcher.frames.childrenOf(frame).map((child) => ifFrameAnswers(call, addChild(child))));
-  return own.replace(FRAME_LINE, (_, spaces, ref) => {
-    const tree = inner.get(Number(ref)) ?? '(the frame does not answer)';
-    return tree && `\n${indent(tree, spaces)}`;
-  });
+  const isEmpty = (line: string, ref: string): string =>
+    options.find !== undefined && inner.get(Number(ref)) === '' ? '' : line;
+  return own
+    .replace(WHOLE_FRAME, isEmpty)
+    .replace(/^\n/, '')
+    .replace(FRAME_LINE, (_, spaces, ref) => {
+      const tree = inner.get(Number(ref)) ?? '(the frame does not answer)';
+      return tree && `\n${indent(tree, spaces)}`;
+    });
 }
 
 export async function diffLines(before: string, after: string): Promise<string> {

@@ -12,7 +12,7 @@ export interface HistoryEntry {
 }
 
 /** Inputs that say where, never what. */
-const TELLING_KEYS = ['url', 'ref', 'selector', 'xpath', 'testid', 'label', 'role', 'method'];
+const TELLING_KEYS = ['url', 'target', 'ref', 'selector', 'xpath', 'testid', 'label', 'role', 'method'];
 const KEPT = 200;
 
 /** The commands that a watcher has been given, and where its tab has been. */

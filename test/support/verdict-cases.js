@@ -84,6 +84,15 @@ export const VERDICT_CASES = [
     button(`aria-disabled=true onmousedown="t = Date.now()" ${on('mouseup', 'Date.now() - t > 100')}`),
   ),
   [[{ click: 'Go' }], button(''), button('') + button('')],
+  acts(
+    { dblclick: { target: 'button', modifiers: 'Shift', pos: '5,5', force: true } },
+    button(on('dblclick', 'event.shiftKey')),
+  ),
+  [
+    [{ fill: { target: 'email', value: 'a' } }],
+    '<p>Email</p><input aria-label=Email>',
+    '<p>Email</p><input aria-label=Name>',
+  ],
   [[{ click: 'Go' }], '<button aria-label=Go>x</button>', button('disabled')],
   acts({ hover: { text: 'Go', pos: '5,5', force: true } }, button(on('mousemove', 'event.offsetX < 9'))),
   [

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { flag, text } from '../../../native-host/shared/command/fields.ts';
 import { TabwireError } from '../../../native-host/shared/protocol/errors.ts';
-import { CONFIG_PLACES } from '../../config/load.ts';
+import { CONFIG_PLACES } from '../../config/places.ts';
 import { CONFIG_VERSION, configJsonSchema } from '../../config/schema.ts';
 import { writeAtomically } from '../../host-client/files.ts';
 import { defineLocal } from '../define.ts';

@@ -7,7 +7,7 @@ import { allWatchers } from '../watchers.ts';
 
 export const list = defineLocal({
   name: 'list',
-  aliases: ['watcher ls', 'watcher list', 'ls'],
+  aliases: ['tabs', 'watcher ls', 'watcher list', 'ls'],
   summary: 'List the attached tabs',
   examples: ['list', 'list --json'],
   changesPage: false,

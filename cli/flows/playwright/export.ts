@@ -1,5 +1,7 @@
 /** A recording or a flow as a Playwright test that gives the verdict that `run` gives. */
+
 import { flagOf } from '../../../native-host/shared/command/catalogue.ts';
+import { FIELD_COMMANDS } from '../../../native-host/shared/command/target.ts';
 import { TabwireError } from '../../../native-host/shared/protocol/errors.ts';
 import type { RecordedStep, Template } from '../../../native-host/shared/protocol/recorded-step.ts';
 import helpers from './helpers.js?raw';
@@ -35,7 +37,9 @@ function statementsOf({ command, input: given }: RecordedStep, base: string | un
   if (!known) throw new NotExportable('Playwright has no step that is sure to do the same');
   const other = Object.keys(input).find((key) => ![...known.inputs, ...IGNORED].includes(key));
   if (other) throw new NotExportable(`Playwright has nothing that is sure to do what ${flagOf(other)} does`);
-  return [known.code(input, base)].flat().map((code) => (code.startsWith('expect') ? code : `await ${code}`));
+  return [known.code({ ...input, isField: FIELD_COMMANDS.test(name) || undefined }, base)]
+    .flat()
+    .map((code) => (code.startsWith('expect') ? code : `await ${code}`));
 }
 
 /** The helpers that the code calls, and those that they call. */

@@ -94,7 +94,17 @@ export function locate(frame, { selector, xpath, testid, name, label, role, text
 }
 
 /** The best matches as things stand. Within a rank, what is exposed wins over what is only visible, and that over the rest. */
-export async function matches(page, { iframe, nth, exact, ...query }) {
+export async function matches(page, { iframe, nth, exact, target, ...query }) {
+  // A bare word is CSS, a label or text, whichever first finds something.
+  const { selector, text, isLabel } = target ?? {};
+  for (const reading of target
+    ? [selector && { selector }, isLabel && { label: text }, { text }].filter(Boolean)
+    : []) {
+    const found = await matches(page, { iframe, nth, exact, ...query, ...reading }).catch((error) =>
+      reading.selector ? [] : Promise.reject(error),
+    );
+    if (found.length > 0 || reading.text) return found;
+  }
   const within = (frame) => [frame, ...frame.childFrames().flatMap(within)];
   const root = await frameNow(page, iframe);
   const isRanked = Boolean(query.label ?? query.role ?? query.text);
@@ -126,9 +136,11 @@ export async function find(page, query, { timeout = 5000 } = {}) {
   let found = [];
   await expect(async () => {
     found = await matches(page, query);
-    const isTextAlone = query.text && Object.keys(query).every((key) => /^(text|exact|iframe)$/.test(key));
+    const text = query.text ?? query.target?.text;
+    const isTextAlone = text && Object.keys(query).every((key) => /^(target|text|exact|iframe)$/.test(key));
     // An icon button goes by its name.
-    if (found.length === 0 && isTextAlone) found = await matches(page, { ...query, role: 'button', exact: true });
+    if (found.length === 0 && isTextAlone)
+      found = await matches(page, { iframe: query.iframe, text, role: 'button', exact: true });
     for (const likely of [
       '[aria-modal=true] *',
       query.label && 'input,select,textarea,[contenteditable],[role=combobox]',

@@ -1,5 +1,6 @@
 /** Each command that can be exported, with the inputs that its export honours. Any other input stops the export. */
 
+import { readTarget } from '../../../native-host/shared/command/target.ts';
 import { parseDuration } from '../../../native-host/shared/text/duration.ts';
 import { Pattern } from '../../../native-host/shared/text/pattern.ts';
 import { readTextFile } from '../../host-client/files.ts';
@@ -15,11 +16,11 @@ interface Export {
 
 export class NotExportable extends Error {}
 
-const NAMING = ['selector', 'xpath', 'testid', 'name', 'label', 'role', 'text'];
+const NAMING = ['target', 'selector', 'xpath', 'testid', 'name', 'label', 'role', 'text'];
 export const ELEMENT = [...NAMING, 'exact', 'nth', 'iframe'];
 const SCRIPT = ['js', 'file', 'arg'];
 /** These change what a command prints, and not its verdict. */
-export const IGNORED = ['diff', 'showValues'];
+export const IGNORED = ['diff', 'next', 'showValues'];
 
 const pick = (input: Input, keys: string[]): Input => Object.fromEntries(keys.map((key) => [key, input[key]]));
 const namesElement = (input: Input): boolean => NAMING.some((key) => input[key] !== undefined);
@@ -34,7 +35,15 @@ const args = (...given: string[]): string => given.filter(Boolean).join(', ');
 
 function queryOf(input: Input): Input {
   if (input.role === 'clickable') throw new NotExportable('the role "clickable" is Tabwire\'s own');
-  return { ...pick(input, ELEMENT), nth: input.nth === undefined ? undefined : Number(input.nth) };
+  const { ref, ...reading } = input.target === undefined ? {} : readTarget(plain(input.target));
+  if (ref) throw new NotExportable('a ref means nothing on the next visit');
+  const target = reading.text === undefined ? reading : { target: { ...reading, isLabel: input.isField } };
+  return {
+    ...pick(input, ELEMENT),
+    target: undefined,
+    ...target,
+    nth: input.nth === undefined ? undefined : Number(input.nth),
+  };
 }
 
 const find = (input: Input): string =>
@@ -127,10 +136,9 @@ function atViewport(input: Input): { x: number; y: number } {
 }
 
 function destinationOf({ to, iframe }: Input): string {
-  if (/^@?e\d+$/.test(String(to))) throw new NotExportable('a ref means nothing on the next visit');
   return /^-?[\d.]+, ?-?[\d.]+$/.test(String(to))
     ? literal(pointOf(to))
-    : `await find(page, ${literal({ selector: to, iframe })})`;
+    : `await find(page, ${literal(queryOf({ target: to, iframe }))})`;
 }
 
 export const EXPORTS: Record<string, Export> = {
@@ -163,6 +171,9 @@ export const EXPORTS: Record<string, Export> = {
     const { x, y } = atViewport(input);
     return holding(input.modifiers, `page.mouse.click(${args(`${x}, ${y}`, options(click))})`);
   }),
+  dblclick: action(['force', 'modifiers', 'pos'], (input) =>
+    (EXPORTS.click as Export).code({ ...input, double: true, settle: undefined }, undefined),
+  ),
   hover: action(['force', 'pos'], (input, element) =>
     namesElement(input)
       ? `(${element}).hover(${actOptions(input, { position: pointOf(input.pos) })})`

@@ -18,6 +18,7 @@ export const setFile = defineCommand({
   args: ['file'],
   input,
   changesPage: true,
+  needsElement: true,
   async run(given, call) {
     const files = await listUpload(call, given.file);
     const result = await onElements(call, given, (attempt) => upload(attempt, files));
@@ -33,6 +34,7 @@ export const drop = defineCommand({
   args: ['file'],
   input,
   changesPage: true,
+  needsElement: true,
   async run(given, call) {
     const files = await listUpload(call, given.file);
     const result = await onElements(call, given, (attempt) => dropOn(attempt, files));

@@ -115,6 +115,7 @@ export const paste = defineCommand({
   args: ['value'],
   input: { value: text('text', 'What to paste'), html: flag('The text is HTML'), ...actionFields },
   changesPage: true,
+  needsElement: true,
   async run(input, call) {
     const { value, html } = input;
     if (!value) throw badInput('there is nothing to paste', 'give the text');

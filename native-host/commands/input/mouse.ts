@@ -26,7 +26,7 @@ const { settle, diff } = actionFields;
 export const move = defineCommand({
   name: 'mouse move',
   summary: 'Move the pointer, in steps, to an element or a point',
-  examples: ['mouse move 200,140', 'mouse move --ref e5 --pos 10,10'],
+  examples: ['mouse move 200,140', 'mouse move e5 --pos 10,10'],
   args: ['to'],
   input: {
     to: text('target or x,y', 'Where to; a point is in the viewport').optional(),

@@ -23,7 +23,7 @@ export const click = defineCommand({
   aliases: ['dom click'],
   summary: 'Click an element, and report what that caused',
   details: 'Waits up to 5s (or `--timeout`) until the element is visible, enabled, still and uncovered.',
-  examples: ['click --ref e5', 'click --role button --text Save', `click --selector '#menu' --button right`],
+  examples: ['click e5', 'click Save', 'click --role button --text Save', `click '#menu' --button right`],
   input: {
     ...actionFields,
     button: choice(['left', 'middle', 'right'], 'The mouse button').optional(),
@@ -34,6 +34,7 @@ export const click = defineCommand({
     pos,
   },
   changesPage: true,
+  needsElement: ['pos'],
   run(input, call) {
     const { button, double, count = double ? 2 : 1, hold, pos: offset } = input;
     const send = (at: Point): Promise<void> =>
@@ -49,9 +50,10 @@ export const hover = defineCommand({
   name: 'hover',
   aliases: ['dom hover'],
   summary: 'Move the pointer onto an element',
-  examples: ['hover --text Products', 'hover --selector canvas --pos 120,40'],
+  examples: ['hover Products', 'hover --selector canvas --pos 120,40'],
   input: { ...actionFields, pos },
   changesPage: true,
+  needsElement: true,
   run(input, call) {
     if (input.pos && !namesElement(input)) return atPoint(call, input, input.pos, (at) => moveTo(call, at));
     return onElements(call, input, (attempt) => hoverOver(attempt, input.pos));
@@ -65,14 +67,15 @@ export const drag = defineCommand({
   name: 'drag',
   summary: 'Drag an element onto another, to a point or by a distance',
   details: 'The pointer travels in steps. It is an error if nothing in the page changes.',
-  examples: [`drag --ref e4 --to e9`, `drag --text 'Fix login' --to '#done'`, 'drag --label Map --by -200,0'],
+  examples: ['drag e4 --to e9', `drag 'Fix login' --to Done`, 'drag --label Map --by -200,0'],
   input: {
     ...actionFields,
-    to: text('target or x,y', 'Where to drop it: a ref, a CSS selector or a point of the viewport').optional(),
+    to: text('target or x,y', 'Where to drop it: a target, or a point of the viewport').optional(),
     by: point('dx,dy', 'How far to drag it').optional(),
     pos: point('x,y', "Where to take hold, from the element's top left corner").optional(),
   },
   changesPage: true,
+  needsElement: true,
   async run(input, call) {
     const { to, by, iframe } = input;
     if ((to === undefined) === (by === undefined)) throw badInput('drag needs one destination', 'give --to or --by');
@@ -94,6 +97,7 @@ export const wheel = defineCommand({
   examples: ['wheel --label Map --by 0,-300', 'wheel --by 0,600'],
   input: { by: point('dx,dy', 'How far, in pixels'), pos, modifiers, ...actionFields },
   changesPage: true,
+  needsElement: true,
   async run(input, call) {
     let moved = true;
     const turn = async (frame: Frame, at: Point): Promise<void> => {
@@ -117,4 +121,15 @@ export const wheel = defineCommand({
     return { ...result, moved };
   },
   text: (result) => lines(actionText('turned the wheel over')(result), unlessMoved(result.moved)),
+});
+
+export const dblclick = defineCommand({
+  name: 'dblclick',
+  summary: 'Click an element twice',
+  examples: ['dblclick e5'],
+  input: { ...actionFields, modifiers, pos },
+  changesPage: true,
+  needsElement: ['pos'],
+  run: (input, call) => click.run({ ...input, double: true }, call as never),
+  text: actionText('double-clicked'),
 });

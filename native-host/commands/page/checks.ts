@@ -74,6 +74,7 @@ function presence<Key extends 'exists' | 'visible'>(name: Key, summary: string) 
     examples: [`${name} --text 'Order saved'`],
     input: elementFields,
     changesPage: false,
+    needsElement: true,
     isCheck: true,
     async run(input, call) {
       const found = (await findIfThere(call, input)).filter(({ visible }) => visible || name === 'exists');
@@ -151,6 +152,7 @@ export const wait = defineCommand({
     'Lives through navigations. A script that throws counts as not yet true. Conditions that are given together must all hold.',
   examples: [
     `wait 'window.appReady'`,
+    'wait @e5',
     'wait --text Saved',
     `wait --selector .spinner --gone`,
     'wait --url /orders --idle',
@@ -170,6 +172,10 @@ export const wait = defineCommand({
     const { load, idle, stable, interval } = input;
     const script =
       hasScript(input) || !(hasCondition(input) || load || idle || stable) ? await readScript(call, input) : undefined;
+    if (/^\s*\d+\s*$/.test(script ?? ''))
+      call.warn(
+        `${script} is a script that is true at once, and no pause; wait for an element, or use --idle or --stable`,
+      );
     const began = Date.now();
     await call.keepAwake();
     const attempt = async (count: number): Promise<unknown> => {

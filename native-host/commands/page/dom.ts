@@ -1,10 +1,8 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import type { Edit } from '../../injected/input/edit.ts';
-import type { Scrolled } from '../../injected/input/scroll.ts';
 import { actionText, onElements } from '../../input/action.ts';
 import * as gestures from '../../input/gestures.ts';
-import { namesElement } from '../../page/elements/element-input.ts';
 import { withEach, withEachOrPage } from '../../page/elements/locate.ts';
 import { backendNodeOf } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
@@ -12,7 +10,7 @@ import { contextOf, resultOrThrow } from '../../page/evaluate.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
 import { type ElementInput, elementFields, iframeField } from '../../shared/command/element-fields.ts';
-import { choice, flag, integer, list, pairs, point, text } from '../../shared/command/fields.ts';
+import { choice, flag, integer, list, pairs, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { columns, lines, plural } from '../../shared/text/layout.ts';
 import type { Frame } from '../../watcher/frame.ts';
@@ -53,6 +51,7 @@ export const info = defineCommand({
   examples: ['dom info --ref e5', 'dom info --selector h1 --style color'],
   input: { style: list('property', 'Also this computed style').optional(), ...elementFields },
   changesPage: false,
+  needsElement: true,
   run: async (input, call) => ({
     elements: await withEach(call, input, async (page, ref, { frame }) => ({
       ...(await page.infoOf(ref, input.style ?? [], call.showValues)),
@@ -77,37 +76,14 @@ export const info = defineCommand({
 
 export const focus = defineCommand({
   name: 'dom focus',
+  aliases: ['focus'],
   summary: 'Give an element the focus within its page',
   examples: ['dom focus --label Search'],
   input: elementFields,
   changesPage: true,
+  needsElement: true,
   run: (input, call) => onElements(call, input, gestures.focus),
   text: actionText('focused'),
-});
-
-export const scroll = defineCommand({
-  name: 'scroll-to',
-  aliases: ['dom scroll-to', 'dom scroll', 'scroll'],
-  summary: 'Scroll an element into view, or scroll to or by a distance',
-  details: 'With an element, `--to` and `--by` scroll the nearest thing around it that scrolls.',
-  examples: ['scroll-to --text Reviews', 'scroll-to --to 0,0', 'dom scroll --by 0,600'],
-  input: {
-    to: point('x,y', 'The position to scroll to').optional(),
-    by: point('dx,dy', 'The distance to scroll by').optional(),
-    ...elementFields,
-  },
-  changesPage: true,
-  async run(input, call) {
-    const { to, by } = input;
-    if ((to && by) || !(to || by || namesElement(input)))
-      throw badInput('say where to scroll', 'give an element, --to x,y or --by dx,dy');
-    await call.keepAwake();
-    return (await withEachOrPage(call, input, (page, ref) => page.scroll(ref, to, by))).at(-1) as Scrolled;
-  },
-  text({ x, y, moved }, { to, by }) {
-    if (moved || !(to || by)) return `scrolled to ${x},${y}`;
-    return `nothing moved: the scroll position is still ${x},${y}; for what moves by itself, such as a map, use \`tabwire wheel\``;
-  },
 });
 
 /** The debugger is not bound by Trusted Types. */
@@ -137,6 +113,7 @@ async function edit(call: TabCall, input: ElementInput, change: Edit): Promise<{
 
 const edited = (verb: string) => ({
   changesPage: true,
+  needsElement: true as const,
   text: ({ changed }: { changed: number }): string => `${verb} ${plural(changed, 'element')}`,
 });
 

@@ -11,6 +11,7 @@ import {
   type Stage,
   waitField,
 } from '../../page/navigation.ts';
+import { openTab } from '../../page/open-tab.ts';
 import { readTitle } from '../../page/title.ts';
 import { iframeField } from '../../shared/command/element-fields.ts';
 import { flag, text } from '../../shared/command/fields.ts';
@@ -74,20 +75,26 @@ async function moveInHistory(call: TabCall, by: 1 | -1, stage: Stage): Promise<N
 
 export const goto = defineCommand({
   name: 'goto',
+  aliases: ['open', 'navigate'],
   summary: 'Go to a URL, a host or a path, and wait for the page to load',
   details:
     'A page that cannot be reached is an error. An HTTP error page is a warning, with its `status` in the result.',
   examples: ['goto /orders', 'goto localhost:3000', 'goto app https://example.com --wait-until domcontentloaded'],
   args: ['url'],
-  input: { url: text('url', 'Where to go'), ...waitField },
+  input: {
+    url: text('url', 'Where to go'),
+    newTab: flag('In a new background tab, with a watcher of its own'),
+    ...waitField,
+  },
   changesPage: true,
   needsNoPage: true,
-  async run({ url, waitUntil }, call) {
+  async run({ url, newTab, waitUntil }, call): Promise<NavigationResult & { id?: string }> {
+    if (newTab) return openTab(call, resolveAddress(url, call.watcher.url), undefined, waitUntil);
     await restore(call);
     await readyToLeave(call);
     return goTo(call, resolveAddress(url, call.watcher.url), waitUntil);
   },
-  text: arrivalText,
+  text: (result) => `${result.id ? `${result.id} ` : ''}${arrivalText(result)}`,
 });
 
 export const back = defineCommand({
@@ -128,6 +135,7 @@ export const reload = defineCommand({
 
 export const url = defineCommand({
   name: 'url',
+  aliases: ['get url'],
   summary: "Print the page's address",
   examples: ['url'],
   input: iframeField,
@@ -141,6 +149,7 @@ export const url = defineCommand({
 
 export const title = defineCommand({
   name: 'title',
+  aliases: ['get title'],
   summary: "Print the page's title",
   examples: ['title'],
   input: iframeField,

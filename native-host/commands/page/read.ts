@@ -21,6 +21,7 @@ const full = flag('Lift the size cap of 50 KB');
 
 export const readText = defineCommand({
   name: 'text',
+  aliases: ['get text'],
   summary: 'Print the visible text of the page or of an element',
   examples: ['text --selector h1', 'text --markdown'],
   input: { markdown: flag('As Markdown; for the page, its main content without navigation'), full, ...elementFields },
@@ -43,6 +44,7 @@ export const readText = defineCommand({
 
 export const html = defineCommand({
   name: 'html',
+  aliases: ['get html'],
   summary: 'Print the HTML of the page or of an element',
   examples: ['html --selector form'],
   input: { full, ...elementFields },
@@ -59,6 +61,7 @@ export const html = defineCommand({
 
 export const value = defineCommand({
   name: 'value',
+  aliases: ['get value'],
   summary: 'Print what a field holds',
   details: 'Without an element, the focused one. A checkbox, a switch or a radio button that is off gives `off`.',
   examples: ['value --label Email'],
@@ -92,12 +95,14 @@ export const value = defineCommand({
 
 export const attr = defineCommand({
   name: 'attr',
+  aliases: ['get attr'],
   summary: "Print an element's attribute",
   details: 'Exits with 1 if the element does not have it.',
   examples: ['attr --role link --text Docs href'],
   args: ['attribute'],
   input: { attribute: text('name', 'The attribute'), ...elementFields },
   changesPage: false,
+  needsElement: true,
   async run(input, call) {
     const values = await withEach(call, input, (page, ref) => page.attributeOf(ref, input.attribute, call.showValues));
     return { value: values[0] ?? null, values: input.all ? values : undefined };
@@ -111,6 +116,7 @@ export const attr = defineCommand({
 
 export const count = defineCommand({
   name: 'count',
+  aliases: ['get count'],
   summary: 'Count the elements that match, without waiting',
   examples: [`count --selector 'tbody tr'`],
   input: elementFields,

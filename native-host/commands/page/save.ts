@@ -18,6 +18,7 @@ export const download = defineCommand({
   examples: ['download --text Export --out orders.csv'],
   input: { out: outFile('Copy the file here'), ...elementFields },
   changesPage: true,
+  needsElement: true,
   async run(input, call) {
     if (input.all) throw badInput('download takes one element', 'use --nth in place of --all');
     const states = new Map<string, string>();

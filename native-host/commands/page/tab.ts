@@ -1,9 +1,9 @@
 import { defineCommand } from '../../call/define.ts';
 import { resolveAddress } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
-import { arrivalText, goTo } from '../../page/navigation.ts';
+import { arrivalText } from '../../page/navigation.ts';
+import { openTab } from '../../page/open-tab.ts';
 import { flag, text } from '../../shared/command/fields.ts';
-import { debugError } from '../../shared/protocol/debug-log.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { lines, shorten } from '../../shared/text/layout.ts';
 import { FocusEmulation } from '../../watcher/focus-emulation.ts';
@@ -43,20 +43,7 @@ export const open = defineCommand({
   input: { url: text('url', 'A URL, a host or a path'), as: text('name', "The new watcher's id").optional() },
   changesPage: true,
   needsNoPage: true,
-  async run({ url, as }, call) {
-    const address = resolveAddress(url, call.watcher.url);
-    const watcher = await call.watcher.connection.openTab(address);
-    try {
-      if (as !== undefined) call.host.rename(watcher, as);
-      if (as !== undefined) await watcher.remember();
-      const inner = call.forWatcher(watcher);
-      await inner.topFrame();
-      return { id: watcher.id, ...(await goTo(inner, address)) };
-    } catch (error) {
-      await watcher.connection.control('close').catch(debugError);
-      throw error;
-    }
-  },
+  run: ({ url, as }, call) => openTab(call, resolveAddress(url, call.watcher.url), as),
   text: (result) => `${result.id} ${arrivalText(result)}`,
 });
 

@@ -19,6 +19,8 @@ export interface Query {
   role?: string;
   text?: string;
   exact?: boolean;
+  /** A bare word. It has a selector too if it might be one. */
+  target?: { text?: string; selector?: string; isLabel: boolean };
   /** One element is wanted, to act on or to read. Of several, the one that a person would mean is taken. */
   single?: boolean;
 }
@@ -35,24 +37,25 @@ export interface Matches {
   /** Lower is better: the whole text before a part of it; then what the snapshot shows, what is visible, the rest. */
   rank: number;
   matches: Match[];
+  readsTwoWays?: boolean;
 }
 
 interface Ranked {
   rank: number;
   elements: Element[];
+  readsTwoWays?: boolean;
 }
 
 export const TEST_ID_ATTRIBUTES = ['data-testid', 'data-test-id', 'data-test', 'data-cy'];
 const DESCRIBED = 10;
+const PART_RANK = 6;
 const BY_NAME_RANK = 9;
 const NO_MATCH = Number.POSITIVE_INFINITY;
 
 const inOpenTrees = (root: ParentNode): Element[] => descendants(root, (host) => host.shadowRoot);
 
 export function bySelector(selector: string): Element[] {
-  try {
-    document.createDocumentFragment().querySelector(selector);
-  } catch {
+  if (!isSelector(selector)) {
     const hint = /:(contains|has-text)/.test(selector)
       ? 'narrow a selector by text with --text'
       : 'check its brackets and quotes';
@@ -99,7 +102,7 @@ function scorer(wanted: string, exact: boolean | undefined): (text: string | und
     if (regex) return regex.test(text) ? 0 : NO_MATCH;
     if (text === plain) return 0;
     const folded = text.toLowerCase();
-    return exact || !folded.includes(lower) ? NO_MATCH : folded === lower ? 3 : 6;
+    return exact || !folded.includes(lower) ? NO_MATCH : folded === lower ? 3 : PART_RANK;
   };
 }
 
@@ -170,7 +173,36 @@ function likeliest(elements: Element[], { label }: Query): Element[] {
   return fields.length > 0 ? fields : inFront;
 }
 
+function byTarget({ target, ...query }: Query): Ranked {
+  const { text, selector, isLabel } = target as NonNullable<Query['target']>;
+  const labelled = isLabel ? rankedElements({ ...query, label: text }) : undefined;
+  const written = labelled && labelled.rank < PART_RANK ? undefined : rankedElements({ ...query, text });
+  const isBetter =
+    written &&
+    (!labelled ||
+      labelled.rank === NO_RANK ||
+      (written.rank < PART_RANK && written.elements.some((it) => closest(it, isControl))));
+  const seen = (isBetter ? written : labelled) as Ranked;
+  const selected =
+    selector !== undefined && isSelector(selector) ? rankedElements({ ...query, selector }).elements : [];
+  if (selected.length === 0) return seen;
+  const isOther = (it: Element): boolean => isSeen(it) && !selected.some((own) => contains(own, it));
+  const others = seen.rank < PART_RANK ? seen.elements.filter(isOther) : [];
+  return { rank: 0, elements: [...selected, ...others], readsTwoWays: others.length > 0 };
+}
+
+function isSelector(word: string): boolean {
+  try {
+    document.createDocumentFragment().querySelector(word);
+    return true;
+  } catch (error) {
+    if ((error as Error).name === 'SyntaxError') return false;
+    throw error;
+  }
+}
+
 export function rankedElements(query: Query): Ranked {
+  if (query.target) return byTarget(query);
   const { label, role, text, exact, single, ...others } = query;
   const shownAs = role === 'clickable' ? clickables() : undefined;
   const candidates = candidatesOf(query).filter((element) => shownAs?.has(element) ?? true);
@@ -211,7 +243,7 @@ export function successorOf(ref: number): number | undefined {
 export function find(query: Query, rootsKnown: boolean): Matches {
   if (!rootsKnown && query.ref === undefined && query.selector === undefined && query.xpath === undefined)
     requireKnownRoots();
-  const { rank, elements } = rankedElements(query);
+  const { rank, elements, readsTwoWays } = rankedElements(query);
   for (const element of elements.slice(0, DESCRIBED))
     rememberShown(element, shownRoleOf(element), shownNameOf(element));
   const matches = elements.map((element, at) => ({
@@ -219,5 +251,5 @@ export function find(query: Query, rootsKnown: boolean): Matches {
     visible: isSeen(element),
     ...(at < DESCRIBED && { description: describe(element), candidate: describeCandidate(element) }),
   }));
-  return { rank, matches };
+  return { rank, matches, readsTwoWays };
 }

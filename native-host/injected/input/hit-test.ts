@@ -38,7 +38,7 @@ const SPOTS = [
   [0.92, 0.5],
 ] as const;
 
-function elementAt({ x, y }: Point): Element | null {
+export function elementAt({ x, y }: Point): Element | null {
   const passed = new Set<Element>();
   let element = document.elementFromPoint(x, y);
   while (element && !passed.has(element)) {

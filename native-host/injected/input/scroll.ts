@@ -2,10 +2,10 @@ import { describe } from '../dom/describe.ts';
 import { drawnEditorOf } from '../dom/editors.ts';
 import { elementOf } from '../dom/refs.ts';
 import { type Axis, largestScroller, overflows, pageScroller, scrollAlong, scrollerAround } from '../dom/scrollers.ts';
-import { boxOf } from '../dom/tree.ts';
+import { boxOf, parentOf } from '../dom/tree.ts';
 import { PageError } from '../page-error.ts';
 import { nextFrame } from '../timers.ts';
-import type { Point } from './hit-test.ts';
+import { elementAt, type Point } from './hit-test.ts';
 
 export interface Scrolled extends Point {
   moved: boolean;
@@ -51,4 +51,23 @@ export async function scroll(ref: number | undefined, to: Point | undefined, by:
   const moved = goal ? moves.some(Boolean) : before !== JSON.stringify(boxOf(element as Element));
   await nextFrame();
   return { x: Math.round(across?.scrollLeft ?? 0), y: Math.round(down?.scrollTop ?? 0), moved };
+}
+
+/** As a wheel does, this goes on to the next scroller outwards when the inner one is at its end. */
+export async function scrollMiddle(axis: Axis, sign: number, pixels: number | undefined): Promise<Scrolled> {
+  const candidates: Element[] = [];
+  for (
+    let it = scrollerAround(elementAt({ x: innerWidth / 2, y: innerHeight / 2 }), axis);
+    it;
+    it = scrollerAround(parentOf(it), axis)
+  )
+    candidates.push(it);
+  candidates.push(scrollerFor(undefined, axis) ?? pageScroller());
+  const moved = candidates.find((it) => {
+    const [from, screen] = axis === 'x' ? [it.scrollLeft, it.clientWidth] : [it.scrollTop, it.clientHeight];
+    return scrollAlong(it, axis, from + sign * (pixels ?? screen * 0.85));
+  });
+  await nextFrame();
+  const { scrollLeft, scrollTop } = moved ?? (candidates[0] as Element);
+  return { x: Math.round(scrollLeft), y: Math.round(scrollTop), moved: moved !== undefined };
 }

@@ -82,3 +82,11 @@ export function clueTo(element: Element, orClass: boolean): string {
   const clue = squeeze(clues.find(Boolean) ?? inner?.getAttribute('data-testid') ?? longestClass ?? '');
   return clue && ` (${shorten(clue.replaceAll('"', ''), 40)})`;
 }
+
+/** A link's address, without the origin if that is the page's own. */
+export function addressOf(element: Element): string {
+  if (!(element instanceof HTMLAnchorElement || element instanceof HTMLAreaElement) || !element.href) return '';
+  const { href, origin } = element;
+  const isOwn = origin === location.origin && href.startsWith(`${origin}/`) && !href.startsWith(`${origin}//`);
+  return ` → ${shorten(squeeze(isOwn ? href.slice(origin.length) : href), 500)}`;
+}

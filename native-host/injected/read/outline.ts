@@ -8,7 +8,7 @@ import { INTERACTIVE_ROLES, isEditingHost, NAMED_BY_CONTENT } from '../dom/roles
 import { isLeftOut, shownNameOf, shownRoleOf } from '../dom/shown.ts';
 import { squeeze } from '../dom/tree.ts';
 import { byAriaIndex, childrenAsSeen } from '../dom/visual-order.ts';
-import { cellFactsOf, clueTo, factsOf, LONGEST_VALUE } from './facts.ts';
+import { addressOf, cellFactsOf, clueTo, factsOf, LONGEST_VALUE } from './facts.ts';
 
 export interface Item {
   element: Element;
@@ -96,7 +96,12 @@ function isFurniture(element: Element): boolean {
   return (Math.min(width, height) < 8 && !element.textContent?.trim()) || element.closest(EDITOR_ROOTS) !== null;
 }
 
-export function outline(root: Element, showValues: boolean): Content[] {
+interface OutlineOptions {
+  urls?: boolean;
+  skips?(element: Element, style: CSSStyleDeclaration): boolean;
+}
+
+export function outline(root: Element, showValues: boolean, { urls, skips }: OutlineOptions = {}): Content[] {
   // An editor's text is shown as the value of its input.
   const surfaces = new Set(
     [...root.querySelectorAll(EDITOR_SURFACES)].filter(
@@ -129,7 +134,7 @@ export function outline(root: Element, showValues: boolean): Content[] {
     }
     const style = getComputedStyle(element);
     const { display, cursor } = style;
-    if (display === 'none') return;
+    if (display === 'none' || skips?.(element, style)) return;
     const look = { style, display, shown: style.visibility === 'visible', pointer: cursor === 'pointer' };
     let role = look.shown ? shownRoleOf(element) : 'none';
     const isControl = INTERACTIVE_ROLES.has(role);
@@ -192,7 +197,7 @@ export function outline(root: Element, showValues: boolean): Content[] {
     const needsClue = !name && (isControl || (isWrapper && (children.length === 0 || isHandle)));
     const facts = isCell
       ? cellFactsOf(element, role)
-      : `${needsClue ? clueTo(element, isWrapper) : ''}${factsOf(element, role, showValues)}`;
+      : `${needsClue ? clueTo(element, isWrapper) : ''}${factsOf(element, role, showValues)}${urls ? addressOf(element) : ''}`;
     // Its value says the same.
     if (children.length === 1 && typeof children[0] === 'string' && facts.endsWith(` = ${JSON.stringify(children[0])}`))
       children = [];

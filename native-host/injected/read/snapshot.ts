@@ -1,15 +1,21 @@
-import { shorten } from '../../shared/text/layout.ts';
+import { plural, shorten } from '../../shared/text/layout.ts';
 import { elementOf, refMark, refOf, rememberShown } from '../dom/refs.ts';
 import { modalDialog } from '../dom/shown.ts';
-import { requireKnownRoots } from '../dom/tree.ts';
+import { isVisible, requireKnownRoots } from '../dom/tree.ts';
 import { FRAME_MARK } from '../marks.ts';
 import { CELL_ROLES, type Content, type Item, outline } from './outline.ts';
 import { plainTextOf, RowContext } from './row-context.ts';
+import { OffScreen, onlyMatches } from './snapshot-filters.ts';
 
 export interface SnapshotOptions {
   root?: number;
   interactive?: boolean;
   showValues: boolean;
+  /** Without a root, take the page's main content if it marks any. */
+  prefersMain?: boolean;
+  find?: string;
+  viewport?: boolean;
+  urls?: boolean;
 }
 
 /** Quoted only where it could pass for a control or for the end of a cell. */
@@ -83,8 +89,24 @@ function isNeedless({ role, children }: Item): boolean {
   return CELL_ROLES.test(role) || role === 'row' || (/^(listitem|group|list)$/.test(role) && children.length === 1);
 }
 
-export function snapshot({ root, interactive, showValues }: SnapshotOptions, rootsKnown: boolean): string {
+export function snapshot(
+  { root, interactive, showValues, prefersMain, find, viewport, urls }: SnapshotOptions,
+  rootsKnown: boolean,
+): string {
   if (!rootsKnown) requireKnownRoots();
-  const start = root === undefined ? (modalDialog() ?? document.documentElement) : elementOf(root);
-  return start ? print(outline(start, showValues), interactive).join('\n') : '';
+  const main = prefersMain
+    ? [...document.querySelectorAll('main,[role=main]')].find(
+        (it) => isVisible(it) && it.querySelector('a,button,input'),
+      )
+    : undefined;
+  const start = root === undefined ? (modalDialog() ?? main ?? document.documentElement) : elementOf(root);
+  if (!start) return '';
+  const offScreen = viewport ? new OffScreen() : undefined;
+  const content = outline(start, showValues, { urls, skips: offScreen?.skips });
+  const lines = print(find === undefined ? content : onlyMatches(content, find), interactive);
+  if (offScreen && offScreen.controls + offScreen.characters > 0)
+    lines.push(
+      `… off screen: ${plural(offScreen.controls, 'control')} and ${plural(offScreen.characters, 'character')} of text`,
+    );
+  return lines.join('\n');
 }

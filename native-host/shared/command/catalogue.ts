@@ -43,6 +43,8 @@ export interface CommandSpec {
   /** Whether `serve` offers it. */
   served: boolean;
   terminalOnly?: boolean;
+  /** It cannot run without an element, unless it has one of these flags. Any bare word may then be its target. */
+  needsElement?: true | string[];
   endless?: boolean;
   streams: boolean;
   timeoutMs: number;

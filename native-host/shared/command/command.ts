@@ -35,6 +35,8 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   isCheck?: boolean;
   /** Works from what the host holds, so it answers even when the page cannot. */
   needsNoPage?: boolean;
+  /** It cannot run without an element, unless it has one of these flags. Any bare word may then be its target. */
+  needsElement?: true | string[];
   /** The default of `--timeout`. */
   timeoutMs?: number;
   run(input: InputOf<S>, call: Context & { emit(item: Item): Promise<void> }): Result | Promise<Result>;

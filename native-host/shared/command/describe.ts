@@ -52,6 +52,7 @@ export function describe(command: Command, place: Pick<CommandSpec, 'feature' | 
     verbatim: command.verbatim ?? false,
     served: scope === 'watcher' || (command.served ?? false),
     terminalOnly: command.terminalOnly,
+    needsElement: command.needsElement,
     endless: command.endless,
     streams: command.itemText !== undefined,
     timeoutMs,

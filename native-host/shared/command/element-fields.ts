@@ -8,6 +8,7 @@ export const iframeField = {
 const shared = { group: 'Naming an element' };
 
 export const elementFields = {
+  target: text('target', 'A ref, CSS, or what a person sees. Usually given as the first argument', shared).optional(),
   ref: text('ref', 'A ref from a snapshot, such as e5', shared).optional(),
   selector: text('css', 'A CSS selector; looks into open shadow roots', shared).optional(),
   xpath: text('xpath', 'An XPath', shared).optional(),

@@ -19,6 +19,8 @@ export function looksGenerated(word: string): boolean {
 /** A pattern for a page's path in which ids may differ. */
 export function pathPattern(url: string): string {
   const segments = new URL(url).pathname.split('/');
-  const path = segments.map((segment) => (/^\d+$|^(?=.{16})(.*[A-Z]){3}/.test(segment) || looksGenerated(segment) ? '*' : segment)).join('/');
+  const path = segments
+    .map((segment) => (/^\d+$|^(?=.{16})(.*[A-Z]){3}/.test(segment) || looksGenerated(segment) ? '*' : segment))
+    .join('/');
   return path.includes('*') ? `${path}*`.replace('**', '*') : path;
 }

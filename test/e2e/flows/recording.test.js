@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import Provider from 'oidc-provider';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { galleryPage } from '../../site/gallery.js';
 import { personAt } from '../../support/person.js';
@@ -68,7 +68,10 @@ test('keys that submit, modifiers, double clicks, rich text, uploads, dialogs an
       await page.keyboard.press('Control+b');
       await page.keyboard.type('bc');
       writeFileSync(`${folder}/a.txt`, 'a');
-      await page.getByLabel('File').setInputFiles(`${folder}/a.txt`);
+      // Playwright's own way makes events that are not trusted.
+      const cdp = await page.context().newCDPSession(page);
+      const { objectId } = (await cdp.send('Runtime.evaluate', { expression: 'document.querySelector("input")' })).result;
+      await cdp.send('DOM.setFileInputFiles', { objectId, files: [`${folder}/a.txt`] });
       page.once('dialog', (dialog) => dialog.accept());
       await page.getByText('Ask').click();
       const [opened] = await Promise.all([page.waitForEvent('popup'), page.getByText('Connect').click()]);
@@ -136,6 +139,8 @@ test('a login through an OpenID Connect server, with its one-time addresses', as
   const server = createServer().listen(0, '127.0.0.1');
   onTestFinished(() => server.close().closeAllConnections());
   await new Promise((resolve) => server.once('listening', resolve));
+  // It warns of each default that is not fit for production.
+  for (const level of ['info', 'warn']) onTestFinished(vi.spyOn(console, level).mockImplementation(() => {}).mockRestore);
   const issuer = `http://localhost:${server.address().port}`;
   const redirect = site.route('/signed-in', '<h1>Signed in</h1>');
   const provider = new Provider(issuer, {

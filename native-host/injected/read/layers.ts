@@ -1,0 +1,34 @@
+/** Menus, lists and dialogs that an action has opened. */
+import { refOf } from '../dom/refs.ts';
+import { drawnOptionsOf } from '../dom/shown.ts';
+import { settle } from '../dom/stability.ts';
+import { isVisible } from '../dom/tree.ts';
+
+const LAYERS =
+  'dialog[open],:popover-open,[role=dialog],[role=alertdialog],[role=menu],[role=listbox],.dropdown-menu,.modal';
+const OPENS_ONE = '[aria-haspopup]:not([aria-haspopup=false]),[aria-expanded=true],[data-bs-toggle],[data-toggle]';
+const OPENING_MS = { quiet: 30, longest: 500 };
+
+let before: Set<Element> | undefined;
+
+function openLayers(): Element[] {
+  const shownAs = (layer: Element): Element =>
+    drawnOptionsOf(layer).length > 0 ? (layer.nextElementSibling ?? layer) : layer;
+  return [...document.querySelectorAll(LAYERS)]
+    .map(shownAs)
+    .filter((layer) => isVisible(layer) || layer.matches('dialog'));
+}
+
+export function noteLayers(): void {
+  before = new Set(openLayers());
+}
+
+/** The outermost of the layers that have opened since. It waits for one only where the element says that it opens one. */
+export async function openedLayer(opener: Element | undefined): Promise<number | undefined> {
+  const known = before;
+  before = undefined;
+  const fresh = (): Element | undefined => known && openLayers().find((layer) => !known.has(layer));
+  if (known && (fresh() || opener?.closest(OPENS_ONE))) await settle(OPENING_MS.quiet, OPENING_MS.longest);
+  const layer = fresh();
+  return layer && refOf(layer);
+}
