@@ -70,7 +70,8 @@ test('keys that submit, modifiers, double clicks, rich text, uploads, dialogs an
       writeFileSync(`${folder}/a.txt`, 'a');
       // Playwright's own way makes events that are not trusted.
       const cdp = await page.context().newCDPSession(page);
-      const { objectId } = (await cdp.send('Runtime.evaluate', { expression: 'document.querySelector("input")' })).result;
+      const { objectId } = (await cdp.send('Runtime.evaluate', { expression: 'document.querySelector("input")' }))
+        .result;
       await cdp.send('DOM.setFileInputFiles', { objectId, files: [`${folder}/a.txt`] });
       page.once('dialog', (dialog) => dialog.accept());
       await page.getByText('Ask').click();
@@ -140,7 +141,8 @@ test('a login through an OpenID Connect server, with its one-time addresses', as
   onTestFinished(() => server.close().closeAllConnections());
   await new Promise((resolve) => server.once('listening', resolve));
   // It warns of each default that is not fit for production.
-  for (const level of ['info', 'warn']) onTestFinished(vi.spyOn(console, level).mockImplementation(() => {}).mockRestore);
+  for (const level of ['info', 'warn'])
+    onTestFinished(vi.spyOn(console, level).mockImplementation(() => {}).mockRestore);
   const issuer = `http://localhost:${server.address().port}`;
   const redirect = site.route('/signed-in', '<h1>Signed in</h1>');
   const provider = new Provider(issuer, {
