@@ -40,7 +40,8 @@ function correctedWords(spec: CommandSpec, argv: string[], { code, message }: Ta
     flags.some((word) => /^--(ref|selector|text|label|role)$/.test(word))
   )
     return undefined;
-  const mark = spec.needsElement === true ? '' : 'text=';
+  const needsElement = spec.needsElement === true || spec.needsElement?.every((key) => !flags.includes(flagOf(key)));
+  const mark = needsElement ? '' : 'text=';
   if (spec.args.length === 1) return [`${mark}${bare.join(' ')}`, ...flags];
   // With more words, it is not clear where the target ends.
   return rest.length === 1 && mark ? [`${mark}${first}`, ...rest, ...flags] : undefined;

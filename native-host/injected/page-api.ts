@@ -155,7 +155,7 @@ export function requireFocusedField(): string {
   const element = focusedElement();
   if (element && (element.matches('input,textarea,iframe') || isEditingHost(element) || drawnEditorOf(element)))
     return describe(element);
-  throw new PageError('not_focusable', 'no field has the focus', 'name one, for example with --label or --ref');
+  throw new PageError('not_focusable', 'no field has the focus', 'name one, as in `tabwire type e5 hello`');
 }
 
 export function isSecretFocused(): boolean {

@@ -102,7 +102,8 @@ test.each([
   [{ cookies: [cookie], url: 'javascript:alert(1)' }, 'f: url must be an http or https address'],
   [{ cookies: [] }, 'f holds no cookies and no storage'],
 ])('a bad file is refused by place: %j', async (content, message) => {
-  await expect(parse(content)).rejects.toMatchObject({ code: 'bad_state', message });
+  const error = await parse(content).catch((it) => it);
+  expect([error.code, error.message.replace(' (line 1)', '')]).toEqual(['bad_state', message]);
 });
 
 test('sites follow the public suffix list', () => {

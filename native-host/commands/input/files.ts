@@ -30,7 +30,7 @@ export const setFile = defineCommand({
 export const drop = defineCommand({
   name: 'drop',
   summary: 'Drop files on an element, as if from the desktop',
-  examples: [`drop --text 'Drop files here' photo.png`],
+  examples: [`drop 'Drop files here' photo.png`],
   args: ['file'],
   input,
   changesPage: true,

@@ -92,7 +92,7 @@ export const submit = defineCommand({
   name: 'submit',
   summary: 'Submit a form, or the form that a field is in',
   details: 'A form that does not pass its own validation is an error that names the field.',
-  examples: [`submit --selector '#login'`],
+  examples: [`submit '#login'`],
   input: actionFields,
   changesPage: true,
   needsElement: true,

@@ -67,7 +67,7 @@ export const drag = defineCommand({
   name: 'drag',
   summary: 'Drag an element onto another, to a point or by a distance',
   details: 'The pointer travels in steps. It is an error if nothing in the page changes.',
-  examples: ['drag e4 --to e9', `drag 'Fix login' --to Done`, 'drag --label Map --by -200,0'],
+  examples: ['drag e4 --to e9', `drag 'Fix login' --to Done`, 'drag Map --by -200,0'],
   input: {
     ...actionFields,
     to: text('target or x,y', 'Where to drop it: a target, or a point of the viewport').optional(),

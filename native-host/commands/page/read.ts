@@ -64,7 +64,7 @@ export const value = defineCommand({
   aliases: ['get value'],
   summary: 'Print what a field holds',
   details: 'Without an element, the focused one. A checkbox, a switch or a radio button that is off gives `off`.',
-  examples: ['value --label Email'],
+  examples: ['value Email'],
   input: elementFields,
   changesPage: false,
   async run(input, call) {
@@ -118,7 +118,7 @@ export const count = defineCommand({
   name: 'count',
   aliases: ['get count'],
   summary: 'Count the elements that match, without waiting',
-  examples: [`count --selector 'tbody tr'`],
+  examples: [`count 'tbody > tr'`],
   input: elementFields,
   changesPage: false,
   run: async (input, call) => ({
@@ -143,7 +143,7 @@ export const table = defineCommand({
   details:
     "Without an element, the page's only table. In CSV, a cell that a spreadsheet would run as a formula gets a leading apostrophe.",
   timeoutMs: 120_000,
-  examples: ['table', `table --selector '#orders' --format csv`],
+  examples: ['table', `table '#orders' --format csv`],
   input: {
     format: choice(['text', 'csv', 'json'], 'The form of the output').default('text'),
     limit: integer('n', 'Only the first n rows; 0 is all (default: 200 as text, otherwise all)').optional(),

@@ -27,7 +27,8 @@ function releasedReading({ args, fields }, values, input) {
   const placed = keys
     .slice(0, values.length)
     .map((key, at) => [key, fields[key]?.type === 'list' ? values.slice(at) : values[at]]);
-  return { ...input, ...Object.fromEntries(placed) };
+  const read = { ...input, ...Object.fromEntries(placed) };
+  return Object.entries(fields).some(([key, { required }]) => required && !(key in read)) ? undefined : read;
 }
 
 const word = fc.constantFrom(

@@ -124,7 +124,7 @@ test('a recorded form has a variable for its password, and a flow takes its fiel
   await tab.out('fill', '--fields', '{"Email":"a","#word":"hunter2"}');
   await expect
     .poll(() => readFileSync(tab.path('form.yaml'), 'utf8'))
-    .toMatch(/target: Email, value: a.*\n.*value: "\$\{PASSWORD\}"/);
+    .toMatch(/value: a, target: Email.*\n.*value: "\$\{PASSWORD\}"/);
   recorder.child.kill('SIGINT');
   await recorder.done;
   writeFileSync(tab.path('map.yaml'), 'steps:\n  - fill: { fields: { Password: "${PASSWORD}", Terms: true } }');
@@ -187,8 +187,8 @@ test('hover --pos, click --count, scroll down and wait 500', async () => {
   await tab.show(
     '<body style="margin:0"><main id=m style="height:100vh;overflow:auto"><p style="height:3000px" onmousemove="x = event.offsetX">one two three</main>',
   );
-  await tab.out('hover', 'p', '--pos', '17,5');
-  await tab.out('click', 'p', '--pos', '5,5', '--count', '3');
+  await tab.out('hover', 'css=p', '--pos', '17,5');
+  await tab.out('click', 'css=p', '--pos', '5,5', '--count', '3');
   expect(await tab.out('scroll', 'down', '300')).toBe('scrolled to 0,300');
   await tab.out('hover', '--pos', '17,5');
   await tab.out('scroll', 'up');
