@@ -46,7 +46,7 @@ async function placeOfTarget(
   const word = values[at];
   const count = values.length - at;
   if (word === undefined || (at === 0 && GIVEN_ID.test(first))) return undefined;
-  if (open.includes('js')) return count === 1 && NO_SCRIPT.test(word) ? at : undefined;
+  if (spec.args.includes('js')) return open.includes('js') && count === 1 && NO_SCRIPT.test(word) ? at : undefined;
   if (count <= least || count > most + 1 || spec.args.includes('to')) return undefined;
   const needsElement = spec.needsElement === true || spec.needsElement?.every((key) => input[key] === undefined);
   // Behind an id, a further word was an error, whatever the command.

@@ -32,6 +32,7 @@ export { findOption, isChosen, isListbox, listState, selectOptions } from './inp
 export {
   offerPaste,
   pasteHtml,
+  pasteText,
   rangeOf,
   segmentsIn,
   selectEditContext,

@@ -13,11 +13,16 @@ export async function wholeProcess(rig) {
   compare('`eval`, whole process', times.eval, ['`node -e 0`', times.node], 1.3);
   await tab.show(tablePage(500));
   const clicks = await race(
-    { node: bareNode, click: () => tab.out('click', '--selector', 'tr:nth-child(3) button') },
+    {
+      node: bareNode,
+      click: () => tab.out('click', '--selector', 'tr:nth-child(3) button'),
+      short: () => tab.out('click', 'tr:nth-child(3) button'),
+    },
     40,
   );
-  must((await tab.page('clicks')) === 42, 'a click did not arrive');
+  must((await tab.page('clicks')) === 84, 'a click did not arrive');
   compare('`click` in a 500-row table, whole process', clicks.click, ['`node -e 0`', clicks.node], 2);
+  compare('The same, with the target as an argument', clicks.short, ['`node -e 0`', clicks.node], 2);
 }
 
 export async function memory(rig) {

@@ -292,7 +292,9 @@ export async function paste(element, text) {
     clipboardData.setData('text/plain', data);
     return it.dispatchEvent(new ClipboardEvent('paste', { clipboardData, bubbles: true, cancelable: true }));
   }, text);
-  if (isLeft) await field.page().keyboard.insertText(text);
+  // A terminal has read the paste by now, and would take inserted text for typing.
+  const isTerminal = await field.evaluate((it) => it.closest('.xterm') !== null);
+  if (isLeft && !isTerminal) await field.page().keyboard.insertText(text);
   if (isLeft && !kind) expect(gist((await read()).held), 'what the field holds').toContain(gist(text));
 }
 

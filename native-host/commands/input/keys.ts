@@ -128,7 +128,7 @@ export const paste = defineCommand({
       if ((await page.offerPaste(plain, html ? value : undefined)) || (html && (await page.pasteHtml(value)))) return;
       await page.requireFocusedField();
       await page.watchTyping();
-      await call.send('Input.insertText', { text: plain });
+      if (!(await page.pasteText(plain))) await call.send('Input.insertText', { text: plain });
       problem = await page.endTyping(plain.replace(/\s/g, ' '), call.showValues);
     });
     if (problem)

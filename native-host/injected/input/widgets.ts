@@ -28,6 +28,23 @@ export function pasteHtml(html: string): boolean {
   );
 }
 
+/**
+ * Inserts text under the name that a real paste has. A terminal that has already read the paste event would take
+ * `insertText` for typing, and send the text twice. Returns false where only the debugger can insert.
+ */
+export function pasteText(text: string): boolean {
+  const field = focusedElement();
+  if (!field || editContextOf(field)) return false;
+  const init = { inputType: 'insertFromPaste', data: text, bubbles: true, composed: true };
+  if (!field.dispatchEvent(new InputEvent('beforeinput', { ...init, cancelable: true }))) return true;
+  const hold = (event: Event): void => event.stopImmediatePropagation();
+  window.addEventListener('input', hold, true);
+  const isInserted = document.execCommand('insertText', false, text);
+  window.removeEventListener('input', hold, true);
+  if (isInserted) field.dispatchEvent(new InputEvent('input', init));
+  return isInserted;
+}
+
 /** The plain text that a clipboard would hold beside the HTML. */
 export function textOfHtml(html: string): string {
   const parsed = document.implementation.createHTMLDocument().body as {

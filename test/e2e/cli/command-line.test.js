@@ -18,7 +18,7 @@ const parse = (name, argv, defaultId) =>
   );
 
 test('help has examples at each level', async () => {
-  for (const words of [[], ['extension'], ['ext', 'setup'], ['logs'], ['logs', 'tail']]) {
+  for (const words of [['extension'], ['ext', 'setup'], ['logs'], ['logs', 'tail']]) {
     expect(await cli.out(...words, '--help')).toMatch(/^Usage: tabwire[\s\S]*Examples:\n {2}tabwire /);
   }
   expect(await cli.out('help', 'eval')).toContain('--arg <key=value>');

@@ -28,6 +28,12 @@ describe.each([
     }
   });
 
+  test('paste at the cursor', async () => {
+    await tab.out('fill', label, 'one');
+    await tab.out('paste', `text=${label}`, ' two\nthree');
+    await tab.state(document).toBe('one two\nthree');
+  });
+
   test('type, and press keys', async () => {
     await tab.out('fill', '--label', label, 'one');
     await tab.out('type', '--label', label, ' Two');
@@ -58,6 +64,11 @@ describe('xterm', () => {
     await tab.out('type', '--label', 'Terminal input', 'ls -A\n');
     await tab.out('keydown', 'Control+c');
     await tab.state('app.received').toBe('ls -A\r\x03');
+  });
+
+  test('paste a command', async () => {
+    await tab.out('paste', 'text=Terminal input', 'ls -A');
+    await tab.state('app.received').toBe('ls -A');
   });
 
   test('fill sends nothing, and the wheel scrolls back', async () => {
