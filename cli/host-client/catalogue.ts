@@ -28,9 +28,27 @@ export function commandsUnder(word: string): CommandSpec[] {
   return byWord.get(word) ?? [];
 }
 
-/** `ext` stands for `extension`. */
+/** Other words for a whole group of commands. A new one also goes in `NEWER_WORDS`. */
+export const GROUP_ALIASES = new Map([
+  ['browser', 'chrome'],
+  ['cfg', 'config'],
+  ['console', 'logs'],
+  ['dialogs', 'dialog'],
+  ['ext', 'extension'],
+  ['js', 'eval'],
+  ['log', 'logs'],
+  ['network', 'net'],
+  ['plugins', 'plugin'],
+  ['requests', 'net'],
+  ['tab', 'page'],
+  ['watchers', 'watcher'],
+]);
+
 export function spelledOut(words: string[]): string[] {
-  return words[0] === 'ext' ? ['extension', ...words.slice(1)] : words;
+  const group = GROUP_ALIASES.get(words[0] ?? '') ?? words[0];
+  return words.map((word, at) =>
+    at === 0 ? (group as string) : at === 1 && group === 'page' && word === 'emu' ? 'emulation' : word,
+  );
 }
 
 /** The command whose name is the longest start of `words`, and how many words that name has. */

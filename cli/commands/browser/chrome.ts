@@ -153,6 +153,7 @@ export const status = defineLocal({
 
 export const stop = defineLocal({
   name: 'chrome stop',
+  aliases: ['chrome quit'],
   summary: 'Close a browser that Tabwire has launched',
   examples: ['chrome stop', 'chrome stop --all'],
   input: {

@@ -87,6 +87,7 @@ async function nameAttachedTab(call: LocalCall, id: string | undefined, part = '
 
 export const watcherStart = defineLocal({
   name: 'watcher start',
+  aliases: ['watcher attach'],
   summary: 'Watch a page of any CDP endpoint: Chrome with a debugging port, Electron or a remote grid',
   details: 'Runs until it is stopped, and reconnects when its page or browser comes back.',
   examples: [

@@ -4,6 +4,7 @@ import { defineLocal } from '../define.ts';
 
 export const doctor = defineLocal({
   name: 'doctor',
+  aliases: ['extension doctor'],
   summary: 'Try each link from here to your tabs, and give the fix for the first broken one',
   details: 'Exits with 1 if a link is broken.',
   examples: ['doctor', 'doctor --json'],

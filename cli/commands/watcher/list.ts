@@ -41,6 +41,7 @@ export const list = defineLocal({
 
 export const prune = defineLocal({
   name: 'watcher prune',
+  aliases: ['watcher clean'],
   summary: 'Remove what dead hosts have left in the registry',
   examples: ['watcher prune', 'watcher prune --dry-run'],
   input: { dryRun: flag('Only say what would be removed') },

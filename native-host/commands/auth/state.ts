@@ -8,6 +8,7 @@ import { lines, plural } from '../../shared/text/layout.ts';
 
 export const exportState = defineCommand({
   name: 'auth export-state',
+  aliases: ['auth export'],
   summary: "Export the tab's login: cookies, web storage and IndexedDB",
   details:
     "Holds the cookies of the tab's site and of the sites that the tab went through while attached, and no others. Playwright reads the file as a `storageState`.",
@@ -36,6 +37,7 @@ export const exportState = defineCommand({
 
 export const loadState = defineCommand({
   name: 'auth load-state',
+  aliases: ['auth load'],
   summary: 'Put an exported login into the tab, and open its page',
   details:
     "Reads Tabwire's, Argus's and Playwright's state files, a Netscape cookies.txt, and the JSON of cookie editors.",

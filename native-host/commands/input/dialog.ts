@@ -92,6 +92,7 @@ export const status = defineCommand({
 
 export const accept = defineCommand({
   name: 'dialog accept',
+  aliases: ['dialog prompt'],
   summary: 'Press OK in the open dialog',
   examples: ['dialog accept', 'dialog accept --text Ada', 'dialog accept --user ada --password-stdin'],
   input: {

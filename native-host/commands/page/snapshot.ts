@@ -21,7 +21,7 @@ function toDepth(tree: string, depth: number | undefined): string {
 
 export const snapshot = defineCommand({
   name: 'snapshot',
-  aliases: ['ax'],
+  aliases: ['ax', 'snap'],
   summary: 'Print the page as a compact tree, with a ref for each control',
   details: 'Spans frames and shadow roots. A ref stays with its element for as long as that lives. Cut at 50 KB.',
   examples: ['snapshot', 'snapshot -i', 'snapshot --find Lisbon', 'snapshot --selector main --diff'],

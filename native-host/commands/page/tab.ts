@@ -10,7 +10,7 @@ import { FocusEmulation } from '../../watcher/focus-emulation.ts';
 
 export const ls = defineCommand({
   name: 'page ls',
-  aliases: ['page list'],
+  aliases: ['page list', 'page targets', 'extension targets'],
   summary: 'List the page and its frames',
   examples: ['page ls', 'page ls --id app'],
   changesPage: false,
@@ -38,6 +38,7 @@ export const ls = defineCommand({
 
 export const open = defineCommand({
   name: 'page open',
+  aliases: ['page new'],
   summary: 'Open a tab in the background, with a watcher of its own',
   examples: ['page open --url /settings', 'page open --url example.com --as docs'],
   input: { url: text('url', 'A URL, a host or a path'), as: text('name', "The new watcher's id").optional() },

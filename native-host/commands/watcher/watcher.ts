@@ -9,6 +9,7 @@ import { columns, plural } from '../../shared/text/layout.ts';
 
 export const status = defineCommand({
   name: 'watcher status',
+  aliases: ['watcher ping'],
   summary: "Show a watcher's state and what it holds",
   examples: ['watcher status', 'watcher status app --json'],
   changesPage: false,
@@ -40,6 +41,7 @@ export const status = defineCommand({
 
 export const stop = defineCommand({
   name: 'watcher stop',
+  aliases: ['watcher kill', 'watcher detach'],
   summary: 'Detach from a tab and leave it open',
   details: 'A browser that `tabwire start` launched closes with its watcher.',
   examples: ['watcher stop', 'watcher stop app'],
