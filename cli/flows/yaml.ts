@@ -52,7 +52,9 @@ export function parseYaml(text: string, file: string): { contents: Node | null; 
     throw fault(
       error.pos[0],
       error.message,
-      'check the indentation, and quote values that have a colon, a # or braces in them',
+      /(^|:|-)[ \t]*\u00a0/m.test(text)
+        ? 'the file has a no-break space where YAML needs a plain one; type that space again'
+        : 'check the indentation, and quote values that have a colon, a # or braces in them',
     );
   if (second) throw fault(second.range[0], 'a second document begins here', 'keep one flow in each file');
 

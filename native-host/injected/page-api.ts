@@ -10,10 +10,10 @@ import { generateQuery, generateSelector } from './dom/selector-generator.ts';
 import { adoptRoots, focusedElement, shadowOf } from './dom/tree.ts';
 import { isSecretField } from './dom/values.ts';
 import { type FillPlan, focusOn, planFill } from './input/fields.ts';
-import { arm, type InputKind } from './input/guard.ts';
+import { arm, type InputKind, nextTask } from './input/guard.ts';
 import { type AimOptions, aim, type Point, pointTarget } from './input/hit-test.ts';
 import { PageError } from './page-error.ts';
-import { openedLayer } from './read/layers.ts';
+import { isLayerOpening, openedLayer } from './read/layers.ts';
 
 export { closestMatches } from './dom/closest-matches.ts';
 export { markCandidates, markListening, takeListenerCandidates } from './dom/listening.ts';
@@ -132,6 +132,12 @@ export function refAt(point: Point): number {
 /** The menu, list or dialog that the last input has opened. */
 export function layerOpenedBy(ref: number | undefined): Promise<number | undefined> {
   return openedLayer(liveElement(ref ?? 0) ?? focusedElement() ?? undefined);
+}
+
+/** Travels with the verdict on an input, so that an action that opens nothing needs no further trip. */
+export async function opensLayer(ref: number): Promise<boolean> {
+  await nextTask();
+  return isLayerOpening(liveElement(ref));
 }
 
 export function middle(): Point {

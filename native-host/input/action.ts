@@ -83,6 +83,7 @@ export async function perform(
       .then((top) => pageIn(call, top).noteLayers())
       .catch(debugError);
   const effects = new Effects(call);
+  effects.watchesLayers = wantsNext;
   let elements: ActionResult['elements'] = [];
   try {
     // A "Done" button may close its own window.
@@ -100,7 +101,7 @@ export async function perform(
       ...report,
       next:
         wantsNext && !call.watcher.blockers.current && !effects.leaving
-          ? await call.within(NEXT_MS, nextControls(call, report, effects.lastFound).catch(debugError))
+          ? await call.within(NEXT_MS, nextControls(call, report, effects).catch(debugError))
           : undefined,
       diff: canLook
         ? capped(await diffLines(before, await pageTree(call)), false, 'use `tabwire snapshot`').text

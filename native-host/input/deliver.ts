@@ -94,7 +94,9 @@ export async function deliver(
     .cause(async () => {
       await send(point);
       if (frame.document !== document) throw pageChanged();
-      return Promise.all([frame, ...around].map((it) => pageIn(call, it).verdict()));
+      const asked = Promise.all([frame, ...around].map((it) => pageIn(call, it).verdict()));
+      if (effects.watchesLayers && !frame.parentId) effects.opensLayer = page.opensLayer(found.ref).catch(debugError);
+      return asked;
     })
     .catch((error) => (isPageChange(error) ? undefined : Promise.reject(error)));
   armed = verdicts === undefined && frame.document === document && !effects.leaving;

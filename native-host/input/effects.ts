@@ -52,6 +52,10 @@ export class Effects {
   /** Whether input has gone out. From then on a dialog is a result, not an obstacle. */
   acted = false;
   lastFound?: Found;
+  /** Whether the controls of a new menu or dialog will be listed. */
+  watchesLayers = false;
+  /** What the page said just after the last input, if it was asked. */
+  opensLayer?: Promise<boolean | undefined>;
   readonly downloads: Download[] = [];
   /** Frames that have asked for a navigation that has not arrived, with its address. */
   private readonly leavingFor = new Map<string, string>();
@@ -169,6 +173,7 @@ export class Effects {
     this.marks ??= { log: logs.lastId, request: network.lastId };
     const hadActed = this.acted;
     this.acted = true;
+    this.opensLayer = undefined;
     this.call.waitingFor = undefined;
     let over = false;
     const left = this.call

@@ -1,9 +1,8 @@
 import type { TabCall } from '../call/tab-call.ts';
-import type { Found } from '../page/elements/locate.ts';
 import { pageIn } from '../page/elements/page-api.ts';
 import { snapshotOf } from '../page/snapshot.ts';
 import { lines, shorten } from '../shared/text/layout.ts';
-import type { EffectReport } from './effects.ts';
+import type { EffectReport, Effects } from './effects.ts';
 
 const LISTED = 20;
 
@@ -11,10 +10,13 @@ const LISTED = 20;
 export async function nextControls(
   call: TabCall,
   { navigation }: EffectReport,
-  found: Found | undefined,
+  effects: Effects,
 ): Promise<string | undefined> {
   const top = await call.topFrame();
   const isNewPage = navigation !== undefined && !navigation.url.endsWith('#') && !navigation.error;
+  const hasWaited = effects.pageResponded || call.input.settle !== undefined;
+  if (!isNewPage && !hasWaited && (await effects.opensLayer) === false) return undefined;
+  const found = effects.lastFound;
   const root = isNewPage
     ? undefined
     : await pageIn(call, top).layerOpenedBy(found?.frame === top ? found.ref : undefined);

@@ -7,7 +7,7 @@ import { labelTextOf, SILENT_TAGS } from './names.ts';
 import { hadTwin, lastShownAs, liveElement, refOf, rememberShown } from './refs.ts';
 import { isControl, ROLE_ALIASES, roleOf } from './roles.ts';
 import { isExposed, isSeen, shownNameOf, shownRoleOf } from './shown.ts';
-import { boxOf, childrenOf, closest, contains, descendants, requireKnownRoots, squeeze } from './tree.ts';
+import { boxOf, childrenOf, closest, contains, descendants, requireKnownRoots, shadowOf, squeeze } from './tree.ts';
 
 export interface Query {
   ref?: number;
@@ -47,6 +47,7 @@ interface Ranked {
 }
 
 export const TEST_ID_ATTRIBUTES = ['data-testid', 'data-test-id', 'data-test', 'data-cy'];
+const NAMING_ATTRIBUTES = ['aria-label', 'title', 'alt', 'value', 'placeholder'];
 const DESCRIBED = 10;
 const PART_RANK = 6;
 const BY_NAME_RANK = 9;
@@ -62,11 +63,11 @@ export function bySelector(selector: string): Element[] {
     throw new PageError('bad_input', `${JSON.stringify(selector)} is not a valid CSS selector`, hint);
   }
   const all = inOpenTrees(document);
+  if (!all.some((element) => element.shadowRoot)) return [...document.querySelectorAll(selector)];
   const direct = all.filter((element) => element.matches(selector));
   // A descendant combinator does not cross into a shadow tree by itself, so it is followed step by step.
   const steps = selector.match(/(?:\[[^\]]*\]|\([^)]*\)|\s*[>+~]\s*|[^\s[(])+/g) ?? [];
-  if (direct.length > 0 || steps.length < 2 || selector.includes(',') || !all.some((element) => element.shadowRoot))
-    return direct;
+  if (direct.length > 0 || steps.length < 2 || selector.includes(',')) return direct;
   try {
     const follow = (scopes: ParentNode[], step: string): Element[] =>
       [...new Set(scopes.flatMap(inOpenTrees))].filter((it) => it.matches(step));
@@ -173,8 +174,22 @@ function likeliest(elements: Element[], { label }: Query): Element[] {
   return fields.length > 0 ? fields : inFront;
 }
 
+/** A quick test that rules out most CSS as text, since reading each element's text and name takes far longer. */
+function mayShow(text: string): boolean {
+  const [word = ''] = text.split(/\s+/).sort((a, b) => b.length - a.length);
+  const inAttribute = NAMING_ATTRIBUTES.map((name) => `[${name}*="${CSS.escape(word)}" i]`).join();
+  return (
+    document.querySelector(inAttribute) !== null ||
+    (document.documentElement.textContent ?? '').toLowerCase().includes(word.toLowerCase()) ||
+    descendants(document).some(shadowOf)
+  );
+}
+
 function byTarget({ target, ...query }: Query): Ranked {
   const { text, selector, isLabel } = target as NonNullable<Query['target']>;
+  const selected =
+    selector !== undefined && isSelector(selector) ? rankedElements({ ...query, selector }).elements : [];
+  if (selected.length > 0 && !mayShow(text ?? '')) return { rank: 0, elements: selected };
   const labelled = isLabel ? rankedElements({ ...query, label: text }) : undefined;
   const written = labelled && labelled.rank < PART_RANK ? undefined : rankedElements({ ...query, text });
   const isBetter =
@@ -183,8 +198,6 @@ function byTarget({ target, ...query }: Query): Ranked {
       labelled.rank === NO_RANK ||
       (written.rank < PART_RANK && written.elements.some((it) => closest(it, isControl))));
   const seen = (isBetter ? written : labelled) as Ranked;
-  const selected =
-    selector !== undefined && isSelector(selector) ? rankedElements({ ...query, selector }).elements : [];
   if (selected.length === 0) return seen;
   const isOther = (it: Element): boolean => isSeen(it) && !selected.some((own) => contains(own, it));
   const others = seen.rank < PART_RANK ? seen.elements.filter(isOther) : [];

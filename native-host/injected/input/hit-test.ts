@@ -80,6 +80,8 @@ function standInOf(element: Element): Element | undefined {
 export function reaches(hit: Element | null, target: Element): boolean {
   if (!hit) return false;
   if (contains(target, hit) || labelsOf(target).some((label) => contains(label, hit))) return true;
+  // A floating label lies over its field, and lets the pointer through to it.
+  if (target.closest('label')?.control === hit) return true;
   // Slotted text is reported as its host.
   if (shadowOf(hit) && contains(hit, target) && target.querySelector('slot')) return true;
   const standIn = standInOf(target);

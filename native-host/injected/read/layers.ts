@@ -23,12 +23,17 @@ export function noteLayers(): void {
   before = new Set(openLayers());
 }
 
-/** The outermost of the layers that have opened since. It waits for one only where the element says that it opens one. */
+const freshLayer = (): Element | undefined => before && openLayers().find((layer) => !before?.has(layer));
+
+/** Whether a layer has opened since, or the element says that it opens one. */
+export function isLayerOpening(opener: Element | undefined): boolean {
+  return before !== undefined && Boolean(freshLayer() ?? opener?.closest(OPENS_ONE));
+}
+
+/** The outermost of the layers that have opened since. */
 export async function openedLayer(opener: Element | undefined): Promise<number | undefined> {
-  const known = before;
+  if (isLayerOpening(opener)) await settle(OPENING_MS.quiet, OPENING_MS.longest);
+  const layer = freshLayer();
   before = undefined;
-  const fresh = (): Element | undefined => known && openLayers().find((layer) => !known.has(layer));
-  if (known && (fresh() || opener?.closest(OPENS_ONE))) await settle(OPENING_MS.quiet, OPENING_MS.longest);
-  const layer = fresh();
   return layer && refOf(layer);
 }

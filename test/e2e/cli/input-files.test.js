@@ -31,6 +31,11 @@ test('a Windows code page is refused by name, with the line', async () => {
   ).toContain('a.json is not valid UTF-8');
 });
 
+test('a no-break space, as a web page pastes it, is named', async () => {
+  const file = write('nbsp.yaml', 'version:\u00a01\nsteps:\n  - click: Save\n');
+  expect((await tab.error('flow', 'validate', file)).hint).toContain('no-break space');
+});
+
 test.each(['!Passw0rd', '#ff0000', 'Order #1042', '&more', '*bold', '! important'])(
   'the YAML value %s is an error that says to quote it',
   async (value) => {

@@ -61,6 +61,12 @@ test('a word that is both CSS and text lists both, and does nothing', async () =
   expect(await tab.page('window.hit')).toBeUndefined();
 });
 
+test('a floating label stands for the field under it', async () => {
+  await tab.show('<label for=a style="position:absolute;pointer-events:none">City</label><input id=a>');
+  await tab.out('click', 'City');
+  expect(await tab.page('document.activeElement.id')).toBe('a');
+});
+
 test("a closed tab's id and a mistyped one never become a search", async () => {
   const { id } = await tab.json('open', site.page(''), '--new-tab');
   await tab.out('watcher', 'rename', id, 'Gone');
