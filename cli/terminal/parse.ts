@@ -58,7 +58,7 @@ async function repeatVariadic(spec: CommandSpec, given: string[], { isWatcher }:
 export async function parseArguments(spec: CommandSpec, given: string[], context: ParseContext): Promise<Parsed> {
   const argv = await repeatVariadic(spec, given, context);
   const { options, positionals } = splitPlain(spec, argv) ?? (await import('./options.ts')).splitOptions(spec, argv);
-  const { json = false, help = false, ...input } = options;
+  const { json = options.jsonFull === true, help = false, ...input } = options;
   if (help) return { spec, input, json, help };
   await placePositionals(spec, positionals, input, context.isWatcher);
   if (fieldOf(spec, 'id')) return { spec, input, json, help };

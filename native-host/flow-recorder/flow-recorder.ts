@@ -177,6 +177,7 @@ export class FlowRecorder {
       // Stdin will not be there on replay.
       if (step.input.stdin || step.input.js === '-')
         Object.assign(step.input, { stdin: undefined, js: call.stdinText });
+      if (name === 'net mock add' && step.input.body === '-') step.input.body = call.stdinText;
       this.write(Array.isArray(input.value) && name === 'fill' ? { ...step, command: 'select' } : step);
     }
     return result;

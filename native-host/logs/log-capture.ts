@@ -4,6 +4,7 @@ import { framesOf, parseStack, type StackFrame } from '../shared/cdp/stacks.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
 import { LIMITS } from '../shared/protocol/limits.ts';
+import { PageLoads } from '../watcher/page-loads.ts';
 import { RingBuffer, type WeightedItem } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
@@ -77,6 +78,7 @@ function keptText(text: string): string {
 export class LogCapture {
   readonly entries = new RingBuffer<LogRecord>(LIMITS.logEntries, LIMITS.logBufferChars);
   readonly events = new Emitter<{ entry: [record: LogRecord] }>();
+  readonly loads: PageLoads;
   lastId = 0;
   private readonly groupDepth = new WeakMap<Session, number>();
   private readonly releasing = new WeakSet<Session>();
@@ -84,7 +86,9 @@ export class LogCapture {
   /** Chrome replays old messages to each new session. Those up to this time are here already. */
   private replayedUpTo = 0;
 
-  constructor({ cdp, desired, events }: Watcher) {
+  constructor(watcher: Watcher) {
+    const { cdp, desired, events } = watcher;
+    this.loads = new PageLoads(watcher, () => this.lastId);
     void desired.set('logs', 'all', (session) =>
       Promise.all([session.send('Runtime.enable'), session.send('Log.enable')]),
     );

@@ -31,7 +31,8 @@ export interface Folded {
   count: number;
 }
 
-export function foldRepeats(records: LogRecord[]): Folded[] {
+/** With `pageOf`, a run of repeats ends at a navigation. */
+export function foldRepeats(records: LogRecord[], pageOf?: (id: number) => unknown): Folded[] {
   const folded: Folded[] = [];
   for (const record of records) {
     const last = folded.at(-1);
@@ -39,7 +40,8 @@ export function foldRepeats(records: LogRecord[]): Folded[] {
       last &&
       last.record.text === record.text &&
       last.record.level === record.level &&
-      placeOf(last.record.frames[0]) === placeOf(record.frames[0]);
+      placeOf(last.record.frames[0]) === placeOf(record.frames[0]) &&
+      pageOf?.(last.record.id) === pageOf?.(record.id);
     if (same) Object.assign(last, { record, count: last.count + 1 });
     else folded.push({ record, count: 1 });
   }

@@ -1,9 +1,12 @@
 import type { TabCall } from '../call/tab-call.ts';
 import type { InputOf } from '../shared/command/command.ts';
-import { duration, flag, integer, list, pattern, text } from '../shared/command/fields.ts';
+import { choice, duration, flag, integer, list, pattern, text } from '../shared/command/fields.ts';
 import { badInput } from '../shared/protocol/errors.ts';
 import { maskText } from '../shared/text/masking/masking.ts';
+import { Pattern } from '../shared/text/pattern.ts';
 import { siteOf } from '../shared/text/sites.ts';
+import type { Frame } from '../watcher/frame.ts';
+import type { PageLoad } from '../watcher/page-loads.ts';
 import { NetworkCapture } from './network-capture.ts';
 import { hasFailed, type RequestRecord } from './request-record.ts';
 
@@ -26,8 +29,17 @@ const several = (placeholder: string, description: string) =>
 export const filterFields = {
   since: duration('Only the last so much time').optional(),
   after: integer('n', 'Only requests after this number').optional(),
+  page: flag('Only since the last navigation'),
+  scope: choice(
+    ['tab', 'page', 'selected'],
+    'Those of the whole tab, of its top frame, or of the default frame',
+  ).optional(),
   grep: pattern('Only addresses that match').optional(),
+  ignorePattern: list('pattern', 'Leave out addresses with this part, glob or /regex/, and do not wait for them')
+    .transform((items) => items.map(Pattern.loose))
+    .optional(),
   host: several('host', 'Only this host and its subdomains').optional(),
+  domain: several('domain', 'The same as --host').optional(),
   method: several('method', 'Only this method').optional(),
   status: several('status', 'Only this status, such as 404 or 5xx')
     .transform((items) => items.map(parseStatus))
@@ -40,7 +52,29 @@ export const filterFields = {
   firstParty: flag("Only those to the page's own site"),
   thirdParty: flag('Only those to other sites'),
 };
-export type Filters = Partial<InputOf<typeof filterFields>>;
+export type Filters = Partial<InputOf<typeof filterFields>> & {
+  /** What `scope` names. */
+  frame?: Frame;
+};
+
+/** Chrome names no frame for a WebSocket, so it goes to the outermost frame of its process. */
+function isOfFrame({ frameId, session }: RequestRecord, frame: Frame | undefined): boolean {
+  if (!frame) return true;
+  return frameId ? frameId === frame.id : session === frame.session && (frame.hasOwnSession || !frame.parentId);
+}
+
+/** The old page goes on making requests until the new one arrives. */
+function isOfPage({ id, loaderId }: RequestRecord, load: PageLoad | undefined): boolean {
+  return !load || id > load.arrivedAfter || (id > load.afterId && (!loaderId || loaderId === load.loaderId));
+}
+
+/** Matching what is hidden would let a pattern spell out a secret. */
+const shownUrl = (call: TabCall, { url }: RequestRecord): string => (call.showValues ? url : maskText(url));
+
+/** Whether a wait for a quiet network heeds the request. */
+export function isCounted(call: TabCall, { frame, ignorePattern }: Filters, record: RequestRecord): boolean {
+  return isOfFrame(record, frame) && !ignorePattern?.some((ignored) => ignored.test(shownUrl(call, record)));
+}
 
 export function isFirstParty({ url, pageUrl, type, frameId }: RequestRecord, topId?: string): boolean {
   return (type === 'document' && frameId === topId) || (siteOf(url) ?? siteOf(pageUrl)) === siteOf(pageUrl);
@@ -69,10 +103,17 @@ export function filterRequests(
   if (firstParty && thirdParty) throw badInput('--first-party and --third-party exclude each other', 'use one');
   const isHost = (url: string, wanted: string): boolean =>
     URL.canParse(url) && [new URL(url).hostname, new URL(url).host].some((name) => `.${name}`.endsWith(`.${wanted}`));
+  const hosts = (host || filters.domain) && [
+    ...(host ?? []),
+    ...(filters.domain ?? []).map((name) => name.replace(/^\./, '')),
+  ];
+  const load = filters.page ? call.watcher.part(NetworkCapture).loads.current : undefined;
   const found = records.filter(
     (record) =>
+      isOfPage(record, load) &&
+      isOfFrame(record, filters.frame) &&
       (since === undefined || record.time >= now - since) &&
-      (host?.some((wanted) => isHost(record.url, wanted)) ?? true) &&
+      (hosts?.some((wanted) => isHost(record.url, wanted)) ?? true) &&
       (method?.includes(record.method.toLowerCase()) ?? true) &&
       (status?.some((fits) => fits(record.status ?? 0)) ?? true) &&
       (resourceType?.includes(record.type) ?? true) &&
@@ -82,5 +123,7 @@ export function filterRequests(
       (largeOver === undefined || (record.size ?? 0) > largeOver) &&
       (!(firstParty || thirdParty) || isFirstParty(record, call.watcher.frames.top?.id) === Boolean(firstParty)),
   );
-  return grep ? grep.filter(found, ({ url }) => (call.showValues ? url : maskText(url))) : found;
+  const urlOf = (record: RequestRecord): string => shownUrl(call, record);
+  const ignored = new Set(filters.ignorePattern?.flatMap((it) => it.filter(found, urlOf)));
+  return (grep ? grep.filter(found, urlOf) : found).filter((record) => !ignored.has(record));
 }

@@ -7,6 +7,7 @@ import { debugError } from '../shared/protocol/debug-log.ts';
 import { codeOf } from '../shared/protocol/errors.ts';
 import { plural } from '../shared/text/layout.ts';
 import type { Pattern } from '../shared/text/pattern.ts';
+import { bodyAsUtf8 } from '../shared/text/text-file.ts';
 import { SHARED } from '../watcher/desired-state.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
 import { Notices } from '../watcher/notices.ts';
@@ -21,7 +22,9 @@ export interface Mock {
   url: string;
   pattern: Pattern;
   method?: string;
-  action: 'respond' | 'block' | 'continue';
+  action: 'respond' | 'block' | 'fail' | 'continue';
+  /** For `fail`. */
+  reason?: Protocol.Network.ErrorReason;
   status?: number;
   body?: Buffer;
   type?: string;
@@ -58,8 +61,22 @@ function merged(...lists: [string, string][][]): Protocol.Fetch.HeaderEntry[] {
     .map(([name, value]) => ({ name, value }));
 }
 
+/** A file that is not valid Unicode goes as it is, as from a server: it may name its own charset. */
+function servedAs(bytes: Buffer, path: string, contentType: string | undefined): Buffer {
+  try {
+    return bodyAsUtf8(bytes, path, contentType);
+  } catch (error) {
+    if (codeOf(error) !== 'bad_input') throw error;
+    return bytes;
+  }
+}
+
 /** The file for the longest end of the address's path that the folder has. Never one outside the folder. */
-async function fileFor(dir: string, url: string): Promise<{ body: Buffer; type?: string } | undefined> {
+async function fileFor(
+  dir: string,
+  url: string,
+  givenType: string | undefined,
+): Promise<{ body: Buffer; type?: string } | undefined> {
   const steps = new URL(url).pathname
     .replace(/\/$/, '/index.html')
     .split('/')
@@ -71,7 +88,7 @@ async function fileFor(dir: string, url: string): Promise<{ body: Buffer; type?:
       path?.startsWith(root + sep) && !steps.slice(at).some((step) => /(^|[\\/])\./.test(step))
         ? await readFile(path).catch(debugError)
         : undefined;
-    if (body) return { body, type: lookup(path as string) };
+    if (path && body) return { body: servedAs(body, path, givenType ?? lookup(path)), type: lookup(path) };
   }
   return undefined;
 }
@@ -158,8 +175,8 @@ export class Mocks implements Interceptor {
     if (mock.delay) await sleep(mock.delay, undefined, { signal: mock.life.signal, ref: false }).catch(debugError);
     if (mock.life.signal.aborted) return false;
     this.watcher.part(NetworkCapture).markMocked(networkId);
-    if (mock.action === 'block') {
-      await session.send('Fetch.failRequest', { requestId, errorReason: 'BlockedByClient' });
+    if (mock.action === 'block' || mock.action === 'fail') {
+      await session.send('Fetch.failRequest', { requestId, errorReason: mock.reason ?? 'BlockedByClient' });
     } else if (mock.action === 'continue') {
       const url =
         mock.rewriteHost &&
@@ -173,7 +190,8 @@ export class Mocks implements Interceptor {
         headers: mock.setHeaders.length > 0 ? merged(Object.entries(request.headers), mock.setHeaders) : undefined,
       });
     } else {
-      const content = mock.dir ? await fileFor(mock.dir, request.url) : mock;
+      const givenType = headerOf(Object.fromEntries(mock.headers), 'content-type');
+      const content = mock.dir ? await fileFor(mock.dir, request.url, givenType) : mock;
       const responseHeaders = merged(
         [
           ['Content-Type', content?.type ?? 'text/plain; charset=utf-8'],

@@ -4,6 +4,7 @@ import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
 import { evictOldest } from '../shared/protocol/evict.ts';
 import { KiB, LIMITS } from '../shared/protocol/limits.ts';
+import { PageLoads } from '../watcher/page-loads.ts';
 import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
@@ -39,16 +40,25 @@ export class NetworkCapture {
   readonly requests = new RingBuffer<RequestRecord>(LIMITS.requests, LIMITS.requestBufferChars, (record) =>
     this.open.delete(record.requestId),
   );
-  readonly events = new Emitter<{ started: [record: RequestRecord]; finished: [record: RequestRecord] }>();
+  readonly events = new Emitter<{
+    started: [record: RequestRecord];
+    /** More has come of a body that will have an end. */
+    progressed: [record: RequestRecord];
+    finished: [record: RequestRecord];
+  }>();
   /** Requests that are not over, by Chrome's id. */
   readonly open = new Map<string, RequestRecord>();
   lastId = 0;
-  /** Rises while a body that will have an end is arriving. */
-  progress = 0;
+  readonly loads: PageLoads;
   private readonly chains = new Map<string, Chain>();
 
   constructor(private readonly watcher: Watcher) {
     const { cdp, desired, events } = watcher;
+    this.loads = new PageLoads(
+      watcher,
+      () => this.lastId,
+      (loaderId) => this.chains.get(loaderId)?.steps[0]?.id,
+    );
     void desired.set('network', 'all', (session) =>
       Promise.all([
         session.send('Network.enable', { ...BODY_BUDGET, maxPostDataSize: 64 * KiB }),
@@ -74,7 +84,7 @@ export class NetworkCapture {
     });
     cdp.on('Network.dataReceived', ({ requestId }) => {
       const record = this.open.get(requestId);
-      if (record && willEnd(record)) this.progress++;
+      if (record && willEnd(record)) this.events.emit('progressed', record);
     });
     cdp.on('Network.loadingFinished', ({ requestId, timestamp, encodedDataLength }, session) =>
       this.finish(requestId, timestamp, { size: encodedDataLength, session }),

@@ -14,7 +14,11 @@ import type { NewRequest, RequestRecord, StreamMessage } from './request-record.
 interface Requests {
   requests: RingBuffer<RequestRecord>;
   open: Map<string, RequestRecord>;
-  events: Emitter<{ started: [record: RequestRecord]; finished: [record: RequestRecord] }>;
+  events: Emitter<{
+    started: [record: RequestRecord];
+    progressed: [record: RequestRecord];
+    finished: [record: RequestRecord];
+  }>;
   begin(request: NewRequest): RequestRecord;
   finish(requestId: string, timestamp: number | undefined, outcome: Partial<RequestRecord>): void;
 }

@@ -74,6 +74,31 @@ export function requestTable(requests: RequestSummary[]): string {
   return columns(requests.map(requestRow));
 }
 
+const outcomeOf = ({ method, url, type, status, error, mocked, servedFrom, duration }: RequestRecord): string =>
+  [method, url, type, status, error, mocked, servedFrom, duration === undefined].join(' ');
+
+const sentTheSame = (a: RequestRecord, b: RequestRecord): boolean =>
+  a.postData && b.postData ? a.postData.equals(b.postData) : !a.hasPostData && !b.hasPostData;
+
+/** A run of requests that were sent and answered alike, within one page, becomes its last one and a count. */
+export function foldRequests(
+  records: RequestRecord[],
+  pageOf: (id: number) => unknown,
+): { record: RequestRecord; count: number }[] {
+  const folded: { record: RequestRecord; count: number }[] = [];
+  for (const record of records) {
+    const last = folded.at(-1);
+    const same =
+      last &&
+      outcomeOf(last.record) === outcomeOf(record) &&
+      sentTheSame(last.record, record) &&
+      pageOf(last.record.id) === pageOf(record.id);
+    if (same) Object.assign(last, { record, count: last.count + 1 });
+    else folded.push({ record, count: 1 });
+  }
+  return folded;
+}
+
 export function shownHeaders(headers: Headers | undefined, showValues: boolean): Headers {
   return Object.fromEntries(
     Object.entries(headers ?? {}).map(([name, value]) => [

@@ -10,7 +10,11 @@ import { SharedWorkers } from './shared-workers.ts';
 
 interface Requests {
   open: Map<string, RequestRecord>;
-  events: Emitter<{ started: [record: RequestRecord]; finished: [record: RequestRecord] }>;
+  events: Emitter<{
+    started: [record: RequestRecord];
+    progressed: [record: RequestRecord];
+    finished: [record: RequestRecord];
+  }>;
   finish(requestId: string, timestamp: undefined, outcome: Partial<RequestRecord>): void;
 }
 

@@ -6,9 +6,11 @@ import { mappedEntries } from '../../logs/log-entries.ts';
 import { entryText, type Folded, foldRepeats, type LogEntry, shownText } from '../../logs/log-view.ts';
 import { warnOfSharedWorkers } from '../../network/shared-workers.ts';
 import type { InputOf } from '../../shared/command/command.ts';
-import { duration, flag, integer, pattern, text } from '../../shared/command/fields.ts';
+import { duration, flag, integer, list, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { lines, plural } from '../../shared/text/layout.ts';
+import { Pattern } from '../../shared/text/pattern.ts';
+import { withMarks } from '../../watcher/page-loads.ts';
 
 const NOT_LOGGED = 'its messages are not captured';
 const LEVEL_ALIASES: Record<string, Level> = { warn: 'warning', exception: 'error', verbose: 'debug' };
@@ -26,14 +28,18 @@ const filters = {
   levels: text('list', `Only these of ${LEVELS.join(',')}`)
     .transform(parseLevels)
     .optional(),
-  match: pattern('Only messages that match').optional(),
+  match: list('regex', 'Only messages that match').optional(),
+  ignoreCase: flag('Ignore case in a /regex/ too, as a bare --match does'),
+  caseSensitive: flag('Tell upper from lower case in --match'),
   source: text(
     'text',
     'Only from this source (console, exception, network, worker, …) or from files with this in their URL',
   ).optional(),
   since: duration('Only the last so much time').optional(),
   after: integer('id', 'Only entries after this id').optional(),
+  page: flag('Only since the last navigation'),
   full: flag('Do not cut long messages'),
+  jsonFull: flag('The same as --json --full'),
 };
 type Filters = InputOf<typeof filters>;
 
@@ -46,53 +52,70 @@ async function fromSource(call: TabCall, folded: Folded[], source: string): Prom
   );
 }
 
-async function select(
-  call: TabCall,
-  records: LogRecord[],
-  { levels, match, source, since }: Filters,
-  now: number,
-): Promise<Folded[]> {
+function patternsOf({ match, ignoreCase, caseSensitive }: Filters): Pattern[] | undefined {
+  if (ignoreCase && caseSensitive) throw badInput('--ignore-case and --case-sensitive exclude each other', 'use one');
+  return match?.length
+    ? match.map((given) => new Pattern(given, caseSensitive ? false : ignoreCase || undefined))
+    : undefined;
+}
+
+async function select(call: TabCall, records: LogRecord[], input: Filters, now: number): Promise<Folded[]> {
+  const { levels, source, since } = input;
+  const { loads } = call.watcher.part(LogCapture);
   // Matching what is hidden would let a pattern spell out a secret.
   const shown = (record: LogRecord): string => shownText(record, call.showValues);
   const wanted = records.filter(
     ({ level, time }) => (!levels || levels.includes(level)) && (since === undefined || time >= now - since),
   );
-  const folded = foldRepeats(match ? match.filter(wanted, shown) : wanted);
+  const patterns = patternsOf(input);
+  const matching = patterns && new Set(patterns.flatMap((pattern) => pattern.filter(wanted, shown)));
+  const folded = foldRepeats(
+    matching ? wanted.filter((record) => matching.has(record)) : wanted,
+    call.invocation.format === 'json' ? undefined : (id) => loads.of(id),
+  );
   return source === undefined ? folded : fromSource(call, folded, source);
+}
+
+/** The id after which `--after` and `--page` let entries through. */
+function startOf({ loads }: LogCapture, { after, page }: Filters): number | undefined {
+  return page ? Math.max(after ?? 0, loads.current?.afterId ?? 0) : after;
 }
 
 function show(
   call: TabCall,
   folded: Folded[],
-  full: boolean | undefined,
+  { full, jsonFull }: Filters,
   warned = new Set<string>(),
 ): Promise<LogEntry[]> {
   const warn = (problem: string): void => void (warned.has(problem) || (warned.add(problem) && call.warn(problem)));
-  return mappedEntries(call.watcher, folded, { showValues: call.showValues, full, warn });
+  return mappedEntries(call.watcher, folded, { showValues: call.showValues, full: full || jsonFull, warn });
 }
 
 export const logs = defineCommand({
   name: 'logs',
   summary: 'Show console messages, uncaught errors and browser warnings',
-  details: 'Covers frames and workers, and messages that Chrome kept from before the attach.',
-  examples: ['logs', 'logs --levels error,warning --since 10m', `logs --match 'order \\d+' --json`],
+  details:
+    'Covers frames and workers, and messages that Chrome kept from before the attach. With several `--match`, any one is enough.',
+  examples: ['logs', 'logs --page', 'logs --levels error,warning --since 10m', `logs --match 'order \\d+' --json`],
   input: { ...filters, limit: integer('n', 'Show the newest n; 0 is all').default(100) },
   changesPage: false,
   needsNoPage: true,
   async run(input, call) {
     await call.flushEvents();
-    const { entries: buffer } = call.watcher.part(LogCapture);
+    const capture = call.watcher.part(LogCapture);
+    const { entries: buffer } = capture;
     const { dropped } = buffer;
-    const found = await select(call, buffer.after(input.after), input, Date.now());
-    const entries = await show(call, found.slice(-input.limit), input.full);
+    const found = await select(call, buffer.after(startOf(capture, input)), input, Date.now());
+    const entries = await show(call, found.slice(-input.limit), input);
     // After the mapping, because the search collects evaluated scripts that have finished, and their maps with them.
     await warnOfSharedWorkers(call, NOT_LOGGED);
     if (entries.length === 0) call.note(buffer.size === 0 ? 'nothing has been logged' : 'no entry matches');
-    return { entries, dropped, omitted: found.length - entries.length };
+    const marks = call.invocation.format === 'json' ? undefined : capture.loads.marksAmong(entries.map(({ id }) => id));
+    return { entries, dropped, omitted: found.length - entries.length, ...(marks && { marks }) };
   },
-  text: ({ entries, dropped, omitted }) =>
+  text: ({ entries, dropped, omitted, marks }) =>
     lines(
-      entries.map(entryText).join('\n'),
+      withMarks(entries.map(entryText), marks),
       dropped && `… ${plural(dropped, 'older entry', 'older entries')} no longer fit the buffer`,
       entries.some(({ cut }) => cut) && '… long messages are cut; --full shows them whole',
       omitted && `… ${plural(omitted, 'earlier entry', 'earlier entries')} not shown; --limit 0 shows all`,
@@ -102,7 +125,7 @@ export const logs = defineCommand({
 export const tail = defineCommand({
   name: 'logs tail',
   summary: 'Print log entries as they happen',
-  details: 'Runs until Ctrl-C, `--limit` or `--timeout`. `--since` and `--after` start it in the past.',
+  details: 'Runs until Ctrl-C, `--limit` or `--timeout`. `--since`, `--after` and `--page` start it in the past.',
   examples: ['logs tail', 'logs tail --levels error --json'],
   input: { ...filters, limit: integer('n', 'Stop after n entries', 1).optional() },
   changesPage: false,
@@ -112,7 +135,9 @@ export const tail = defineCommand({
     const capture = call.watcher.part(LogCapture);
     const began = Date.now();
     const warned = new Set<string>();
-    let seen = input.after ?? (input.since === undefined ? capture.lastId : 0);
+    // A bad pattern is reported now, and not with the first entry.
+    patternsOf(input);
+    let seen = startOf(capture, input) ?? (input.since === undefined ? capture.lastId : 0);
     await warnOfSharedWorkers(call, NOT_LOGGED);
     call.note(`following ${id}; Ctrl-C stops`);
     const next = async (): Promise<LogEntry[] | undefined> => {
@@ -121,7 +146,7 @@ export const tail = defineCommand({
       const missed = seen > 0 ? records[0].id - seen - 1 : 0;
       if (missed > 0) call.warn(`${plural(missed, 'entry', 'entries')} left the buffer before being read`);
       seen = (records.at(-1) as LogRecord).id;
-      return show(call, await select(call, records, input, began), input.full, warned);
+      return show(call, await select(call, records, input, began), input, warned);
     };
     await follow(call, next, input.limit);
     return {};

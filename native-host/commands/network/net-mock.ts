@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import type { Protocol } from 'devtools-protocol';
 import { lookup } from 'mrmime';
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
@@ -15,13 +16,52 @@ import { refuseMaskedFields, refuseMaskedValue } from '../../shared/text/masking
 import { Pattern } from '../../shared/text/pattern.ts';
 import { bodyAsUtf8 } from '../../shared/text/text-file.ts';
 
-function shown({ id, url, method, action, status, dir, rewriteHost, setHeaders, delay, times, hits, tooSlow }: Mock) {
+const REASONS: Protocol.Network.ErrorReason[] = [
+  'Failed',
+  'Aborted',
+  'TimedOut',
+  'AccessDenied',
+  'ConnectionClosed',
+  'ConnectionReset',
+  'ConnectionRefused',
+  'ConnectionAborted',
+  'ConnectionFailed',
+  'NameNotResolved',
+  'InternetDisconnected',
+  'AddressUnreachable',
+  'BlockedByClient',
+  'BlockedByResponse',
+];
+
+function parseReason(given: string): Protocol.Network.ErrorReason {
+  const reason = REASONS.find((known) => known.toLowerCase() === given.replace(/[-_]/g, '').toLowerCase());
+  if (reason) return reason;
+  throw badInput(`${JSON.stringify(given)} is not a network error`, `use one of ${REASONS.join(', ')}`);
+}
+
+function shown({
+  id,
+  url,
+  method,
+  action,
+  reason,
+  status,
+  dir,
+  rewriteHost,
+  setHeaders,
+  delay,
+  times,
+  hits,
+  tooSlow,
+}: Mock) {
   const changes = [
     rewriteHost && `to ${rewriteHost}`,
     setHeaders.length > 0 && `sets ${setHeaders.map(([name]) => name).join(', ')}`,
   ];
   const does = [
-    action === 'respond' ? `${status ?? 200}${dir ? ` from ${dir}` : ''}` : action === 'block' ? 'blocks' : 'passes on',
+    action === 'respond'
+      ? `${status ?? 200}${dir ? ` from ${dir}` : ''}`
+      : { block: 'blocks', fail: `fails with ${reason}`, continue: 'passes on' }[action],
     ...changes,
     delay && `after ${delay}ms`,
     tooSlow && 'off: its pattern takes too long to match',
@@ -48,33 +88,41 @@ export const add = defineCommand({
   examples: [
     `net mock add --url '*/api/orders' --status 500 --body '{"error":"down"}'`,
     'net mock add --url analytics --block',
+    'net mock add --url /api/save --fail TimedOut --times 1',
     `net mock add --url '*/assets/*' --dir dist`,
   ],
   input: {
     url: text('glob', 'A part of the address, a glob or a /regex/'),
     method: text('method', 'Only this method').optional(),
     status: integer('code', 'Answer with this status', 200, 599).optional(),
-    body: text('text', 'Answer with this body').optional(),
+    body: text('text', 'Answer with this body; - is stdin').optional(),
     bodyFile: inFile("Answer with this file's content").optional(),
     dir: text('dir', 'Answer with the file in this folder that ends as the path does', { reads: true }).optional(),
     header: list('name: value', 'A header of the answer').optional(),
     setHeader: list('name: value', 'Send the request on with this header').optional(),
     rewriteHost: text('host', 'Send the request on to this host or origin').optional(),
     block: flag('Fail the request'),
+    fail: text('reason', 'Fail it with this network error, such as TimedOut or ConnectionRefused')
+      .transform(parseReason)
+      .optional(),
     delay: duration('Hold the request for this long').optional(),
     times: integer('n', 'Only so many times', 1).optional(),
   },
   changesPage: true,
   async run(input, call) {
-    const { url, method, status, bodyFile, header = [], setHeader = [], rewriteHost, block, delay, times } = input;
-    const bodies = [input.body, bodyFile, input.dir].filter((given) => given !== undefined).length;
+    const { url, method, status, fail, header = [], setHeader = [], rewriteHost, block, delay, times } = input;
+    const bodyFile = input.body === '-' ? '-' : input.bodyFile;
+    const bodies = [input.body, input.bodyFile, input.dir].filter((given) => given !== undefined).length;
     const [responds, passes] = [
       bodies > 0 || status !== undefined || header.length > 0,
       setHeader.length > 0 || rewriteHost !== undefined,
     ];
-    if (bodies > 1 || [responds, passes, block].filter(Boolean).length > 1)
-      throw badInput('a mock does one thing', 'give one body, or --block, or --set-header and --rewrite-host');
-    if (!(responds || passes || block || delay))
+    if (bodies > 1 || [responds, passes, block, fail].filter(Boolean).length > 1)
+      throw badInput(
+        'a mock does one thing',
+        'give one body, or --block, or --fail, or --set-header and --rewrite-host',
+      );
+    if (!(responds || passes || block || fail || delay))
       throw badInput('the mock would do nothing', 'give --status, --body, --block, --delay or another action');
     if (rewriteHost !== undefined && !/^(https?:\/\/)?[\w.:[\]-]+$/.test(rewriteHost))
       throw badInput(`${JSON.stringify(rewriteHost)} is not a host`, 'write localhost:3000 or http://localhost:3000');
@@ -86,11 +134,12 @@ export const add = defineCommand({
         ? Buffer.from(input.body ?? '')
         : bodyAsUtf8(
             await call.untimed(call.caller.readFile(bodyFile)),
-            bodyFile,
+            bodyFile === '-' ? 'stdin' : bodyFile,
             header.map(parseHeader).find(([name]) => /^content-type$/i.test(name))?.[1] ?? lookup(bodyFile),
           );
     if (body.length > LIMITS.bodyBytes)
       throw tooLarge("the mock's body", LIMITS.bodyBytes, 'serve it yourself, and use --rewrite-host');
+    if (bodyFile === '-') call.stdinText = body.toString();
     const type =
       (bodyFile && lookup(bodyFile)) ||
       (/^\s*[[{]/.test(body.toString('utf8', 0, 100))
@@ -100,7 +149,7 @@ export const add = defineCommand({
           : undefined);
     await warnOfSharedWorkers(call, NOT_MOCKED, true);
     const mocks = call.watcher.part(Mocks);
-    const action = block ? 'block' : responds ? 'respond' : 'continue';
+    const action = block ? 'block' : fail ? 'fail' : responds ? 'respond' : 'continue';
     const rule = {
       url,
       pattern: Pattern.loose(url),
@@ -114,6 +163,7 @@ export const add = defineCommand({
       ...rule,
       id: ++mocks.lastId,
       action,
+      reason: fail,
       status,
       body,
       type,
@@ -154,6 +204,7 @@ async function keepOnly(call: TabCall, kept: Mock[]): Promise<void> {
 
 export const rm = defineCommand({
   name: 'net mock rm',
+  aliases: ['net mock remove'],
   summary: 'Remove one mock',
   examples: ['net mock rm 1'],
   args: ['n', 'id'],

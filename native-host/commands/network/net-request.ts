@@ -11,11 +11,8 @@ import {
 } from '../../network/bodies.ts';
 import { curlCommand, stoppedIfMasked } from '../../network/curl.ts';
 import { filterFields, filterRequests } from '../../network/filters.ts';
-import { waitForNetworkIdle } from '../../network/idle.ts';
-import { NetworkCapture } from '../../network/network-capture.ts';
 import { type Headers, headerOf, type RequestRecord } from '../../network/request-record.ts';
 import { headerPairs, requestTable, shownHeaders, summaryOf } from '../../network/view.ts';
-import { reloadPage } from '../../page/navigation.ts';
 import { collect, fetchInPage } from '../../page/page-fetch.ts';
 import { writeInParts } from '../../page/streams.ts';
 import { stackText } from '../../shared/cdp/stacks.ts';
@@ -24,6 +21,7 @@ import { messageOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { formatBytes } from '../../shared/protocol/limits.ts';
 import { indent, lines, shorten } from '../../shared/text/layout.ts';
 import { Pattern } from '../../shared/text/pattern.ts';
+import { asksForWindow, captureWindow, scoped, windowChangesPage, windowFields } from './capture-window.ts';
 
 const number = integer('n', "The request's number", 1);
 const PREVIEW_CHARS = 2000;
@@ -37,7 +35,7 @@ function preview(call: TabCall, bytes: Buffer, mime: string | undefined, whole: 
   return body.length > PREVIEW_CHARS ? `${shorten(body, PREVIEW_CHARS)}\n… cut here; ${whole}` : body;
 }
 
-async function detailsOf(call: TabCall, record: RequestRecord, withResponse: boolean) {
+async function detailsOf(call: TabCall, record: RequestRecord, bodies: { request?: boolean; response?: boolean }) {
   const { id, requestHeaders, responseHeaders, initiator = [], protocol, remoteAddress, statusText, timing } = record;
   const why = (error: unknown): string => `(${messageOf(error)})`;
   const map = await call.watcher.part(SourceMaps).mapper(initiator, 2000);
@@ -52,12 +50,14 @@ async function detailsOf(call: TabCall, record: RequestRecord, withResponse: boo
     initiator: map(initiator, { time: record.time }).slice(0, 5),
     requestHeaders: shownHeaders(requestHeaders, call.showValues),
     responseHeaders: shownHeaders(responseHeaders, call.showValues),
-    requestBody: await requestBody(call, record).then(
-      (bytes) =>
-        bytes && preview(call, bytes, headerOf(requestHeaders, 'content-type'), `tabwire net body ${id} --request`),
-      why,
-    ),
-    responseBody: withResponse
+    requestBody: bodies.request
+      ? await requestBody(call, record).then(
+          (bytes) =>
+            bytes && preview(call, bytes, headerOf(requestHeaders, 'content-type'), `tabwire net body ${id} --request`),
+          why,
+        )
+      : undefined,
+    responseBody: bodies.response
       ? await responseBody(call, record).then(
           (bytes) => preview(call, bytes, record.mime, `tabwire net body ${id}`),
           why,
@@ -94,7 +94,7 @@ export const show = defineCommand({
   needsNoPage: true,
   async run({ n, curl }, call) {
     const record = requestNumbered(call, n);
-    const request = await detailsOf(call, record, false);
+    const request = await detailsOf(call, record, { request: true });
     if (!curl) return { request };
     const body = await requestBody(call, record);
     if (!call.showValues) call.note('secrets are masked; with --show-values the command runs as it is');
@@ -108,17 +108,24 @@ export const show = defineCommand({
 export const inspect = defineCommand({
   name: 'net inspect',
   summary: 'Show the newest request that matches, with both bodies',
-  examples: ['net inspect /api/me', 'net inspect graphql --reload'],
+  examples: [
+    'net inspect /api/me',
+    'net inspect graphql --reload',
+    `net inspect /api/init --reload --settle-after 'window.appReady' --response`,
+  ],
   args: ['pattern', 'id'],
   input: {
     pattern: text('pattern', 'A part of the address, a glob or a /regex/').transform(Pattern.loose),
-    reload: flag('Reload the page first'),
+    request: flag('Of the bodies, only what was sent'),
+    response: flag('Of the bodies, only the answer'),
+    ...windowFields('Wait until the network has been quiet for this long (default with --reload: 500ms)'),
     ...filterFields,
   },
-  changesPage: ({ reload }) => reload === true,
-  async run(input, call) {
-    const after = input.reload ? call.watcher.part(NetworkCapture).lastId : input.after;
-    if (input.reload) await reloadPage(call).then(() => waitForNetworkIdle(call, 500));
+  changesPage: windowChangesPage,
+  async run(given, call) {
+    const input = await scoped(call, given);
+    const { before, ...outcome } = asksForWindow(input) ? await captureWindow(call, input, 500) : { before: 0 };
+    const after = input.reload ? before : input.after;
     const record = input.pattern
       .filter(filterRequests(call, { ...input, after }), ({ url }) => call.mask(url))
       .findLast(({ type }) => type !== 'preflight');
@@ -128,7 +135,8 @@ export const inspect = defineCommand({
         'no request matches',
         'requests from before the attach are not known; pass --reload',
       );
-    return { request: await detailsOf(call, record, true) };
+    const bodies = input.request || input.response ? input : { request: true, response: true };
+    return { request: await detailsOf(call, record, bodies), ...outcome };
   },
   text: detailsText,
 });

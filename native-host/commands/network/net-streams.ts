@@ -1,12 +1,14 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { RELOAD_HINT, requestNumbered } from '../../network/bodies.ts';
-import { NetworkCapture } from '../../network/network-capture.ts';
+import { filterFields, filterRequests } from '../../network/filters.ts';
 import type { RequestRecord } from '../../network/request-record.ts';
+import { headerPairs, shownHeaders } from '../../network/view.ts';
 import { flag, integer } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { clock, columns, lines, plural, shorten } from '../../shared/text/layout.ts';
 import { maskBody } from '../../shared/text/masking/masking.ts';
+import { scoped } from './capture-window.ts';
 
 const KINDS = {
   ws: { noun: 'WebSocket', is: ({ type }: RequestRecord): boolean => type === 'websocket' },
@@ -39,7 +41,11 @@ function connectionOf(
 }
 type Connection = ReturnType<typeof connectionOf>;
 
-function connectionText(name: string, { id, url, state, count, dropped, messages }: Connection): string {
+function connectionText(
+  name: string,
+  { id, url, state, count, dropped, messages }: Connection,
+  headers: string[] = [],
+): string {
   const rows = messages.map(({ time, direction, kind, data }) => [
     '',
     clock(time),
@@ -50,6 +56,7 @@ function connectionText(name: string, { id, url, state, count, dropped, messages
   const hidden = count - dropped - messages.length;
   return lines(
     `${id}  ${state}  ${plural(count, 'message')}  ${shorten(url, 200)}`,
+    ...headers,
     columns(rows),
     (hidden > 0 || messages.some(({ data }) => data.endsWith('…'))) &&
       `  … \`tabwire net ${name} show ${id} --limit 0 --full\` shows all that is kept`,
@@ -61,13 +68,12 @@ function lister(name: keyof typeof KINDS) {
     name: `net ${name}`,
     summary: `List the ${KINDS[name].noun}s, with their last messages`,
     examples: [`net ${name}`],
+    input: filterFields,
     changesPage: false,
     needsNoPage: true,
-    async run(_, call) {
+    async run(input, call) {
       await call.flushEvents();
-      const connections = call.watcher
-        .part(NetworkCapture)
-        .requests.after()
+      const connections = filterRequests(call, await scoped(call, input))
         .filter(KINDS[name].is)
         .map((record) => connectionOf(call, record, 3));
       if (connections.length === 0) call.note(`there is no ${KINDS[name].noun}; ${RELOAD_HINT}`);
@@ -80,7 +86,7 @@ function lister(name: keyof typeof KINDS) {
 function shower(name: keyof typeof KINDS) {
   return defineCommand({
     name: `net ${name} show`,
-    summary: `Show the messages of one ${KINDS[name].noun}`,
+    summary: `Show the headers and messages of one ${KINDS[name].noun}`,
     examples: [`net ${name} show 12`],
     args: ['n', 'id'],
     input: {
@@ -94,9 +100,17 @@ function shower(name: keyof typeof KINDS) {
       const record = requestNumbered(call, n);
       if (!KINDS[name].is(record))
         throw badInput(`request ${n} is no ${KINDS[name].noun}`, `\`tabwire net ${name}\` lists them`);
-      return connectionOf(call, record, limit, full);
+      return {
+        ...connectionOf(call, record, limit, full),
+        requestHeaders: shownHeaders(record.requestHeaders, call.showValues),
+        responseHeaders: shownHeaders(record.responseHeaders, call.showValues),
+      };
     },
-    text: (connection) => connectionText(name, connection),
+    text: (connection) =>
+      connectionText(name, connection, [
+        ...headerPairs(connection.requestHeaders).map((header) => `  > ${header.name}: ${header.value}`),
+        ...headerPairs(connection.responseHeaders).map((header) => `  < ${header.name}: ${header.value}`),
+      ]),
   });
 }
 

@@ -4,23 +4,21 @@ import type { TabCall } from '../../call/tab-call.ts';
 import { RELOAD_HINT } from '../../network/bodies.ts';
 import { type Filters, filterFields, filterRequests } from '../../network/filters.ts';
 import { harParts } from '../../network/har.ts';
-import { waitForNetworkIdle } from '../../network/idle.ts';
 import { NetworkCapture } from '../../network/network-capture.ts';
 import { hasFailed, isEndless, type RequestRecord } from '../../network/request-record.ts';
 import { warnOfSharedWorkers } from '../../network/shared-workers.ts';
-import { requestRow, requestTable, summaryOf } from '../../network/view.ts';
-import { reloadPage } from '../../page/navigation.ts';
+import { foldRequests, requestRow, requestTable, summaryOf } from '../../network/view.ts';
 import { writeInParts } from '../../page/streams.ts';
-import { duration, flag, integer, outFile, text } from '../../shared/command/fields.ts';
+import { choice, integer, outFile, text } from '../../shared/command/fields.ts';
 import { formatBytes } from '../../shared/protocol/limits.ts';
 import { columns, indent, lines, plural, stampedName } from '../../shared/text/layout.ts';
 import { Pattern } from '../../shared/text/pattern.ts';
+import { withMarks } from '../../watcher/page-loads.ts';
+import { asksForWindow, captureWindow, scoped, windowChangesPage, windowFields } from './capture-window.ts';
 
 /** A body is usually a moment behind its status. One that the page does not read never ends. */
 const BODY_MS = 1000;
 const limit = integer('n', 'Show the newest n; 0 is all').default(100);
-const reload = flag('Reload the page first, and take only what follows');
-const reloads = (input: { reload?: boolean }): boolean => input.reload === true;
 
 const warnOfGaps = (call: TabCall): Promise<void> => warnOfSharedWorkers(call, 'its requests are not captured');
 
@@ -28,38 +26,41 @@ async function listing(call: TabCall, filters: Filters & { limit: number }) {
   await warnOfGaps(call);
   const found = filterRequests(call, filters);
   if (found.length === 0) call.note(`no request matches; ${RELOAD_HINT}`);
-  const requests = found.slice(-filters.limit).map(summaryOf);
+  const { loads, requests: buffer } = call.watcher.part(NetworkCapture);
+  // JSON has every request, and nothing between them.
+  const runs =
+    call.invocation.format === 'json' ? undefined : foldRequests(found, (id) => loads.of(id)).slice(-filters.limit);
+  const requests = (runs?.map(({ record }) => record) ?? found.slice(-filters.limit)).map(summaryOf);
+  const counts = runs?.map(({ count }) => count);
   return {
     requests,
-    dropped: call.watcher.part(NetworkCapture).requests.dropped,
-    omitted: found.length - requests.length,
+    dropped: buffer.dropped,
+    omitted: found.length - (counts?.reduce((sum, count) => sum + count, 0) ?? requests.length),
+    ...(counts && { counts, marks: loads.marksAmong(requests.map(({ id }) => id)) }),
   };
 }
 
-const listingText = ({ requests, dropped, omitted }: Awaited<ReturnType<typeof listing>>): string =>
-  lines(
-    requestTable(requests),
+function listingText({ requests, dropped, omitted, counts = [], marks }: Awaited<ReturnType<typeof listing>>): string {
+  const rows = requests.length > 0 ? requestTable(requests).split('\n') : [];
+  return lines(
+    withMarks(
+      rows.map((row, at) => ((counts[at] ?? 1) > 1 ? `${row} ×${counts[at]}` : row)),
+      marks,
+    ),
     dropped && `… ${plural(dropped, 'older request')} no longer fit the buffer`,
     omitted && `… ${plural(omitted, 'earlier request')} not shown; --limit 0 shows all`,
   );
-
-/** Returns the number of the last request before the window. */
-async function captureWindow(call: TabCall, withReload: boolean | undefined, settleMs: number): Promise<number> {
-  const before = call.watcher.part(NetworkCapture).lastId;
-  if (withReload) await reloadPage(call);
-  await waitForNetworkIdle(call, settleMs);
-  return before;
 }
 
 export const list = defineCommand({
   name: 'net',
   aliases: ['net ls', 'net list'],
   summary: 'List the requests made since the attach',
-  examples: ['net', 'net --failed-only --first-party', 'net --grep /api/ --method POST --since 5m'],
+  examples: ['net', 'net --page', 'net --failed-only --first-party', 'net --grep /api/ --method POST --since 5m'],
   input: { ...filterFields, limit },
   changesPage: false,
   needsNoPage: true,
-  run: (input, call) => call.flushEvents().then(() => listing(call, input)),
+  run: (input, call) => call.flushEvents().then(async () => listing(call, await scoped(call, input))),
   text: listingText,
 });
 
@@ -71,11 +72,12 @@ export const tail = defineCommand({
   input: { ...filterFields, limit: integer('n', 'Stop after n requests', 1).optional() },
   changesPage: false,
   needsNoPage: true,
-  async run(input, call) {
+  async run(given, call) {
+    const input = await scoped(call, given);
     const { id } = call.watcher;
     const network = call.watcher.part(NetworkCapture);
     const began = Date.now();
-    let seen = input.after ?? (input.since === undefined ? network.lastId : 0);
+    let seen = input.after ?? (input.since === undefined && !input.page ? network.lastId : 0);
     let running = [...network.open.values()].filter(({ id, status }) => id <= seen && status === undefined);
     await warnOfGaps(call);
     call.note(`following ${id}; Ctrl-C stops`);
@@ -143,7 +145,7 @@ export const summary = defineCommand({
   async run(input, call) {
     await call.flushEvents();
     await warnOfGaps(call);
-    const records = filterRequests(call, input);
+    const records = filterRequests(call, await scoped(call, input));
     const top = (key: 'duration' | 'size'): ReturnType<typeof summaryOf>[] =>
       records
         .toSorted((a, b) => (b[key] ?? 0) - (a[key] ?? 0))
@@ -179,12 +181,19 @@ export const summary = defineCommand({
 export const watch = defineCommand({
   name: 'net watch',
   summary: 'List the requests from now until the network is quiet',
-  examples: ['net watch --reload', 'net watch --settle 1s --failed-only'],
-  input: { reload, settle: duration('How long it must be quiet (default: 3s)').optional(), ...filterFields, limit },
-  changesPage: reloads,
+  examples: [
+    'net watch --reload',
+    'net watch --settle 1s --failed-only',
+    `net watch --reload --settle-after 'window.appReady' --ignore-pattern /poll --max-timeout 30s`,
+  ],
+  input: { ...windowFields('How long it must be quiet (default: 3s)'), ...filterFields, limit },
+  changesPage: windowChangesPage,
   timeoutMs: 60_000,
-  run: async (input, call) =>
-    listing(call, { ...input, after: await captureWindow(call, input.reload, input.settle ?? 3000) }),
+  async run(given, call) {
+    const input = await scoped(call, given);
+    const { before, ...outcome } = await captureWindow(call, input, 3000);
+    return { ...(await listing(call, { ...input, after: before })), ...outcome };
+  },
   text: listingText,
 });
 
@@ -202,11 +211,12 @@ export const wait = defineCommand({
   changesPage: false,
   isCheck: true,
   needsNoPage: true,
-  async run(input, call) {
+  async run(given, call) {
+    const input = await scoped(call, given);
     const { history } = call.watcher;
     const network = call.watcher.part(NetworkCapture);
     const lastAction = history.entries.findLast(({ changesPage, time }) => changesPage && time > Date.now() - 60_000);
-    const from = (input.since ?? input.after) === undefined ? (lastAction?.time ?? Date.now()) : 0;
+    const from = (input.since ?? input.after) === undefined && !input.page ? (lastAction?.time ?? Date.now()) : 0;
     const began = Date.now();
     let seen = input.after ?? 0;
     let running: RequestRecord[] = [];
@@ -244,16 +254,16 @@ export const exportHar = defineCommand({
   examples: ['net export --out session.har', 'net export --reload --settle 2s --out load.har'],
   input: {
     out: outFile('The file to write, with mode 0600'),
-    reload,
-    settle: duration('Wait until the network has been quiet for this long (default with --reload: 1s)').optional(),
+    format: choice(['har'], 'The format; there is only one').optional(),
+    ...windowFields('Wait until the network has been quiet for this long (default with --reload: 1s)'),
     ...filterFields,
   },
-  changesPage: reloads,
+  changesPage: windowChangesPage,
   timeoutMs: 60_000,
-  async run(input, call) {
+  async run(given, call) {
     await call.flushEvents();
-    const before =
-      input.reload || input.settle !== undefined ? await captureWindow(call, input.reload, input.settle ?? 1000) : 0;
+    const input = await scoped(call, given);
+    const { before, ...outcome } = asksForWindow(input) ? await captureWindow(call, input, 1000) : { before: 0 };
     const records = filterRequests(call, { ...input, after: input.reload ? before : input.after }).filter(({ url }) =>
       /^(http|ws)/.test(url),
     );
@@ -262,6 +272,7 @@ export const exportHar = defineCommand({
     return {
       path: await writeInParts(call, input.out ?? stampedName('network', 'har'), harParts(call, records), true),
       requests: records.length,
+      ...outcome,
     };
   },
   text: ({ path }) => path,

@@ -10,10 +10,18 @@ let sandbox: { context: Context; script: Script } | undefined;
 export class Pattern {
   readonly regex: RegExp;
 
-  constructor(readonly given: string) {
+  /** `ignoreCase` overrides what either form says. */
+  constructor(
+    readonly given: string,
+    ignoreCase?: boolean,
+  ) {
     const literal = regexLiteral(given);
     try {
-      this.regex = literal ? new RegExp(literal.source, literal.flags) : new RegExp(given, 'i');
+      const { source = given, flags = 'i' } = literal ?? {};
+      this.regex = new RegExp(
+        source,
+        ignoreCase === undefined ? flags : flags.replace('i', '') + (ignoreCase ? 'i' : ''),
+      );
     } catch (error) {
       throw badInput(messageOf(error), 'put a backslash before characters such as ( [ * + ? to match them as they are');
     }
