@@ -29,7 +29,11 @@ const tasks: Tasks = {
       import('prettier/plugins/estree'),
       import('prettier/plugins/postcss'),
     ]);
-    const parser = /\.(s?css|less)($|\?)/.test(url) ? 'css' : /\.tsx?($|\?)/.test(url) ? 'babel-ts' : 'babel';
+    const parser = /^inline-css:|\.(s?css|less)($|\?)/.test(url)
+      ? 'css'
+      : /\.tsx?($|\?)/.test(url)
+        ? 'babel-ts'
+        : 'babel';
     return format(text, { parser, plugins: plugins as never });
   },
   async literals(text) {

@@ -1,10 +1,11 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { analyse } from '../../debugger/analysis.ts';
-import { findSource, isBuiltModule, listSources, type SourceFile } from '../../debugger/sources.ts';
-import { choice, flag, integer, outFile, pattern, text } from '../../shared/command/fields.ts';
+import { isBuiltModule, listSources, type SourceFile } from '../../debugger/sources.ts';
+import { findCode, listCode } from '../../debugger/style-sheets.ts';
+import { flag, integer, outFile, pattern, text } from '../../shared/command/fields.ts';
 import { debugError } from '../../shared/protocol/debug-log.ts';
-import { TabwireError } from '../../shared/protocol/errors.ts';
+import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
 import { formatBytes } from '../../shared/protocol/limits.ts';
 import { capped } from '../../shared/text/capped.ts';
 import { columns, lines, plural, shorten } from '../../shared/text/layout.ts';
@@ -64,11 +65,14 @@ async function present(
 export const ls = defineCommand({
   ...reads,
   name: 'code ls',
+  aliases: ['code list'],
   summary: 'List the scripts and styles that the page has loaded, and their original sources',
   examples: ['code ls', 'code ls --url src/'],
-  input: { ...only, limit },
-  async run({ url: part = '', limit: count }, call) {
-    const all = (await listSources(call)).filter(({ url }) => url.includes(part));
+  input: { ...only, pattern: text('part', 'The same, in upper or lower case').optional(), limit },
+  async run({ url: part = '', pattern: anyCase = '', limit: count }, call) {
+    const all = (await listCode(call)).filter(
+      ({ url }) => url.includes(part) && url.toLowerCase().includes(anyCase.toLowerCase()),
+    );
     const files = all.slice(0, count || undefined).map(({ url, kind, size }) => ({ url, kind, size }));
     return { files, omitted: all.length - files.length };
   },
@@ -90,7 +94,7 @@ export const read = defineCommand({
   input: reading,
   verbatim: true,
   async run(input, call) {
-    const file = findSource(await listSources(call), input.url);
+    const file = findCode(await listCode(call), input.url);
     return present(call, file.url, await file.read(), input);
   },
   text: ({ path, source }) => path ?? source ?? '',
@@ -106,7 +110,7 @@ export const deminify = defineCommand({
   verbatim: true,
   timeoutMs: 120_000,
   async run(input, call) {
-    const { url, read: content } = findSource(await listSources(call), input.url, 'script');
+    const { url, read: content } = findCode(await listCode(call), input.url, 'script');
     const [pretty] = await analyse(call, 'pretty', [{ url, text: await content() }]);
     if (pretty === undefined)
       throw new TabwireError(
@@ -133,7 +137,7 @@ export const grep = defineCommand({
   },
   timeoutMs: 120_000,
   async run({ pattern: wanted, pretty, url: part = '', limit: count }, call) {
-    const loaded = await listSources(call);
+    const loaded = await listCode(call);
     const sources = loaded.filter(({ url }) => url.includes(part));
     const matching = async (kinds: RegExp): Promise<FileText[]> => {
       const all = await textsOf(
@@ -198,6 +202,12 @@ const KINDS = {
 };
 const kindOf = (value: string): string => Object.entries(KINDS).find(([, shape]) => shape.test(value))?.[0] as string;
 
+function parseKinds(given: string): string[] {
+  const kinds = given.split(',').map((kind) => kind.trim());
+  if (kinds.every((kind) => Object.hasOwn(KINDS, kind))) return kinds;
+  throw badInput(`--kind must be one of: ${Object.keys(KINDS).join(', ')}`, 'separate several with commas');
+}
+
 export const strings = defineCommand({
   ...reads,
   name: 'code strings',
@@ -205,7 +215,9 @@ export const strings = defineCommand({
   examples: ['code strings --kind url', 'code strings --url app.js --match token'],
   input: {
     ...only,
-    kind: choice(['url', 'key', 'identifier', 'message', 'other'], 'Only this kind').optional(),
+    kind: text('kinds', `Only these, separated by commas: ${Object.keys(KINDS).join(', ')}`)
+      .transform(parseKinds)
+      .optional(),
     match: pattern('Only those that match').optional(),
     limit,
   },
@@ -229,7 +241,7 @@ export const strings = defineCommand({
         literals.reverse().map((literal) => [literal.value, { ...literal, kind: kindOf(literal.value.slice(0, 500)) }]),
       ).values(),
     ].reverse();
-    const wanted = distinct.filter((it) => it.value.length > 2 && (kind ?? it.kind) === it.kind);
+    const wanted = distinct.filter((it) => it.value.length > 2 && (kind?.includes(it.kind) ?? true));
     const all = (match ? match.filter(wanted, ({ value }) => value) : wanted).sort(
       (a, b) => Object.keys(KINDS).indexOf(a.kind) - Object.keys(KINDS).indexOf(b.kind),
     );
