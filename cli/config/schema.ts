@@ -37,6 +37,7 @@ export const configSchema = z.strictObject({
   chrome: z.strictObject({ start: z.strictObject({ ...chromeStartFields, ...portField }).optional() }).optional(),
   watcher: z.strictObject({ start: z.strictObject(watcherStartFields).optional() }).optional(),
   plugins: z.array(z.string()).meta({ description: 'Modules that add commands' }).optional(),
+  pluginAliases: z.record(z.string(), z.string()).meta({ description: 'Short names for such modules' }).optional(),
 });
 
 export type Config = z.output<typeof configSchema>;

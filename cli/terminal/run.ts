@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { VERSION } from '../../native-host/shared/protocol/identity.ts';
-import { CONFIG_PLACES } from '../config/places.ts';
+import { CONFIG_PLACES, userConfigPath } from '../config/places.ts';
 import { commandsUnder, matchCommand, NEWER_WORDS, spelledOut } from '../host-client/catalogue.ts';
 import { CommandDispatcher, isDebugging } from '../host-client/command-dispatcher.ts';
 import { parseArguments, splitLeadingOptions } from './parse.ts';
@@ -9,7 +9,8 @@ import type { RunContext } from './run-context.ts';
 import { isTerminal, STDOUT } from './streams.ts';
 import { EXIT, Terminal } from './terminal.ts';
 
-const mayHavePlugins = (): boolean => Boolean(process.env.TABWIRE_PLUGINS) || CONFIG_PLACES.some(existsSync);
+const mayHavePlugins = (): boolean =>
+  Boolean(process.env.TABWIRE_PLUGINS) || [...CONFIG_PLACES, userConfigPath()].some(existsSync);
 
 async function answerWithoutCommand(argv: string[], terminal: Terminal): Promise<number> {
   const { helpFor } = await import('./help.ts');
@@ -27,7 +28,9 @@ export async function runWords(argv: string[], context: RunContext): Promise<num
     const { words, leading } = splitLeadingOptions(argv[0] === 'help' ? [...argv.slice(1), '--help'] : argv);
     if (['--version', '-V', '-v'].includes(words[0] ?? ''))
       return terminal.finish({ data: { version: VERSION }, text: VERSION });
-    if (NEWER_WORDS.test(words[0] ?? '') && mayHavePlugins()) {
+    // Adding or removing a plugin must not run those that are there.
+    const managesPlugins = /^plugins? (add|remove|rm|list|ls)$/.test(words.slice(0, 2).join(' '));
+    if (NEWER_WORDS.test(words[0] ?? '') && !managesPlugins && mayHavePlugins()) {
       const code = await (await import('./plugins.ts')).runPluginCommand([...words, ...leading], context);
       if (code !== undefined) return code;
     }
