@@ -1,4 +1,5 @@
 import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { crx } from '@crxjs/vite-plugin';
 import { build, runnerImport } from 'vite';
 import { configJsonSchema } from '../cli/config/schema.ts';
@@ -53,6 +54,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
           client: 'cli/node-api/index.ts',
           host: 'native-host/main.ts',
           'chunks/analysis-worker': 'native-host/debugger/analysis-worker.ts',
+          'chunks/bundle-worker': 'native-host/page/bundler/bundle-worker.ts',
         },
         output: {
           format: 'cjs',
@@ -66,6 +68,13 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
     },
   });
   chmodSync('dist/tabwire.cjs', 0o755);
+}
+
+/** Among the chunks, which set-up copies for the host. Packed, it has a quarter of its size. */
+function writeBundler(): void {
+  const { version } = JSON.parse(readFileSync('node_modules/esbuild-wasm/package.json', 'utf8'));
+  const wasm = readFileSync('node_modules/esbuild-wasm/esbuild.wasm');
+  writeFileSync(`dist/chunks/esbuild-${version}.wasm.gz`, gzipSync(wasm, { level: 3 }));
 }
 
 /** With the offsets, a command reads only its own part of the catalogue. */
@@ -97,6 +106,7 @@ export async function main(args: string[]): Promise<void> {
   const specs = module.declared.map(({ spec }) => spec).filter(({ scope }) => scope !== 'host');
   await buildExtension();
   await buildNodePrograms(module.declared);
+  writeBundler();
   writeSchemas(specs);
   await writeClientTypes(module.declared.filter(({ spec }) => specs.includes(spec) && !spec.terminalOnly));
   if (args.includes('--docs')) {

@@ -1,6 +1,7 @@
 /** Reading and writing on the caller's side, so that relative paths and its sandbox hold. */
 
 import {
+  appendFileSync,
   closeSync,
   fchmodSync,
   openSync,
@@ -113,10 +114,14 @@ function openDraft(path: string, secret: boolean): PendingFile {
 export class FileWriter {
   private readonly drafts = new Map<string, PendingFile>();
 
-  write(path: string, data: Buffer | string, { secret = false, partial }: WriteOptions = {}): string {
+  write(path: string, data: Buffer | string, { secret = false, partial, append }: WriteOptions = {}): string {
     const absolute = resolve(path);
     try {
       if (/[\\/]$/.test(path)) throw Object.assign(new Error(), { code: 'EISDIR' });
+      if (append) {
+        appendFileSync(absolute, data, { mode: secret ? 0o600 : 0o666 });
+        return absolute;
+      }
       const draft = this.drafts.get(absolute) ?? openDraft(absolute, secret);
       this.drafts.set(absolute, draft);
       writeFileSync(draft.descriptor, data);

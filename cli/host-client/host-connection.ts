@@ -145,7 +145,8 @@ export class HostConnection {
   }
 
   private holdUntil(taken: Promise<void> | void): void {
-    if (!taken) return;
+    // A program's `onItem` may return anything.
+    if (!(taken instanceof Promise)) return;
     if (this.slowItems++ === 0) this.socket.pause();
     void taken.catch(debugError).then(() => --this.slowItems === 0 && this.socket.resume());
   }

@@ -95,6 +95,7 @@ async function runCommand(
   // Nothing here can press Ctrl-C.
   if (fieldOf(spec, 'detach')) input.detach = true;
   if (spec.endless || spec.name === 'flow record' || input.watch) input.timeout ??= STREAM_FOR;
+  if (spec.name === 'eval' && input.interval && !input.count) input.totalTimeout ??= STREAM_FOR;
   const said: string[] = [];
   const shown: Buffer[] = [];
   const asImage = spec.name === 'screenshot' && (input.out ?? '-') === '-';

@@ -103,7 +103,12 @@ export async function answerHttp(
     { spec, id, input: normaliseKeys(input) },
     { caller, format: 'json', signal: left.signal },
   );
-  if (response.headersSent) return undefined;
+  if (response.headersSent) {
+    // A command that polls ends with its result, after the earlier values.
+    if (data && 'result' in data)
+      response.write(`${JSON.stringify({ ok: !failedCheck, ...data, error: failedCheck })}\n`);
+    return undefined;
+  }
   const files = Object.fromEntries(
     [...written].map(([name, parts]) => [name, Buffer.concat(parts).toString('base64')]),
   );

@@ -52,7 +52,7 @@ export function commandHelp(spec: CommandSpec): string {
     ['--json', spec.streams ? 'Print JSON; a stream prints one object a line' : 'Print one JSON object'],
     [
       '--timeout <duration>',
-      spec.streams
+      spec.streams && !spec.fields.some(({ key }) => key === 'totalTimeout')
         ? `Stop a stream after this long; otherwise give up (default: ${formatDuration(spec.timeoutMs)})`
         : `Give up after this long (default: ${formatDuration(spec.timeoutMs)})`,
     ],

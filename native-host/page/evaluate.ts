@@ -7,6 +7,7 @@ import { ConsoleFormat } from '../shared/cdp/console-format.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { LIMITS, MiB, tooLarge } from '../shared/protocol/limits.ts';
+import { formatDuration } from '../shared/text/duration.ts';
 import { isHighSurrogate } from '../shared/text/surrogates.ts';
 import type { Frame } from '../watcher/frame.ts';
 import { objectGroup } from './scripts.ts';
@@ -18,10 +19,10 @@ const SLICE = 'function (from, to) { return this[0].slice(from, to) }';
 
 const resultTooLarge = (): TabwireError => tooLarge('the result', LIMITS.payloadBytes, 'return it in parts');
 
-export function resultOrThrow({
-  result,
-  exceptionDetails,
-}: Protocol.Runtime.EvaluateResponse): Protocol.Runtime.RemoteObject {
+export function resultOrThrow(
+  { result, exceptionDetails }: Protocol.Runtime.EvaluateResponse,
+  setupLines = 0,
+): Protocol.Runtime.RemoteObject {
   if (!exceptionDetails) return result;
   const { exception, text, lineNumber } = exceptionDetails;
   const thrown = exception ? new ConsoleFormat(false).value(exception) : text;
@@ -30,7 +31,9 @@ export function resultOrThrow({
     /^ {4}at .*<anonymous>:(\d+):/m.exec(exception?.description ?? '')?.[1] ??
       (exception?.className === 'SyntaxError' ? lineNumber + 1 : 1),
   );
-  const where = line > 1 ? ` (line ${line})` : '';
+  const ownLine = line - setupLines;
+  const isInSetup = ownLine < 1 && exception?.subtype === 'error';
+  const where = isInSetup ? ` (line ${line} of --inject)` : ownLine > 1 ? ` (line ${ownLine})` : '';
   throw new TabwireError(
     'page_exception',
     [`${thrown.slice(0, 10_000)}${where}`, ...pageFrames].join('\n'),
@@ -50,21 +53,42 @@ export async function evaluate(
   frame: Frame,
   script: string,
   args?: Record<string, string>,
+  { setup, withinMs = call.remainingMs }: { setup?: string; withinMs?: number } = {},
 ): Promise<unknown> {
-  if (Buffer.byteLength(script) > LIMITS.scriptBytes) throw tooLarge('the script', LIMITS.scriptBytes, 'split it');
-  const { expression, serialised } = prepareScript(script, SERIALISER, args);
+  if (Buffer.byteLength(script) + Buffer.byteLength(setup ?? '') > LIMITS.scriptBytes)
+    throw tooLarge('the script', LIMITS.scriptBytes, 'split it');
+  const { expression, serialised } = prepareScript(script, SERIALISER, args, setup);
   const contextId = await contextOf(call, frame);
   const response = await call.send(
     'Runtime.evaluate',
     // The time-out ends a script that spins, which would otherwise freeze the tab for good.
-    { expression, contextId, replMode: true, awaitPromise: true, userGesture: true, timeout: call.remainingMs + 100 },
+    {
+      expression,
+      contextId,
+      replMode: true,
+      awaitPromise: true,
+      userGesture: true,
+      timeout: Math.min(withinMs, call.remainingMs) + 100,
+    },
     frame.session,
   );
   for (const { objectId } of [response.result, response.exceptionDetails?.exception ?? {}] as { objectId?: string }[]) {
     if (objectId) call.defer(() => void frame.session.send('Runtime.releaseObject', { objectId }).catch(debugError));
   }
-  const result = resultOrThrow(response);
+  const result = resultOrThrow(response, setup?.split('\n').length);
   return serialised ? decode(call, frame, result) : plainValue(call, frame, result);
+}
+
+/** Gives a part of a call a time limit of its own. `flag` is the one that sets it. */
+export async function limited<T>(call: TabCall, ms: number | undefined, flag: string, work: Promise<T>): Promise<T> {
+  if (ms === undefined) return work;
+  const done = await call.within(
+    ms,
+    work.then((value) => ({ value })),
+  );
+  if (done) return done.value;
+  const { code = 'timeout', message = 'the script did not finish' } = call.waitingFor ?? {};
+  throw new TabwireError(code, `${message} (waited ${formatDuration(ms)})`, `allow more time with ${flag}`);
 }
 
 /** The value of any remote object, as `eval` would give it. */

@@ -15,6 +15,9 @@ function parsed(source: string, allowReturnOutsideFunction: boolean): Program | 
   }
 }
 
+/** Whether it runs as it is, which a module or TypeScript does not. */
+export const isScript = (source: string): boolean => parsed(source, true) !== undefined;
+
 /** Applies the forms that people expect a console to take: an object literal, and a top-level `return`. */
 function understand(source: string): [source: string, program: Program | undefined] {
   const asObject = /^\s*\{/.test(source) && source.trimEnd().endsWith('}') ? `(${source})` : undefined;
@@ -30,9 +33,14 @@ function understand(source: string): [source: string, program: Program | undefin
 
 /**
  * Makes a script hand its last expression, awaited, to `serialiser` in the same round trip. Line numbers are kept.
- * `args` is visible to the script alone.
+ * `args` is visible only to the script and to `setup`, which runs before it in the same scope.
  */
-export function prepareScript(original: string, serialiser: string, args?: Record<string, string>): PreparedScript {
+export function prepareScript(
+  original: string,
+  serialiser: string,
+  args?: Record<string, string>,
+  setup?: string,
+): PreparedScript {
   const [source, program] = understand(original.replace(/^#!/, '//'));
   const last = program?.body.findLast(({ type }) => type !== 'EmptyStatement');
   let expression = source;
@@ -40,6 +48,7 @@ export function prepareScript(original: string, serialiser: string, args?: Recor
     const value = source.slice(last.start, last.end).replace(/;$/, '');
     expression = `${source.slice(0, last.start)};({v:await(${value}\n),f(){return ${serialiser}(this.v)}}).f()`;
   }
+  if (setup !== undefined) expression = `${setup.replace(/^#!/, '//')}\n;${expression}`;
   if (args) expression = `{const args=${JSON.stringify(args)};{${expression}\n}}`;
   return { expression, serialised: last?.type === 'ExpressionStatement' };
 }

@@ -5,19 +5,22 @@ import { waitForNetworkIdle } from '../../network/idle.ts';
 import { NAMING_KEYS, namesElement, wording } from '../../page/elements/element-input.ts';
 import { findIfThere } from '../../page/elements/locate.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
-import { evaluate, valueText } from '../../page/evaluate.ts';
+import { evaluate, limited, valueText } from '../../page/evaluate.ts';
 import { chooseFrame, currentFrame } from '../../page/frame-choice.ts';
 import { ONE_TRY_MS, retryUntilActionable } from '../../page/retry.ts';
 import { readScript, scriptFields } from '../../page/script-input.ts';
+import { loadScript, setupFields } from '../../page/script-setup.ts';
 import { readTitle } from '../../page/title.ts';
 import { type ElementInput, elementFields } from '../../shared/command/element-fields.ts';
-import { duration, flag, text } from '../../shared/command/fields.ts';
+import { duration, flag, integer, text } from '../../shared/command/fields.ts';
 import { badInput, codeOf, messageOf, TabwireError } from '../../shared/protocol/errors.ts';
-import { shorten } from '../../shared/text/layout.ts';
+import { plural, shorten } from '../../shared/text/layout.ts';
 import { Pattern } from '../../shared/text/pattern.ts';
 import { tryJson } from '../../shared/text/try-json.ts';
 
 const QUIET_MS = 500;
+/** With `--count`, tries are paced, so that a count stands for a time. */
+const COUNTED_INTERVAL_MS = 250;
 const LOOK = '`tabwire snapshot` shows what is there';
 
 interface Conditions extends ElementInput {
@@ -160,42 +163,75 @@ export const wait = defineCommand({
   args: ['js'],
   input: {
     ...scriptFields([...STAND_INS, 'load', 'idle', 'stable']),
+    ...setupFields,
     load: flag('The page has loaded'),
     idle: flag('No request has run for 500ms'),
     stable: flag('The DOM has not changed for 500ms'),
     interval: duration('Pause this much longer between tries').optional(),
+    count: integer('n', 'Exit with 1 after so many tries, which are then 250ms apart by default', 1).optional(),
+    totalTimeout: duration('The time for the whole wait; --timeout is then that of one run of the script').optional(),
+    verbose: flag('Print what each failed try found'),
     ...conditionFields,
   },
   changesPage: hasScript,
   isCheck: true,
-  async run(input, call) {
-    const { load, idle, stable, interval } = input;
+  async run(input, call): Promise<{ result: unknown; waitedMs: number; reason?: string }> {
+    const { load, idle, stable, count: most, totalTimeout, verbose } = input;
+    const { interval = most && COUNTED_INTERVAL_MS } = input;
     const script =
-      hasScript(input) || !(hasCondition(input) || load || idle || stable) ? await readScript(call, input) : undefined;
-    if (/^\s*\d+\s*$/.test(script ?? ''))
+      hasScript(input) || input.inject || input.args || input.bundle || !(hasCondition(input) || load || idle || stable)
+        ? await loadScript(call, input)
+        : undefined;
+    if (/^\s*\d+\s*$/.test(script?.source ?? ''))
       call.warn(
-        `${script} is a script that is true at once, and no pause; wait for an element, or use --idle or --stable`,
+        `${script?.source} is a script that is true at once, and no pause; wait for an element, or use --idle or --stable`,
       );
     const began = Date.now();
     await call.keepAwake();
-    const attempt = async (count: number): Promise<unknown> => {
-      if (count > 0 && interval) await call.sleep(interval);
+    const withinMs = totalTimeout === undefined ? undefined : call.input.timeout;
+    // Retries and the check for a stuck page go by the call's own time-out.
+    if (totalTimeout !== undefined) call.input.timeout = totalTimeout;
+    const limit = call.input.timeout ?? call.timeoutMs + (most ?? 0) * ((interval ?? 0) + 100);
+    if (limit !== call.timeoutMs) call.allowAtLeast(limit + ONE_TRY_MS);
+    let result: unknown;
+    const attempt = async (): Promise<void> => {
+      result = undefined;
       await requireConditions(call, input);
       const frame = await currentFrame(call, input.iframe);
       if (load && (frame.loading || !(await pageIn(call, frame).isLoaded())))
         throw notYet('the page has not finished loading');
       if (idle) await waitForNetworkIdle(call, QUIET_MS);
       if (stable && !(await pageIn(call, frame).staysUnchanged(QUIET_MS))) throw notYet('the DOM keeps changing');
-      if (script === undefined) return true;
-      const result = await evaluate(call, frame, script, input.arg).catch((error) => {
+      if (script === undefined) return;
+      const running = evaluate(call, frame, script.source, script.args, {
+        setup: script.setup,
+        withinMs: withinMs ?? totalTimeout,
+      });
+      result = await limited(call, withinMs, '--timeout', running).catch((error) => {
         throw codeOf(error) === 'page_exception' && !messageOf(error).startsWith('SyntaxError')
           ? notYet(`the script throws ${messageOf(error)}`)
           : error;
       });
-      if (isTruthy(result)) return result;
-      throw notYet(`the script still gives ${shown(result)}`);
+      if (!isTruthy(result)) throw notYet(`the script still gives ${shown(result)}`);
     };
-    return { result: await retryUntilActionable(call, attempt, call.timeoutMs), waitedMs: Date.now() - began };
+    /** Gives the reason if the tries have run out. */
+    const counted = async (count: number): Promise<string | undefined> => {
+      if (count > 0 && interval) await call.sleep(interval);
+      try {
+        await attempt();
+        return undefined;
+      } catch (error) {
+        if (!/^(not_yet|no_frame)$/.test(codeOf(error) ?? '')) throw error;
+        if (verbose) await call.emit({ iteration: count + 1, result, reason: messageOf(error) });
+        if (most && count + 1 >= most) return `${messageOf(error)} (tried ${plural(most, 'time')})`;
+        throw error;
+      }
+    };
+    const reason = await limited(call, totalTimeout, '--total-timeout', retryUntilActionable(call, counted, limit));
+    return { result: script ? (result ?? null) : !reason, waitedMs: Date.now() - began, reason };
   },
-  text: ({ result }) => valueText(result),
+  itemText: ({ iteration, reason }: { iteration: number; result: unknown; reason: string }) =>
+    `try ${iteration}: ${reason}`,
+  text: ({ result, reason }) => (reason ? '' : valueText(result)),
+  failure: ({ reason }) => (reason ? { message: reason, hint: 'allow more tries with --count' } : undefined),
 });

@@ -25,6 +25,8 @@ export interface WriteOptions {
   credential?: boolean;
   /** More parts follow. The file appears under its name only with the last one. */
   partial?: boolean;
+  /** Add to a file that this call has written, so that what is there outlasts a Ctrl-C. */
+  append?: boolean;
 }
 
 export interface FilePart {
