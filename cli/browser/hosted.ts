@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { connectEndpoint, embedHost, type PageTarget, type Watcher } from '../../native-host/embed.ts';
+import { connectEndpoint, embedHost, type Watcher } from '../../native-host/embed.ts';
 import type { InputOf } from '../../native-host/shared/command/command.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
-import { indent } from '../../native-host/shared/text/layout.ts';
 import type { chromeStartFields } from '../config/schema.ts';
 import { LaunchedBrowser } from './launch.ts';
 import { prepareProfile } from './profile.ts';
+import { chooseTarget, framesOf, hasAddress, mayBeFrame, type TargetFilter } from './targets.ts';
 import { until } from './until.ts';
 
 export const DEFAULT_PORT = 9222;
@@ -93,33 +93,21 @@ export interface EndpointChoice {
   id?: string;
   address: string;
   match?: (page: { url: string; title: string }) => boolean;
+  filter?: TargetFilter;
 }
 
-function onlyPage(pages: PageTarget[], match: EndpointChoice['match']): PageTarget {
-  const found = pages.filter((page) => match?.(page) ?? true);
-  if (found.length === 1) return found[0] as PageTarget;
-  const listed = indent(
-    (found.length > 0 ? found : pages)
-      .slice(0, 20)
-      .map(({ url }) => url.slice(0, 200))
-      .join('\n') || '(none)',
-  );
-  throw found.length === 0
-    ? new TabwireError(
-        'no_match',
-        `no page matches; the browser has:\n${listed}`,
-        'open the page first, or correct --url',
-      )
-    : new TabwireError('ambiguous', `${found.length} pages match:\n${listed}`, 'give a --url that only one has');
-}
-
-export async function connectHosted(home: string, { id, address, match }: EndpointChoice): Promise<Hosted> {
+/** `iframe` names the frame, if the filter has chosen one. */
+export async function connectHosted(
+  home: string,
+  { id, address, match, filter = {} }: EndpointChoice,
+): Promise<Hosted & { iframe?: string }> {
   let end = (): void => {};
   const idle = new Promise<void>((resolve) => {
     end = resolve;
   });
   const reconnect = (): ReturnType<typeof connectEndpoint> => connectEndpoint(address);
-  const host = await embedHost(home, await reconnect(), {
+  const client = await reconnect();
+  const host = await embedHost(home, client, {
     throwaway: false,
     reconnect,
     onIdle: end,
@@ -132,14 +120,25 @@ export async function connectHosted(home: string, { id, address, match }: Endpoi
     return ended;
   };
   try {
-    const page = onlyPage(host.pages(), match);
+    const pages = host.pages();
+    const { pageId, iframe } = chooseTarget(
+      [
+        ...pages.map((it) => ({ id: it.targetId, url: it.url, isRuledOut: match && !match(it) })),
+        ...(mayBeFrame(filter) ? await framesOf(client) : []),
+      ],
+      filter,
+    );
+    const page = pages.find(({ targetId }) => targetId === pageId);
+    if (!page)
+      throw new TabwireError('no_match', "the frame's page does not answer", 'close its dialog, and try again');
+    const byAddress = !iframe && (filter.url ?? filter.origin) !== undefined;
     const originOf = (url: string): string => url.split('/').slice(0, 3).join('/');
     const watcher: Watcher = await host.watch(
       page,
       id,
-      match ?? (({ url }) => originOf(url) === originOf(watcher.tab.url)),
+      match ?? (({ url }) => (byAddress ? hasAddress(filter, url) : originOf(url) === originOf(watcher.tab.url))),
     );
-    return { watcher, ended, stop };
+    return { watcher, ended, stop, iframe };
   } catch (error) {
     await stop();
     throw error;

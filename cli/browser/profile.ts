@@ -21,6 +21,18 @@ const LITE_PARTS = [
   ].map((part) => `Default/${part}`),
 ];
 
+/** What each copy of the default profile takes. */
+const COPIES = new Map([
+  ['default-lite', LITE_PARTS],
+  ['default-medium', [...LITE_PARTS, 'Default/History', 'Default/History-journal']],
+  ['default-full', ['Local State', 'Default']],
+]);
+
+/** A folder that has the name of one of the larger copies is still that folder. */
+export function isCopy(choice = 'temp'): boolean {
+  return choice === 'default-lite' || (COPIES.has(choice) && !existsSync(choice));
+}
+
 export interface Profile {
   profile: string;
   /** Deleted with the browser. */
@@ -43,12 +55,12 @@ function defaultProfile(): string {
 export function prepareProfile(choice = 'temp'): Profile {
   // Fails before there is a folder to tidy away.
   requireChrome();
-  const original = choice === 'default-lite' ? defaultProfile() : undefined;
+  const original = isCopy(choice) ? defaultProfile() : undefined;
   const scratch = makeScratch();
   if (choice !== 'temp' && !original) return { profile: resolve(choice), scratch, throwaway: false, args: [] };
   const profile = join(scratch, 'profile');
   try {
-    for (const part of LITE_PARTS) {
+    for (const part of COPIES.get(choice) ?? []) {
       if (original && existsSync(join(original, part)))
         cpSync(join(original, part), join(profile, part), { recursive: true });
     }

@@ -4,6 +4,7 @@ import { settingFields } from '../../native-host/shared/command/watcher-settings
 import { badInput } from '../../native-host/shared/protocol/errors.ts';
 import type { Caller } from '../../native-host/shared/protocol/socket.ts';
 import type { Hosted } from '../browser/hosted.ts';
+import { isCopy } from '../browser/profile.ts';
 import type { LocalCall } from './local-call.ts';
 
 export const detachField = { detach: flag('Return when it is ready, and leave it running') };
@@ -35,9 +36,9 @@ export async function planOpening(
 ): Promise<(id: string) => Promise<unknown>> {
   if (authState !== undefined && authFrom !== undefined)
     throw badInput('--auth-state and --auth-from exclude each other', 'use one');
-  if (profile === 'default-lite' && (authState ?? authFrom) !== undefined) {
+  if (isCopy(profile) && (authState ?? authFrom) !== undefined) {
     throw badInput(
-      '--profile default-lite brings its own logins, so it excludes --auth-state and --auth-from',
+      `--profile ${profile} brings its own logins, so it excludes --auth-state and --auth-from`,
       'use --profile temp',
     );
   }

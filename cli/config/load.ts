@@ -30,7 +30,12 @@ export function loadConfig(named?: string): Config & { path?: string } {
   const fromFile = (given: string): string => resolve(dirname(path), given);
   const [chrome, watcher] = [config.chrome?.start, config.watcher?.start];
   if (chrome?.authState) chrome.authState = fromFile(chrome.authState);
-  if (chrome?.profile && !/^(temp|default-lite)$/.test(chrome.profile)) chrome.profile = fromFile(chrome.profile);
+  if (
+    chrome?.profile &&
+    !/^(temp|default-lite)$/.test(chrome.profile) &&
+    (!/^default-(medium|full)$/.test(chrome.profile) || existsSync(fromFile(chrome.profile) as string))
+  )
+    chrome.profile = fromFile(chrome.profile);
   if (watcher?.artifacts) watcher.artifacts = fromFile(watcher.artifacts);
   if (watcher?.inject) watcher.inject = fromFile(watcher.inject);
   return { ...config, path: resolve(path) };

@@ -9,7 +9,7 @@ export const chromeStartFields = {
   authState: text('file', 'Load this login first; - is stdin').optional(),
   profile: text(
     'temp|default-lite|dir',
-    "A new temporary profile (the default), a temporary copy of your default profile's cookies and storage, or a folder",
+    "A new temporary profile (the default), a temporary copy of your default profile's cookies and storage (default-medium adds its history, default-full everything), or a folder",
   ).optional(),
   devTools: flag('Open DevTools for each tab'),
   headless: flag('Show no window'),

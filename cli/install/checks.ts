@@ -30,7 +30,7 @@ function checkVersion(what: string, version: string | undefined, fix: string): v
   broken(`${what} is ${version}, and this CLI is ${VERSION}`, newer ? 'update the tabwire package' : fix);
 }
 
-function links(call: LocalCall): Record<string, () => Promise<string> | string> {
+function links(call: LocalCall, only?: string): Record<string, () => Promise<string> | string> {
   const installation = new Installation(call.home);
   return {
     'set-up'() {
@@ -78,7 +78,7 @@ function links(call: LocalCall): Record<string, () => Promise<string> | string> 
       return `connected in ${hosts.map(({ entry }) => entry.browser).join(', ')}`;
     },
     async tabs() {
-      const watchers = await allWatchers(call);
+      const watchers = only === undefined ? await allWatchers(call) : [{ id: only }];
       const trials = watchers.map(({ id }) =>
         call
           .invoke('title', id, { timeout: 3000 })
@@ -87,14 +87,14 @@ function links(call: LocalCall): Record<string, () => Promise<string> | string> 
       await Promise.all(trials);
       return watchers.length === 0
         ? 'none is attached yet; click Attach in the popup'
-        : `${plural(watchers.length, 'tab')} answered`;
+        : `${only ?? plural(watchers.length, 'tab')} answered`;
     },
   };
 }
 
-export async function runChecks(call: LocalCall): Promise<Check[]> {
+export async function runChecks(call: LocalCall, watcher?: string): Promise<Check[]> {
   const checks: Check[] = [];
-  for (const [name, run] of Object.entries(links(call))) {
+  for (const [name, run] of Object.entries(links(call, watcher))) {
     try {
       if (checks.some(({ status }) => status === 'broken'))
         checks.push({ name, status: 'skipped', detail: 'not tried' });

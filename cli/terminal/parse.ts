@@ -55,8 +55,20 @@ async function repeatVariadic(spec: CommandSpec, given: string[], { isWatcher }:
   return words;
 }
 
+/** Turns `-a` into `--remove=a`. A flag's value, `-h`, and what follows `--` stay as they are. */
+function spellOutSigns({ fields }: CommandSpec, given: string[]): string[] {
+  const takesValue = (word = ''): boolean =>
+    word === '--id' || fields.some(({ key, type }) => type !== 'boolean' && flagOf(key) === word);
+  return given.map((word, at) => {
+    const field = fields.find(({ sign }) => sign && word[0] === sign);
+    if (!field || /^(--|-h$|.$)/.test(word) || takesValue(given[at - 1]) || given.slice(0, at).includes('--'))
+      return word;
+    return `${flagOf(field.key)}=${word.slice(1)}`;
+  });
+}
+
 export async function parseArguments(spec: CommandSpec, given: string[], context: ParseContext): Promise<Parsed> {
-  const argv = await repeatVariadic(spec, given, context);
+  const argv = await repeatVariadic(spec, spellOutSigns(spec, given), context);
   const { options, positionals } = splitPlain(spec, argv) ?? (await import('./options.ts')).splitOptions(spec, argv);
   const { json = options.jsonFull === true, help = false, ...input } = options;
   if (help) return { spec, input, json, help };

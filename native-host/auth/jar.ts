@@ -30,6 +30,14 @@ export function looksLikeLogin({ name, httpOnly }: Cookie): boolean {
   return httpOnly || isSecretName(name) || /sess|login|remember|jwt/i.test(name);
 }
 
+/** Google, Meta, Yandex, Microsoft, TikTok, Hotjar, Matomo, Mixpanel, Amplitude, Segment and HubSpot. */
+const TRACKING_NAME =
+  /^(_(ga|gid|gat|gac|gcl|fbp|fbc|ym|clck|clsk|uetsid|uetvid|ttp|pk)(_|$)|__(utm|gads|gpi|hstc|hssc|hssrc)|_hj|mp_.*_mixpanel$|(amp|amplitude|ajs)_|hubspotutk$)/i;
+
+export function isTracking({ name }: Cookie): boolean {
+  return TRACKING_NAME.test(name);
+}
+
 export function requireSite(url: string): string {
   const site = siteOf(url);
   if (site) return site;

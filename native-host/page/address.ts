@@ -37,3 +37,20 @@ export function resolveAddress(given: string, base: string): string {
     url.protocol === 'javascript:' ? 'run scripts with `tabwire eval`' : 'give an http, https or file address',
   );
 }
+
+/** Sets query parameters, and leaves the spelling of the others alone, since a signed address depends on it. */
+export function withParams(address: string, params: Record<string, string>): string {
+  const url = new URL(address);
+  if (!/^(https?|file):$/.test(url.protocol))
+    throw badInput(`the tab is on ${address.slice(0, 80)}, which takes no query`, 'go to a site first');
+  let parts = url.search.slice(1).split('&').filter(Boolean);
+  for (const [key, value] of Object.entries(params)) {
+    const isIt = (part: string): boolean => new URLSearchParams(part).has(key);
+    const at = parts.findIndex(isIt);
+    parts = parts.filter((part) => !isIt(part));
+    parts.splice(at < 0 ? parts.length : at, 0, String(new URLSearchParams([[key, value]])));
+    refuseMaskedAddress(`/?${key}=${value}`);
+  }
+  url.search = parts.join('&');
+  return url.href;
+}

@@ -1,4 +1,5 @@
 import type { TabCall } from '../call/tab-call.ts';
+import { duration } from '../shared/command/fields.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { formatDuration } from '../shared/text/duration.ts';
@@ -11,6 +12,8 @@ const DETAILS_MS = 1000;
 const PAUSES_MS = [0, 20, 50, 100];
 /** Failures that time may cure. Each is raised before anything has been done to the page. */
 const PASSING = /^(no_match|no_frame|no_option|not_visible|not_yet|covered|moving|disabled|element_gone|missed)$/;
+
+export const elementWaitField = { wait: duration('Wait this long for the element (default: 5s)').optional() };
 
 const givenUp = new WeakSet<Error>();
 
@@ -28,7 +31,10 @@ export async function retryUntilActionable<T>(
   attempt: (count: number) => Promise<T>,
   defaultMs = ELEMENT_WAIT_MS,
 ): Promise<T> {
-  const limit = call.input.timeout ?? defaultMs;
+  const { timeout, wait } = call.input;
+  const limit = typeof wait === 'number' ? Math.min(wait, timeout ?? wait) : (timeout ?? defaultMs);
+  // The action itself keeps its usual time, however long the wait for its element.
+  if (typeof wait === 'number' && timeout === undefined) call.allowAtLeast(wait + call.timeoutMs);
   const began = Date.now();
   for (let count = 0; ; count++) {
     try {

@@ -84,6 +84,12 @@ export const VERDICT_CASES = [
     button(`aria-disabled=true onmousedown="t = Date.now()" ${on('mouseup', 'Date.now() - t > 100')}`),
   ),
   [[{ click: 'Go' }], button(''), button('') + button('')],
+  [
+    [{ click: { text: 'Go', wait: '400ms' } }, { fill: { selector: 'input', value: 'a', wait: '400ms' } }],
+    `${button('')}<input>`,
+    `${button('')}<input id=i hidden>${late('i.hidden = false', 3000)}`,
+  ],
+  [[{ reload: { param: 'a=1' } }, HIT], '<script>hit = location.search === "?a=1"</script>', ''],
   acts(
     { dblclick: { target: 'button', modifiers: 'Shift', pos: '5,5', force: true } },
     button(on('dblclick', 'event.shiftKey')),

@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { flag, integer, text, yesField } from '../../../native-host/shared/command/fields.ts';
 import { debugError } from '../../../native-host/shared/protocol/debug-log.ts';
-import { TabwireError } from '../../../native-host/shared/protocol/errors.ts';
+import { badInput, TabwireError } from '../../../native-host/shared/protocol/errors.ts';
 import { columns, plural } from '../../../native-host/shared/text/layout.ts';
+import { MASK } from '../../../native-host/shared/text/masking/masking.ts';
 import { runDetached } from '../../browser/detach.ts';
 import { findChrome, requireChrome } from '../../browser/find.ts';
 import { obtainChrome } from '../../browser/obtain.ts';
@@ -51,6 +52,12 @@ async function askEndpoint(call: LocalCall, { port, host = '127.0.0.1' }: { port
   };
 }
 
+/** A read-only tab gives no secret, so the real values are asked for only where the address has one. */
+async function addressOf(call: LocalCall, id: string): Promise<string> {
+  const { url } = await call.invoke<{ url: string }>('url', id, {});
+  return url.includes(MASK) ? (await call.invoke<{ url: string }>('url', id, { showValues: true })).url : url;
+}
+
 export const start = defineLocal({
   name: 'chrome start',
   summary: 'Launch a separate Chrome with a debugging port on loopback',
@@ -58,6 +65,7 @@ export const start = defineLocal({
   examples: ['chrome start --url localhost:3000', 'chrome start --headless --auth-state state.json --detach'],
   input: {
     ...chromeStartFields,
+    fromWatcher: text('id', "Open this watcher's address").optional(),
     ...portField,
     ...yesField,
     ...detachField,
@@ -68,6 +76,10 @@ export const start = defineLocal({
     if (input.detach) return runDetached(call);
     const { launchHosted } = await import('../../browser/hosted.ts');
     const options = { port: 'default' as const, ...loadConfig(input.config).chrome?.start, ...input };
+    if (input.fromWatcher !== undefined) {
+      if (input.url !== undefined) throw badInput('--url and --from-watcher exclude each other', 'use one');
+      options.url = await addressOf(call, input.fromWatcher);
+    }
     const open = await planOpening(call, options);
     await whileHosted(
       call,

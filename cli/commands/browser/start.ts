@@ -3,6 +3,14 @@ import { settingFields } from '../../../native-host/shared/command/watcher-setti
 import { badInput, TabwireError } from '../../../native-host/shared/protocol/errors.ts';
 import { runDetached } from '../../browser/detach.ts';
 import { connectHosted, DEFAULT_PORT, type Hosted, launchHosted } from '../../browser/hosted.ts';
+import {
+  checkFilter,
+  chooseTarget,
+  matching,
+  type Target,
+  type TargetFilter,
+  targetFields,
+} from '../../browser/targets.ts';
 import { configField, loadConfig } from '../../config/load.ts';
 import { chromeStartFields, watcherStartFields } from '../../config/schema.ts';
 import { defineLocal } from '../define.ts';
@@ -14,16 +22,39 @@ interface Ready {
   ok?: true;
   id?: string;
   url?: string;
+  /** The address of its default frame. */
+  frame?: string;
   pid?: number;
 }
 
-const readyText = ({ id, url }: Ready): string =>
-  id === undefined ? '' : `${id} is ready on ${url}; \`tabwire watcher stop ${id}\` ends it`;
+const FRAME_WAIT_MS = 5000;
+
+const readyText = ({ id, url, frame }: Ready): string =>
+  id === undefined
+    ? ''
+    : `${id} is ready on ${url}${frame ? `, in the frame ${frame}` : ''}; \`tabwire watcher stop ${id}\` ends it`;
 const { yes } = yesField;
 
-async function announceAndStay(call: LocalCall, { watcher, ended }: Hosted): Promise<void> {
-  await call.emit({ ok: true, id: watcher.id, url: watcher.url, pid: process.pid } satisfies Ready);
+async function announceAndStay(call: LocalCall, { watcher, ended }: Hosted, iframe?: string): Promise<void> {
+  const frame = iframe && (await call.invoke<{ url: string }>('extension select', watcher.id, { iframe })).url;
+  await call.emit({ ok: true, id: watcher.id, url: watcher.url, frame, pid: process.pid } satisfies Ready);
   await ended;
+}
+
+/** The frame of a page that has just opened, which a script may add a little later. */
+async function frameToWatch(
+  call: LocalCall,
+  id: string,
+  { url, ...filter }: TargetFilter,
+): Promise<string | undefined> {
+  if ((filter.type ?? filter.origin ?? filter.parent) === undefined) return undefined;
+  for (const deadline = Date.now() + FRAME_WAIT_MS; ; await call.sleep(100)) {
+    const { frames } = await call.invoke<{ frames: Target[] }>('page ls', id, { showValues: true });
+    const loaded = frames.filter((frame) => frame.url);
+    // `--url` is the page to open, so it only decides between several frames.
+    const narrowed = matching(loaded, { ...filter, url }).length === 1 ? { ...filter, url } : filter;
+    if (matching(loaded, narrowed).length > 0 || Date.now() > deadline) return chooseTarget(loaded, narrowed).iframe;
+  }
 }
 
 export const start = defineLocal({
@@ -36,6 +67,7 @@ export const start = defineLocal({
     id: watcherStartFields.id,
     authFrom: text('id', "Copy this watcher's login first").optional(),
     ...chromeStartFields,
+    ...targetFields,
     ...settingFields,
     yes,
     ...detachField,
@@ -43,6 +75,7 @@ export const start = defineLocal({
   },
   changesPage: true,
   async run(input, call): Promise<Ready> {
+    checkFilter(input);
     if (input.detach) return runDetached(call);
     const config = loadConfig(input.config);
     const { port: _, ...configured } = config.chrome?.start ?? {};
@@ -55,7 +88,7 @@ export const start = defineLocal({
       async (hosted) => {
         await applySettings(call, hosted.watcher.id, options);
         await open(hosted.watcher.id);
-        await announceAndStay(call, hosted);
+        await announceAndStay(call, hosted, await frameToWatch(call, hosted.watcher.id, options));
       },
     );
     return {};
@@ -92,17 +125,30 @@ export const watcherStart = defineLocal({
   details: 'Runs until it is stopped, and reconnects when its page or browser comes back.',
   examples: [
     'watcher start --id app --url localhost:3000',
+    'watcher start --id game --type iframe --origin http://localhost:3007',
     'watcher start --id grid --cdp wss://grid.example.com/session --detach',
     'watcher start --id app --source extension --url /orders',
   ],
-  input: { ...watcherStartFields, ...detachField, ...configField },
+  input: {
+    ...watcherStartFields,
+    ...targetFields,
+    target: text('id', 'The page or frame with this target id, as in `page ls --tree`').optional(),
+    ...detachField,
+    ...configField,
+  },
   changesPage: true,
   async run(input, call): Promise<Ready> {
     const configured = loadConfig(input.config).watcher?.start;
     if ((input.chromeHost ?? input.chromePort) !== undefined) delete configured?.cdp;
     const options = { ...configured, ...input };
     const { id, url, cdp, chromeHost = '127.0.0.1', chromePort = DEFAULT_PORT } = options;
+    checkFilter(input);
     if (options.source === 'extension') {
+      if ((input.type ?? input.origin ?? input.parent ?? input.target) !== undefined)
+        throw badInput(
+          '--type, --origin, --parent and --target choose among the targets of a CDP endpoint',
+          'for an attached tab, run `tabwire extension use --url <page> --as <id> --iframe-url <frame>`',
+        );
       const named = await nameAttachedTab(call, id, url);
       await applySettings(call, named.id as string, options);
       return named;
@@ -111,14 +157,14 @@ export const watcherStart = defineLocal({
     const choice = {
       id,
       address: cdp ?? `http://${chromeHost}:${chromePort}`,
-      match: url === undefined ? undefined : (page: { url: string }) => page.url.includes(url),
+      filter: options,
     };
     await whileHosted(
       call,
       () => connectHosted(call.home, choice),
       async (hosted) => {
         await applySettings(call, hosted.watcher.id, options);
-        await announceAndStay(call, hosted);
+        await announceAndStay(call, hosted, hosted.iframe);
       },
     );
     return {};

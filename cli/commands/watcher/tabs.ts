@@ -1,5 +1,7 @@
-import { integer, text } from '../../../native-host/shared/command/fields.ts';
-import { badInput, TabwireError } from '../../../native-host/shared/protocol/errors.ts';
+import type { InputOf } from '../../../native-host/shared/command/command.ts';
+import { flag, integer, text } from '../../../native-host/shared/command/fields.ts';
+import { chosenFrame, frameChoiceFields } from '../../../native-host/shared/command/frame-query.ts';
+import { badInput, codeOf, TabwireError } from '../../../native-host/shared/protocol/errors.ts';
 import { checkWatcherId } from '../../../native-host/shared/protocol/identity.ts';
 import type { BrowserTab } from '../../../native-host/shared/protocol/relay.ts';
 import { columns, indent, shorten } from '../../../native-host/shared/text/layout.ts';
@@ -9,13 +11,14 @@ import type { LocalCall } from '../local-call.ts';
 import { allWatchers } from '../watchers.ts';
 
 type Listed = BrowserTab & { browser: string };
+type Row = Pick<BrowserTab, 'id' | 'title' | 'url'> & { tab?: number };
 
 const which = {
   url: text('part', 'The tab with this in its address').optional(),
   tab: integer('n', 'The tab with this number').optional(),
 };
-const table = (tabs: Listed[]): string =>
-  columns(tabs.map(({ tab, id = '-', title, url }) => [tab, id, shorten(title, 40), shorten(url, 100)]));
+const table = (tabs: Row[]): string =>
+  columns(tabs.map(({ tab = '-', id = '-', title, url }) => [tab, id, shorten(title, 40), shorten(url, 100)]));
 
 async function browserTabs(
   call: LocalCall,
@@ -60,21 +63,84 @@ export const tabs = defineLocal({
   text: (result) => table(result.tabs),
 });
 
+const attachFields = { ...which, as: text('name', "The watcher's id").transform(checkWatcherId).optional() };
+const showField = { show: flag('Then do as `page show` does') };
+
+interface Reached {
+  id: string;
+  tab?: number;
+  url: string;
+}
+
+/** The watcher of the one tab that matches. Without the popup's switch, only attached tabs are looked at. */
+async function reach(call: LocalCall, input: InputOf<typeof attachFields & typeof showField>): Promise<Reached> {
+  if ((input.url ?? input.tab) === undefined) throw badInput('no tab is named', 'give --url or --tab');
+  const watchers = await allWatchers(call);
+  const attached = watchers.filter(
+    ({ source, url }) => source === 'extension' && input.tab === undefined && url.includes(input.url ?? ''),
+  );
+  const listed = await browserTabs(call, input).catch((error) =>
+    codeOf(error) === 'not_allowed' && attached.length > 0 ? [] : Promise.reject(error),
+  );
+  const { host, tab } = theOne<{ host?: HostConnection; tab: Row }>(
+    [...listed, ...attached.filter(({ id }) => !listed.some((it) => it.tab.id === id)).map((it) => ({ tab: it }))],
+    (all) => table(all.map((it) => it.tab)),
+  );
+  if (watchers.some(({ id }) => id === input.as && id !== tab.id))
+    throw new TabwireError('id_taken', `the id "${input.as}" belongs to another tab`, 'choose another name');
+  const { id: held } = host
+    ? await call.askHost<{ id: string }>(host, 'host attach', { tab: tab.tab }, 10_000)
+    : (tab as Reached);
+  const id = input.as ?? held;
+  if (id !== held) await call.invoke('watcher rename', held, { name: id });
+  if (input.show) await call.invoke('page show', id, {});
+  return { id, tab: tab.tab, url: tab.url };
+}
+
 export const attach = defineLocal({
   name: 'extension attach',
   summary: "Attach a tab; needs the popup's switch",
+  details: 'For a tab that is attached already, `--url` gives its watcher without the switch.',
   examples: ['extension attach --url localhost:3000 --as app'],
-  input: { ...which, as: text('name', "The watcher's id").transform(checkWatcherId).optional() },
+  input: { ...attachFields, ...showField },
+  changesPage: true,
+  served: true,
+  run: (input, call) => reach(call, input),
+  text: ({ id, url }) => `attached ${id} ${url}`,
+});
+
+export const use = defineLocal({
+  name: 'extension use',
+  summary: "Print a tab's watcher id; attaching it first needs the popup's switch",
+  examples: ['extension use --url localhost:3000 --as app', 'extension use --url portal --iframe-url game.example.com'],
+  input: { ...attachFields, ...frameChoiceFields, ...showField },
+  changesPage: true,
+  served: true,
+  async run(input, call): Promise<Reached & { frame?: string }> {
+    const iframe = chosenFrame(input);
+    const reached = await reach(call, input);
+    if (iframe === undefined) return reached;
+    return { ...reached, frame: (await call.invoke<{ url: string }>('extension select', reached.id, { iframe })).url };
+  },
+  text: ({ id }) => id,
+});
+
+export const show = defineLocal({
+  name: 'extension show',
+  summary: 'Do as `page show` does, for a tab that is named as in `extension use`',
+  examples: ['extension show --url localhost:3000', 'extension show app'],
+  args: ['id'],
+  input: attachFields,
   changesPage: true,
   served: true,
   async run(input, call) {
-    if ((input.url ?? input.tab) === undefined) throw badInput('no tab is named', 'give --url or --tab');
-    const { host, tab } = theOne(await browserTabs(call, input), (all) => table(all.map((it) => it.tab)));
-    const { id } = await call.askHost<{ id: string }>(host, 'host attach', { tab: tab.tab }, 10_000);
-    if (input.as !== undefined) await call.invoke('watcher rename', id, { name: input.as });
-    return { id: input.as ?? id, tab: tab.tab, url: tab.url };
+    const isNamed = (input.url ?? input.tab ?? input.as) !== undefined;
+    const id = isNamed
+      ? (await reach(call, input)).id
+      : ((await call.dispatcher.hosts.route(call.id)).watcher as string);
+    return { id, ...(await call.invoke<{ shown: boolean }>('page show', id, {})) };
   },
-  text: ({ id, url }) => `attached ${id} ${url}`,
+  text: ({ id }) => `${id} runs as if visible; \`tabwire page hide ${id}\` ends that`,
 });
 
 export const detach = defineLocal({

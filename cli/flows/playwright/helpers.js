@@ -194,6 +194,13 @@ export function expectValue(actual, expected) {
     expect(actual).toEqual(/^\s*([[{"\d-]|true$|false$|null$)/.test(expected) ? JSON.parse(expected) : expected);
 }
 
+/** Reloads with each `key=value` set in the query. */
+export async function reloadWith(page, params, options) {
+  const url = new URL(page.url());
+  for (const param of params) url.searchParams.set(...param.split(/=(.*)/s, 2));
+  await (url.href === page.url() ? page.reload(options) : page.goto(url.href, options));
+}
+
 /** Playwright's history begins with an empty page, and its end is no error. */
 export async function moveInHistory(page, move, options) {
   const before = page.url();

@@ -25,7 +25,9 @@ export const IGNORED = ['diff', 'next', 'showValues'];
 const pick = (input: Input, keys: string[]): Input => Object.fromEntries(keys.map((key) => [key, input[key]]));
 const namesElement = (input: Input): boolean => NAMING.some((key) => input[key] !== undefined);
 const ms = (given: unknown): number | undefined => (given === undefined ? undefined : parseDuration(given as string));
-const timeoutOf = (input: Input): Input => ({ timeout: ms(input.timeout) });
+const waitOf = ({ wait, timeout }: Input): number | undefined =>
+  wait === undefined ? ms(timeout) : Math.min(ms(wait) as number, ms(timeout ?? wait) as number);
+const timeoutOf = (input: Input): Input => ({ timeout: waitOf(input) });
 const pointOf = (given: unknown): { x: number; y: number } | undefined => {
   const [x = 0, y = 0] = String(given).split(',').map(Number);
   return given === undefined ? undefined : { x, y };
@@ -154,7 +156,13 @@ export const EXPORTS: Record<string, Export> = {
       return `page.goto(${args(address, navigation(input))})`;
     },
   },
-  reload: { inputs: ['waitUntil', 'timeout'], code: (input) => `page.reload(${navigation(input)})` },
+  reload: {
+    inputs: ['param', 'waitUntil', 'timeout'],
+    code: (input) =>
+      input.param === undefined
+        ? `page.reload(${navigation(input)})`
+        : `reloadWith(${args('page', literal([input.param].flat()), navigation(input))})`,
+  },
   back: {
     inputs: ['waitUntil', 'timeout'],
     code: (input) => `moveInHistory(${args("page, 'goBack'", navigation(input))})`,
@@ -163,7 +171,7 @@ export const EXPORTS: Record<string, Export> = {
     inputs: ['waitUntil', 'timeout'],
     code: (input) => `moveInHistory(${args("page, 'goForward'", navigation(input))})`,
   },
-  click: action(['force', 'button', 'double', 'count', 'hold', 'modifiers', 'pos'], (input, element) => {
+  click: action(['force', 'button', 'double', 'count', 'hold', 'modifiers', 'pos', 'wait'], (input, element) => {
     const clickCount = input.count === undefined ? (input.double ? 2 : undefined) : Number(input.count);
     const click = { button: input.button, clickCount, delay: ms(input.hold) };
     if (namesElement(input))
@@ -179,7 +187,7 @@ export const EXPORTS: Record<string, Export> = {
       ? `(${element}).hover(${actOptions(input, { position: pointOf(input.pos) })})`
       : `page.mouse.move(${Object.values(atViewport(input)).join(', ')})`,
   ),
-  fill: action(['force', 'value', 'valueFile'], (input, element) => {
+  fill: action(['force', 'value', 'valueFile', 'wait'], (input, element) => {
     const value = input.value ?? readTextFile(plain(input.valueFile)).replace(/\r?\n$/, '');
     return `fill(${args(element, literal(value), actOptions(input))})`;
   }),

@@ -6,6 +6,7 @@ import {
   describeCookie,
   identityOf,
   isSentToHost,
+  isTracking,
   looksLikeLogin,
   readJar,
   requireSite,
@@ -87,11 +88,18 @@ export const ls = defineCommand({
   aliases: ['auth cookies ls', 'auth cookies list'],
   summary: "List the cookies of the tab's site",
   examples: ['auth cookies', 'auth cookies ls --domain example.com --show-values'],
-  input: { domain: text('site', 'Of this site instead').optional() },
+  input: {
+    domain: text('site', 'Of this site instead').optional(),
+    forOrigin: flag("Only those that are sent to the tab's host"),
+    excludeTracking: flag('Leave out those of well-known analytics and advertising scripts'),
+  },
   changesPage: false,
   needsNoPage: true,
-  run: async ({ domain }, call) => ({
-    cookies: (await siteCookies(call, domain)).map((cookie) => shown(call, cookie)),
+  run: async ({ domain, forOrigin, excludeTracking }, call) => ({
+    cookies: (await siteCookies(call, domain))
+      .filter((it) => !forOrigin || isSentToHost(it, new URL(call.watcher.url).hostname))
+      .filter((it) => !excludeTracking || !isTracking(it))
+      .map((cookie) => shown(call, cookie)),
   }),
   text: ({ cookies }) => cookieTable(cookies),
 });

@@ -6,6 +6,7 @@ import { fillForm, parseFields } from '../../input/fill-form.ts';
 import * as gestures from '../../input/gestures.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
+import { elementWaitField } from '../../page/retry.ts';
 import { choice, flag, inFile, list, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 
@@ -28,6 +29,7 @@ export const fill = defineCommand({
     fields: text('json', 'A whole form: an object of targets and their values; - is stdin').optional(),
     valueFile: inFile('Read the value from a file, less its last line break').optional(),
     ...actionFields,
+    ...elementWaitField,
   },
   changesPage: true,
   needsElement: true,

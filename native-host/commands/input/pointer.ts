@@ -9,6 +9,7 @@ import { clickAt, moveTo, wheelAt } from '../../input/mouse.ts';
 import { destinationOf, namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
+import { elementWaitField } from '../../page/retry.ts';
 import { choice, duration, flag, integer, point, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { lines } from '../../shared/text/layout.ts';
@@ -22,7 +23,7 @@ export const click = defineCommand({
   name: 'click',
   aliases: ['dom click'],
   summary: 'Click an element, and report what that caused',
-  details: 'Waits up to 5s (or `--timeout`) until the element is visible, enabled, still and uncovered.',
+  details: 'Waits up to 5s (or `--wait`, or `--timeout`) until the element is visible, enabled, still and uncovered.',
   examples: ['click e5', 'click Save', 'click --role button --text Save', `click '#menu' --button right`],
   input: {
     ...actionFields,
@@ -32,6 +33,7 @@ export const click = defineCommand({
     hold: duration('Keep the button down for this long').optional(),
     modifiers,
     pos,
+    ...elementWaitField,
   },
   changesPage: true,
   needsElement: ['pos'],

@@ -174,12 +174,12 @@ export const modifyClass = defineCommand({
   ...edited('changed'),
   name: 'dom modify class',
   summary: 'Add, remove or toggle classes',
-  examples: ['dom modify class --ref e5 --add active --remove hidden'],
+  examples: ['dom modify class --ref e5 --add active --remove hidden', `dom modify class e5 +active -hidden '~open'`],
   args: ['add'],
   input: {
     add: list('class', 'Classes to add; also --add').optional(),
-    remove: list('class', 'Classes to remove', { variadic: true }).optional(),
-    toggle: list('class', 'Classes to toggle', { variadic: true }).optional(),
+    remove: list('class', 'Classes to remove; also -name', { variadic: true, sign: '-' }).optional(),
+    toggle: list('class', 'Classes to toggle; also ~name', { variadic: true, sign: '~' }).optional(),
     ...elementFields,
   },
   run(input, call) {

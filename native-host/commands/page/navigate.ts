@@ -1,6 +1,6 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
-import { resolveAddress } from '../../page/address.ts';
+import { resolveAddress, withParams } from '../../page/address.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import {
   arrivalText,
@@ -14,7 +14,7 @@ import {
 import { openTab } from '../../page/open-tab.ts';
 import { readTitle } from '../../page/title.ts';
 import { iframeField } from '../../shared/command/element-fields.ts';
-import { flag, text } from '../../shared/command/fields.ts';
+import { flag, pairs, text } from '../../shared/command/fields.ts';
 import { debugError } from '../../shared/protocol/debug-log.ts';
 import { TabwireError } from '../../shared/protocol/errors.ts';
 import { Responsiveness } from '../../watcher/responsiveness.ts';
@@ -121,13 +121,23 @@ export const reload = defineCommand({
   name: 'reload',
   aliases: ['page reload'],
   summary: 'Reload the page; also recovers a crashed or stuck tab',
-  examples: ['reload', 'reload --ignore-cache'],
-  input: { ignoreCache: flag('Fetch everything again'), ...waitField },
+  examples: ['reload', 'reload --ignore-cache', 'reload --param debug=1'],
+  input: {
+    ignoreCache: flag('Fetch everything again'),
+    param: pairs('Set this query parameter first').optional(),
+    ...waitField,
+  },
   changesPage: true,
   needsNoPage: true,
-  async run({ ignoreCache, waitUntil }, call) {
+  async run({ ignoreCache, param, waitUntil }, call) {
     await restore(call);
     await readyToLeave(call);
+    const address = param && withParams(call.watcher.url, param);
+    if (address && address !== call.watcher.url) {
+      // Only a reload can pass over the cache, so with that flag the page loads twice.
+      const arrived = await goTo(call, address, ignoreCache ? 'load' : waitUntil);
+      if (!ignoreCache) return arrived;
+    }
     return reloadPage(call, ignoreCache, waitUntil);
   },
   text: arrivalText,

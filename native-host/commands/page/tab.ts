@@ -1,39 +1,66 @@
 import { defineCommand } from '../../call/define.ts';
 import { resolveAddress } from '../../page/address.ts';
-import { chooseFrame } from '../../page/frame-choice.ts';
+import { chooseFrame, nameLikeliestFrame } from '../../page/frame-choice.ts';
 import { arrivalText } from '../../page/navigation.ts';
 import { openTab } from '../../page/open-tab.ts';
-import { flag, text } from '../../shared/command/fields.ts';
+import { choice, flag, text } from '../../shared/command/fields.ts';
+import { chosenFrame, frameChoiceFields } from '../../shared/command/frame-query.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { lines, shorten } from '../../shared/text/layout.ts';
 import { FocusEmulation } from '../../watcher/focus-emulation.ts';
+
+const kindAt = (depth: number): string => (depth ? 'iframe' : 'page');
+
+/** The lines that lead to one row of a tree, given the depth of each row. */
+function branchAt(depths: number[], at: number): string {
+  const goesOn = (level: number): boolean => depths.slice(at + 1).find((depth) => depth <= level) === level;
+  return Array.from({ length: depths[at] ?? 0 }, (_, above) =>
+    above + 1 === depths[at] ? (goesOn(above + 1) ? '├─ ' : '└─ ') : goesOn(above + 1) ? '│  ' : '   ',
+  ).join('');
+}
 
 export const ls = defineCommand({
   name: 'page ls',
   aliases: ['page list', 'page targets', 'extension targets'],
   summary: 'List the page and its frames',
-  examples: ['page ls', 'page ls --id app'],
+  examples: ['page ls', 'page ls --id app', 'page ls --tree', 'page ls --type worker'],
+  input: {
+    type: choice(['page', 'iframe', 'worker'], 'Only those of this kind').optional(),
+    tree: flag('Draw the branches, with the workers and with each target id'),
+  },
   changesPage: false,
-  async run(_, call) {
+  async run({ type, tree }, call) {
     await call.topFrame();
-    const { frames, memo } = call.watcher;
+    const { frames, memo, sessions } = call.watcher;
     const depthOf = (parentId: string | undefined): number =>
       parentId ? 1 + depthOf(frames.get(parentId)?.parentId) : 0;
+    const workers = [...sessions.values()]
+      .filter((session) => !session.hasDocuments)
+      .map(({ target }) => ({ id: target.targetId ?? '', type: target.type, url: target.url }));
     return {
       frames: frames
         .within()
-        .map(({ id, parentId, url, name }) => ({ id, parentId, url, name, depth: depthOf(parentId) })),
+        .map(({ id, parentId, url, name }) => ({ id, parentId, url, name, depth: depthOf(parentId) }))
+        .filter(({ depth }) => type === undefined || type === kindAt(depth)),
+      workers: type === 'worker' || (tree && !type) ? workers : undefined,
       selected: memo.frame ?? null,
     };
   },
-  text: ({ frames, selected }) =>
-    lines(
-      ...frames.map(
-        ({ url, name, depth }) =>
-          `${'  '.repeat(depth)}${depth ? 'iframe' : 'page'} ${name && `${JSON.stringify(name)} `}${shorten(url, 200)}`,
+  text({ frames, workers = [], selected }, { type, tree }) {
+    const rows = [
+      ...frames.map((frame) => ({ ...frame, type: kindAt(frame.depth) })),
+      ...workers.map((worker) => ({ ...worker, name: '', depth: type ? 0 : 1 })),
+    ];
+    const depths = rows.map(({ depth }) => depth);
+    return lines(
+      ...rows.map(
+        (row, at) =>
+          `${tree ? branchAt(depths, at) : '  '.repeat(row.depth)}${row.type} ${row.name && `${JSON.stringify(row.name)} `}${shorten(row.url, 200)}${tree ? ` ${row.id}` : ''}`,
       ),
+      rows.length === 0 && `no ${type}s`,
       selected && `default frame: ${selected}`,
-    ),
+    );
+  },
 });
 
 export const open = defineCommand({
@@ -122,10 +149,13 @@ export const select = defineCommand({
   summary: "Set the watcher's default frame",
   details: 'Commands then work in that frame unless `--iframe` names another. The popup has the same switch.',
   examples: [`extension select --iframe '#preview'`, 'extension select --page'],
-  input: { iframe: text('css or url', 'The frame').optional(), page: flag('Back to the page itself') },
+  input: { ...frameChoiceFields, page: flag('Back to the page itself') },
   changesPage: false,
-  async run({ iframe, page }, call) {
-    if ((iframe === undefined) === !page) throw badInput('say which frame', 'give --iframe or --page');
+  async run(input, call) {
+    const named = chosenFrame(input);
+    if ((named === undefined) === !input.page)
+      throw badInput('say which frame', 'give --iframe, --iframe-url, --iframe-title or --page');
+    const iframe = named === 'auto' ? await nameLikeliestFrame(call) : named;
     const { url } = iframe === undefined ? await call.topFrame() : await chooseFrame(call, iframe);
     call.watcher.memo.frame = iframe;
     await call.watcher.remember();

@@ -5,9 +5,9 @@ import { SourceMaps } from '../../debugger/source-maps.ts';
 import { reloadPage } from '../../page/navigation.ts';
 import { readStream, writeInParts } from '../../page/streams.ts';
 import { placeOf } from '../../shared/cdp/stacks.ts';
-import { duration, flag, outFile } from '../../shared/command/fields.ts';
+import { duration, flag, outFile, text } from '../../shared/command/fields.ts';
 import { debugError } from '../../shared/protocol/debug-log.ts';
-import { codeOf, TabwireError } from '../../shared/protocol/errors.ts';
+import { badInput, codeOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { MiB } from '../../shared/protocol/limits.ts';
 import { formatDuration } from '../../shared/text/duration.ts';
 import { columns, indent, lines, plural, stampedName } from '../../shared/text/layout.ts';
@@ -27,6 +27,15 @@ const CATEGORIES = [
   ),
 ];
 const out = outFile('The file to write, for the Performance panel of DevTools');
+const categories = text('list', 'Record only these categories, separated by commas')
+  .transform(parseCategories)
+  .optional();
+
+function parseCategories(given: string): string[] {
+  const names = given.split(/[\s,]+/).filter(Boolean);
+  if (names.length > 0) return names;
+  throw badInput('--categories is empty', 'name some, such as devtools.timeline,v8.execute');
+}
 
 class Tracing {
   running?: { session: Session; out?: string };
@@ -42,10 +51,10 @@ class Tracing {
   }
 }
 
-async function begin(call: TabCall, path?: string): Promise<void> {
+async function begin(call: TabCall, includedCategories = CATEGORIES, path?: string): Promise<void> {
   const params = {
     transferMode: 'ReturnAsStream',
-    traceConfig: { includedCategories: CATEGORIES, excludedCategories: ['*'] },
+    traceConfig: { includedCategories, excludedCategories: ['*'] },
   } as const;
   await call.send('Tracing.start', structuredClone(params) as never).catch((error) => {
     throw codeOf(error) === 'cdp_error'
@@ -131,6 +140,7 @@ export const trace = defineCommand({
   input: {
     duration: duration('How long to record (default: 3s)').optional(),
     reload: flag('Reload the page at the start'),
+    categories,
     out,
   },
   changesPage: ({ reload }) => reload === true,
@@ -139,7 +149,7 @@ export const trace = defineCommand({
   async run(input, call) {
     const tracing = call.watcher.part(Tracing);
     await call.keepAwake();
-    await begin(call);
+    await begin(call, input.categories);
     const own = tracing.running;
     call.defer(() => {
       if (tracing.running !== own) return;
@@ -159,12 +169,12 @@ export const trace = defineCommand({
 export const start = defineCommand({
   name: 'trace start',
   summary: 'Begin a performance trace',
-  examples: ['trace start'],
-  input: { out },
+  examples: ['trace start', 'trace start --categories devtools.timeline,loading'],
+  input: { categories, out },
   changesPage: false,
   revealsSecrets: true,
   async run(input, call) {
-    await begin(call, input.out && (await call.caller.locate(input.out)));
+    await begin(call, input.categories, input.out && (await call.caller.locate(input.out)));
     return { tracing: true };
   },
   text: () => 'tracing; `tabwire trace stop` ends it',

@@ -18,6 +18,8 @@ export interface FieldSpec {
   reads?: boolean;
   /** For a list: plain words that follow its value on a command line are more values. */
   variadic?: boolean;
+  /** For a list: a word that starts with this character on a command line is one of its values. */
+  sign?: string;
 }
 
 /** `watcher`: acts on one tab. `host`: asks a host about itself. `local`: runs in the client. */

@@ -31,6 +31,7 @@ export function describe(command: Command, place: Pick<CommandSpec, 'feature' | 
       group: property.group,
       reads: property.reads,
       variadic: property.variadic,
+      sign: property.sign,
     };
   });
   const { name, aliases = [], summary, details, examples, scope, args, changesPage, timeoutMs } = command;

@@ -14,6 +14,8 @@ interface FieldDisplay {
   reads?: boolean;
   /** For a list: plain words that follow its value on a command line are more values. */
   variadic?: boolean;
+  /** For a list: a word that starts with this character on a command line is one of its values. */
+  sign?: string;
 }
 
 const asBoolean = (value: unknown): unknown => (value === 'true' ? true : value === 'false' ? false : value);
