@@ -46,7 +46,9 @@ async function placeOfTarget(
   const word = values[at];
   const count = values.length - at;
   if (word === undefined || (at === 0 && GIVEN_ID.test(first))) return undefined;
-  if (spec.args.includes('js')) return open.includes('js') && count === 1 && NO_SCRIPT.test(word) ? at : undefined;
+  // With the script in a file, the word is the value that is expected of it.
+  if (spec.args.includes('js') && !open.includes('js') && most > 0 && input.file !== undefined) return undefined;
+  if (open.includes('js')) return count === 1 && NO_SCRIPT.test(word) ? at : undefined;
   if (count <= least || count > most + 1 || spec.args.includes('to')) return undefined;
   const needsElement = spec.needsElement === true || spec.needsElement?.every((key) => input[key] === undefined);
   // Behind an id, a further word was an error, whatever the command.

@@ -227,10 +227,10 @@ export class Effects {
     const until = (done: () => unknown, ms: number): Promise<unknown> =>
       call.untimed(call.waitFor(() => blockers.current || done(), ms));
 
-    if (inFlight().length > 0 && !this.leaving) {
+    if (requests().some(isData) && !this.leaving) {
       await until(() => inFlight().length === 0 || this.leaving, WAITS_MS.requests);
-      // What the page does with the answers.
-      if (frames.top && !this.leaving)
+      // The page reads an answer in one task, and Chrome reports an unhandled rejection in a later one.
+      for (let tasks = 0; tasks < 2 && frames.top && !this.leaving; tasks++)
         await call.within(WAITS_MS.requests, pageIn(call, frames.top).nextTask().catch(debugError));
     }
     if (quietMs !== undefined) await waitForQuiet(call, quietMs, () => inFlight().length > 0 || isLoading());

@@ -1,6 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
+import { workingProfilePage } from '../../site/profile-app.js';
 import { builtLibrary, makeCli, pathWithTabwire, ROOT, scratch, startProgram } from '../../support/cli.js';
 import { installedPackage } from '../../support/installed-package.js';
 import { logIn } from '../../support/rig.js';
@@ -187,7 +188,7 @@ test('completion offers commands, flags and watcher ids in each shell', async ()
 
 test("the skill's examples run", async () => {
   onTestFinished(() => tab.out('goto', site.url('/account')));
-  await tab.show('<label>Email <input></label><button onclick="this.after(\'Saved\')">Save</button>');
+  await tab.out('goto', workingProfilePage(site));
   const examples = [...readFileSync(await tab.out('skill', 'install'), 'utf8').matchAll(/```sh\n([^`]+)```/g)]
     .map(([, block]) => block)
     .join('');
