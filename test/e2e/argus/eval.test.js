@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { builtLibrary } from '../../support/cli.js';
-import { startServe } from '../../support/programs.js';
+import { connectMcp, startServe } from '../../support/programs.js';
 import { until } from '../../support/rig.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
@@ -131,6 +131,16 @@ describe('eval', () => {
     run.child.kill('SIGINT');
     await run.done;
     expect(jsonLines(await saved())[0]).toEqual({ ok: true, result: 'Fixture', iteration: 1 });
+  });
+
+  test('over MCP, where nothing can press Ctrl-C, polling ends by itself', async () => {
+    const mcp = await connectMcp(tab);
+    onTestFinished(() => mcp.close());
+    const { content } = await mcp.callTool({
+      name: 'run',
+      arguments: { command: 'eval document.title --interval 1h' },
+    });
+    expect(content[0].text).toContain('Fixture');
   });
 
   test('--rotate writes a file for each value', async () => {
