@@ -170,7 +170,7 @@ test('the config file gives defaults, relative to itself, and flags win', async 
   const write = (config) => writeFileSync(cli.path('.tabwire/config.json'), JSON.stringify(config));
   write({ chrome: { start: { hedless: true } } });
   expect(await cli.error('start')).toMatchObject({
-    message: '.tabwire/config.json: there is no key "chrome.start.hedless"',
+    message: '.tabwire/config.json: there is no key "chrome.start.hedless" (line 1)',
     hint: 'did you mean "headless"?',
   });
   write({ version: 2 });
