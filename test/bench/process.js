@@ -1,8 +1,20 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { readRegistry } from '../../native-host/shared/home/registry.ts';
 import { tablePage } from '../site/table.js';
+import { startProgram } from '../support/cli.js';
 import { installedPackage } from '../support/installed-package.js';
 import { bareNode, bound, compare, cpuTicks, median, must, pause, race, residentMb } from './measure.js';
+
+/** The least that a click can take: a bare script that waits for a frame before the input, and for the one after it. */
+function twoFrames(rig, watcher) {
+  const [{ socket, token }] = readRegistry(rig.cli.env.TABWIRE_HOME);
+  const js = 'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(1))))';
+  const request = `${JSON.stringify({ id: 1, protocol: 1, token, watcher, command: 'eval', input: { js }, format: 'text' })}\n`;
+  const script = `require('net').connect(${JSON.stringify(socket)})
+    .on('data', (reply) => process.exit(reply.includes('"done"') ? 0 : 1)).write(${JSON.stringify(request)})`;
+  return async () => must((await startProgram(process.execPath, ['-e', script]).done).code === 0, 'two frames');
+}
 
 export async function wholeProcess(rig) {
   const tab = await rig.attached();
@@ -16,6 +28,7 @@ export async function wholeProcess(rig) {
     {
       node: bareNode,
       click: () => tab.out('click', '--selector', 'tr:nth-child(3) button'),
+      floor: twoFrames(rig, tab.id),
       short: () => tab.out('click', 'tr:nth-child(3) button'),
     },
     40,
@@ -23,6 +36,7 @@ export async function wholeProcess(rig) {
   must((await tab.page('clicks')) === 84, 'a click did not arrive');
   compare('`click` in a 500-row table, whole process', clicks.click, ['`node -e 0`', clicks.node], 2);
   compare('The same, with the target as an argument', clicks.short, ['`node -e 0`', clicks.node], 2);
+  compare('Their floor: a bare script that waits for two frames', clicks.floor, ['`node -e 0`', clicks.node]);
 }
 
 export async function memory(rig) {

@@ -7,7 +7,17 @@ import { labelTextOf, SILENT_TAGS } from './names.ts';
 import { hadTwin, lastShownAs, liveElement, refOf, rememberShown } from './refs.ts';
 import { isControl, ROLE_ALIASES, roleOf } from './roles.ts';
 import { isExposed, isSeen, shownNameOf, shownRoleOf } from './shown.ts';
-import { boxOf, childrenOf, closest, contains, descendants, requireKnownRoots, shadowOf, squeeze } from './tree.ts';
+import {
+  boxOf,
+  childrenOf,
+  closest,
+  contains,
+  descendants,
+  hasShadowTrees,
+  requireKnownRoots,
+  squeeze,
+  withOneWalk,
+} from './tree.ts';
 
 export interface Query {
   ref?: number;
@@ -62,8 +72,8 @@ export function bySelector(selector: string): Element[] {
       : 'check its brackets and quotes';
     throw new PageError('bad_input', `${JSON.stringify(selector)} is not a valid CSS selector`, hint);
   }
+  if (!hasShadowTrees()) return [...document.querySelectorAll(selector)];
   const all = inOpenTrees(document);
-  if (!all.some((element) => element.shadowRoot)) return [...document.querySelectorAll(selector)];
   const direct = all.filter((element) => element.matches(selector));
   // A descendant combinator does not cross into a shadow tree by itself, so it is followed step by step.
   const steps = selector.match(/(?:\[[^\]]*\]|\([^)]*\)|\s*[>+~]\s*|[^\s[(])+/g) ?? [];
@@ -181,7 +191,7 @@ function mayShow(text: string): boolean {
   return (
     document.querySelector(inAttribute) !== null ||
     (document.documentElement.textContent ?? '').toLowerCase().includes(word.toLowerCase()) ||
-    descendants(document).some(shadowOf)
+    hasShadowTrees()
   );
 }
 
@@ -254,9 +264,12 @@ export function successorOf(ref: number): number | undefined {
 }
 
 export function find(query: Query, rootsKnown: boolean): Matches {
-  if (!rootsKnown && query.ref === undefined && query.selector === undefined && query.xpath === undefined)
-    requireKnownRoots();
-  const { rank, elements, readsTwoWays } = rankedElements(query);
+  const search = (): Ranked => {
+    if (!rootsKnown && query.ref === undefined && query.selector === undefined && query.xpath === undefined)
+      requireKnownRoots();
+    return rankedElements(query);
+  };
+  const { rank, elements, readsTwoWays } = query.ref === undefined ? withOneWalk(search) : search();
   for (const element of elements.slice(0, DESCRIBED))
     rememberShown(element, shownRoleOf(element), shownNameOf(element));
   const matches = elements.map((element, at) => ({

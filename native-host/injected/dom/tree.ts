@@ -45,11 +45,28 @@ export function contains(outer: Element, inner: Element | null): boolean {
   return closest(inner, (element) => element === outer) !== undefined;
 }
 
+/** The document's elements while a search runs, if it has no shadow trees. */
+let flatTree: Element[] | undefined;
+
+/** Lets a search that changes nothing walk the document once, and not for each of its steps. */
+export function withOneWalk<T>(search: () => T): T {
+  const all = descendants(document);
+  flatTree = all.some(shadowOf) ? undefined : all;
+  try {
+    return search();
+  } finally {
+    flatTree = undefined;
+  }
+}
+
+export const hasShadowTrees = (): boolean => !flatTree && descendants(document).some(shadowOf);
+
 /** Every element below `root`, in document order, shadow trees included. */
 export function descendants(
   root: ParentNode,
   rootOf: (host: Element) => ShadowRoot | null | undefined = shadowOf,
 ): Element[] {
+  if (flatTree && root === document) return [...flatTree];
   const found: Element[] = [];
   const visit = (scope: ParentNode | null | undefined): void => {
     if (!scope) return;
