@@ -67,6 +67,7 @@ export class HostLink {
       version: browser.runtime.getManifest().version,
       browser: browserName(),
       profile: await profileKey(),
+      onMac: navigator.platform.startsWith('Mac'),
     };
     const { protocol, version } = await host.call(CONTROL_LANE, 'hello', hello, AbortSignal.timeout(HANDSHAKE_MS));
     return protocol === RELAY_PROTOCOL ? undefined : versionProblem(version, protocol < RELAY_PROTOCOL);

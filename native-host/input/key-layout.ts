@@ -70,12 +70,12 @@ const ALIASES = new Map(
   Object.entries({
     ...{ ctrl: 'Control', cmd: 'Meta', command: 'Meta', option: 'Alt', esc: 'Escape', return: 'Enter', del: 'Delete' },
     ...{ up: 'ArrowUp', down: 'ArrowDown', left: 'ArrowLeft', right: 'ArrowRight', '\n': 'Enter', '\t': 'Tab' },
-    controlormeta: process.platform === 'darwin' ? 'Meta' : 'Control',
   }),
 );
 
 /** By a character, by a `key` such as Enter, or by a `code` such as Digit3. */
-export function keyNamed(given: string): Key {
+export function keyNamed(given: string, onMac: boolean): Key {
+  if (given.toLowerCase() === 'controlormeta') return keyNamed(onMac ? 'Meta' : 'Control', onMac);
   const name = ALIASES.get(given.toLowerCase()) ?? given;
   if ([...name].length === 1) {
     const found = KEYS.find(({ key, shifted }) => key === name || shifted === name);

@@ -21,6 +21,7 @@ interface Tab<Watcher> {
 
 export interface CdpOptions {
   throwaway: boolean;
+  onMac?: boolean;
   /** Where a browser that this process has launched saves downloads. */
   downloads?: string;
   /** Connects again after the browser has gone. */
@@ -37,6 +38,7 @@ const RECONNECT_MS = 500;
 /** A browser reached directly, over a pipe or a WebSocket. */
 export class CdpTransport<Watcher extends TabListener> implements Transport<Watcher> {
   readonly throwaway: boolean;
+  readonly onMac?: boolean;
   readonly pages = new Map<string, PageTarget>();
   private client!: CdpClient;
   private readonly tabs = new Set<Tab<Watcher>>();
@@ -48,6 +50,7 @@ export class CdpTransport<Watcher extends TabListener> implements Transport<Watc
     private readonly options: CdpOptions,
   ) {
     this.throwaway = options.throwaway;
+    this.onMac = options.onMac;
   }
 
   async use(client: CdpClient): Promise<void> {

@@ -16,6 +16,7 @@ const HANDOVER_MS = 1400;
 
 /** The extension, reached over native messaging. */
 export class ExtensionTransport<Watcher extends TabListener> implements Transport<Watcher> {
+  onMac?: boolean;
   private readonly peer: Peer<ExtensionApi, HostApi>;
   private readonly decoder: FrameDecoder;
   private readonly watchers = new Map<number, Watcher>();
@@ -86,7 +87,8 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
   private handlers(): Handlers<HostApi> {
     const { host, watchers } = this;
     return {
-      hello: async ({ protocol, browser, profile }) => {
+      hello: async ({ protocol, browser, profile, onMac }) => {
+        this.onMac = onMac;
         if (protocol === RELAY_PROTOCOL && !host.transport) await host.open(this, { browser, profile });
         return { protocol: RELAY_PROTOCOL, version: VERSION };
       },

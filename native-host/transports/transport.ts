@@ -48,6 +48,8 @@ export interface TabConnection<Tab> {
 export interface Transport<Tab> {
   /** Whether its profile is temporary, so that no login in it is the user's only one. */
   readonly throwaway?: boolean;
+  /** Whether the browser runs on macOS. An older extension does not say. */
+  readonly onMac?: boolean;
   listTabs?(): Promise<BrowserTab[]>;
   attachTab?(tab: number): Promise<Tab>;
   /** Brings the tabs' titles up to date. */

@@ -10,7 +10,7 @@ import {
 } from '../../input/action.ts';
 import { deliver } from '../../input/deliver.ts';
 import type { Effects } from '../../input/effects.ts';
-import { keysOf, parseChord, press, typeKeys } from '../../input/keyboard.ts';
+import { isOnMac, keysOf, parseChord, press, typeKeys } from '../../input/keyboard.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
@@ -101,7 +101,7 @@ export const keydown = defineCommand({
   },
   changesPage: true,
   run(input, call) {
-    const chord = parseChord(input.key, input.modifiers);
+    const chord = parseChord(input.key, isOnMac(call), input.modifiers);
     return sendKeys(call, input, 'keep', () => press(call, chord));
   },
   text: (result, { key }) => actionText(`pressed ${key} on`)(result),

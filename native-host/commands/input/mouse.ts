@@ -13,7 +13,7 @@ import {
 import { ready } from '../../input/deliver.ts';
 import { HeldInput } from '../../input/held-input.ts';
 import { keyNamed } from '../../input/key-layout.ts';
-import { setKey } from '../../input/keyboard.ts';
+import { isOnMac, setKey } from '../../input/keyboard.ts';
 import { pressAt, release, travelTo } from '../../input/mouse.ts';
 import { destinationOf, namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
@@ -84,7 +84,7 @@ function keyCommand(direction: 'down' | 'up') {
     input: { key: text('key', 'A character, or a name such as Shift'), settle, diff },
     changesPage: true,
     run(input, call) {
-      const key = keyNamed(input.key);
+      const key = keyNamed(input.key, isOnMac(call));
       return perform(call, input, async (effects) => {
         const page = pageIn(call, await call.topFrame());
         const description = await page.describeFocus();

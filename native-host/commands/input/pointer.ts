@@ -4,7 +4,7 @@ import { actionFields, actionText, atPoint, onElements } from '../../input/actio
 import { deliver } from '../../input/deliver.ts';
 import { drag as dragElement } from '../../input/drag.ts';
 import { hover as hoverOver } from '../../input/gestures.ts';
-import { parseModifiers } from '../../input/keyboard.ts';
+import { isOnMac, parseModifiers } from '../../input/keyboard.ts';
 import { clickAt, moveTo, wheelAt } from '../../input/mouse.ts';
 import { destinationOf, namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
@@ -15,7 +15,7 @@ import { badInput } from '../../shared/protocol/errors.ts';
 import { lines } from '../../shared/text/layout.ts';
 import type { Frame } from '../../watcher/frame.ts';
 
-const modifiers = text('list', 'Keys to hold, such as Shift,Control').transform(parseModifiers).optional();
+const modifiers = text('list', 'Keys to hold, such as Shift,Control').optional();
 const pos = point('x,y', "From the element's top left corner; without an element, the viewport's").optional();
 const WHEEL_EFFECT_MS = 500;
 
@@ -39,8 +39,8 @@ export const click = defineCommand({
   needsElement: ['pos'],
   run(input, call) {
     const { button, double, count = double ? 2 : 1, hold, pos: offset } = input;
-    const send = (at: Point): Promise<void> =>
-      clickAt(call, at, { button, count, holdMs: hold, modifiers: input.modifiers });
+    const keys = parseModifiers(input.modifiers, isOnMac(call));
+    const send = (at: Point): Promise<void> => clickAt(call, at, { button, count, holdMs: hold, modifiers: keys });
     const needs = { guard: 'press', offset } as const;
     if (offset && !namesElement(input)) return atPoint(call, input, offset, send);
     return onElements(call, input, (attempt) => deliver(attempt, needs, send), needs);
@@ -101,12 +101,13 @@ export const wheel = defineCommand({
   changesPage: true,
   needsElement: true,
   async run(input, call) {
+    const keys = parseModifiers(input.modifiers, isOnMac(call));
     let moved = true;
     const turn = async (frame: Frame, at: Point): Promise<void> => {
       const page = pageIn(call, frame);
       await moveTo(call, at);
       await page.notePage(true);
-      await wheelAt(call, at, input.by, input.modifiers ?? []);
+      await wheelAt(call, at, input.by, keys);
       moved = (await page.pageChange(WHEEL_EFFECT_MS)) === 'changed';
     };
     if (namesElement(input)) {

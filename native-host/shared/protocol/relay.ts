@@ -69,7 +69,7 @@ export interface WatcherDetails {
 export type EndReason = 'tab_closed' | 'detached' | 'canceled_by_user' | 'stopped' | 'browser_closed';
 
 export interface HostApi {
-  hello(params: { protocol: number; version: string; browser: string; profile: string }): {
+  hello(params: { protocol: number; version: string; browser: string; profile: string; onMac?: boolean }): {
     protocol: number;
     version: string;
   };

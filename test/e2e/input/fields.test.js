@@ -117,7 +117,7 @@ test('type, keydown and focus', async () => {
   expect((await tab.error('type', 'lost')).message).toBe('no field has the focus');
   await tab.out('type', '--selector', '#a', 'C 1é😀');
   expect(await tab.page('[a.value, keys.slice(0, 3)]')).toEqual(['abC 1é😀', ['ShiftLeft', 'KeyC', 'Space']]);
-  await tab.out('keydown', '--key', 'Control+a');
+  await tab.out('keydown', '--key', 'ControlOrMeta+a');
   await tab.out('keydown', '--key', 'x', '--modifiers', 'shift');
   await tab.out('keydown', '--key', 'Tab');
   await tab.out('type', 'next');
