@@ -20,7 +20,8 @@ export function downloadFolder(): string {
 
 function downloadedChrome(): string | undefined {
   const folder = join(downloadFolder(), 'chrome');
-  const builds = existsSync(folder) ? readdirSync(folder).sort().reverse() : [];
+  const newestFirst = (a: string, b: string): number => b.localeCompare(a, 'en', { numeric: true });
+  const builds = existsSync(folder) ? readdirSync(folder).sort(newestFirst) : [];
   return builds.flatMap((build) => DOWNLOADED_PROGRAMS.map((program) => join(folder, build, program))).find(existsSync);
 }
 

@@ -45,7 +45,7 @@ export async function launchHosted(
 ): Promise<Hosted & { pid: number; port?: number; profile: string }> {
   const { headless = false, devTools, proxy, insecure } = choice;
   let port = choice.port === undefined ? undefined : await choosePort(choice.port);
-  const { profile, scratch, throwaway, args } = prepareProfile(choice.profile);
+  const { profile, scratch, throwaway, args } = await prepareProfile(choice.profile);
   const flags = [
     port !== undefined && `--remote-debugging-port=${port}`,
     devTools && '--auto-open-devtools-for-tabs',

@@ -1,12 +1,12 @@
 import { type ChildProcess, spawn } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { CdpClient } from '../../native-host/shared/cdp/client.ts';
 import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
-import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { requireChrome } from './find.ts';
+import { appArmorRestrictsNamespaces, launchFailure } from './launch-failure.ts';
 
 export interface LaunchOptions {
   profile: string;
@@ -37,6 +37,12 @@ process.stdin.resume().on('close', async () => {
   if (folder) require('fs').rmSync(folder, { recursive: true, force: true, maxRetries: 20 });
 });`;
 
+/** Without these, an elevated browser, or Edge, starts itself again as another process, which lacks our pipe. */
+export function platformFlags(program: string, platform: NodeJS.Platform): string[] {
+  if (platform !== 'win32') return [];
+  return ['--do-not-de-elevate', ...(/msedge\.exe$/i.test(program) ? ['--edge-skip-compat-layer-relaunch'] : [])];
+}
+
 export function hasDisplay(): boolean {
   return process.platform !== 'linux' || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
 }
@@ -61,6 +67,7 @@ export class LaunchedBrowser {
       `--user-data-dir=${profile}`,
       '--remote-debugging-pipe',
       ...QUIET_FLAGS,
+      ...platformFlags(program, process.platform),
       ...JSON.parse(process.env.TABWIRE_CHROME_ARGS || '[]'),
       ...(headless ? ['--headless', '--disable-gpu', '--window-size=1280,900'] : []),
       // Chrome's sandbox refuses to run as root.
@@ -75,7 +82,8 @@ export class LaunchedBrowser {
     });
     this.cdp = CdpClient.overPipe(this.child.stdio[4] as Readable, this.child.stdio[3] as Writable);
     this.child.stderr?.on('data', (bytes) => {
-      this.errors = `${this.errors}${bytes}`.slice(-2000);
+      // A fatal message is followed by a long stack trace.
+      this.errors = `${this.errors}${bytes}`.slice(-20_000);
     });
     const janitor = this.child.pid
       ? spawn(process.execPath, ['-e', JANITOR, String(this.child.pid), scratch ?? ''], {
@@ -101,11 +109,9 @@ export class LaunchedBrowser {
     } catch (error) {
       debugError(error);
       await browser.close();
-      const said = browser.errors.trim().split('\n').at(-1) || 'it gave no reason';
-      const hint = /display|X server|platform failed/i.test(browser.errors)
-        ? 'pass --headless'
-        : 'close any browser that uses this profile, or name another binary in TABWIRE_CHROME';
-      throw new TabwireError('launch_failed', `${browser.program} did not start: ${said}`, hint);
+      // An AppArmor profile goes by the path without links.
+      const program = existsSync(browser.program) ? realpathSync(browser.program) : browser.program;
+      throw launchFailure(program, browser.errors, appArmorRestrictsNamespaces());
     }
   }
 

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline/promises';
 import { isatty } from 'node:tty';
@@ -11,7 +11,10 @@ const NAME_A_BROWSER = 'install Chrome or Chromium, or name one in TABWIRE_CHROM
 /** Its output goes to stderr, as progress. */
 function run(command: string, args: string[]): boolean {
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
-  return spawnSync(command, args, { stdio: ['ignore', 2, 2], env, shell: process.platform === 'win32' }).status === 0;
+  // npx is a batch file on Windows, and Node quotes nothing for the shell that runs it.
+  const shell = process.platform === 'win32';
+  const words = shell ? args.map((word) => `"${word}"`) : args;
+  return spawnSync(command, words, { stdio: ['ignore', 2, 2], env, shell }).status === 0;
 }
 
 /** Says what is about to be installed, and throws if a person declines. With nobody to ask, as in CI, it goes on. */
@@ -45,12 +48,32 @@ export function hasChromiumPackage(): boolean {
   return existsSync('/etc/debian_version') && !/ubuntu/i.test(readFileSync('/etc/os-release', 'utf8'));
 }
 
+/** Unpacks beside the builds and then moves in, so that half a browser is never taken for an installed one. */
+function downloadChrome(folder: string): void {
+  mkdirSync(join(folder, 'chrome'), { recursive: true });
+  const staging = mkdtempSync(join(folder, 'download-'));
+  try {
+    const succeeded = run('npx', ['--yes', '@puppeteer/browsers@2', 'install', 'chrome@stable', '--path', staging]);
+    const unpacked = join(staging, 'chrome');
+    const names = existsSync(unpacked) ? readdirSync(unpacked) : [];
+    // The archive is deleted once all of it is unpacked.
+    if (!succeeded || names.some((name) => name.endsWith('.zip')))
+      throw new TabwireError('no_browser', 'Chrome for Testing could not be downloaded and unpacked', NAME_A_BROWSER);
+    for (const build of names) {
+      rmSync(join(folder, 'chrome', build), { recursive: true, force: true });
+      renameSync(join(unpacked, build), join(folder, 'chrome', build));
+    }
+  } finally {
+    rmSync(staging, { recursive: true, force: true });
+  }
+}
+
 /** Debian's Chromium where that is possible, and Chrome for Testing otherwise. */
 export async function obtainChrome(): Promise<string> {
   if (!(hasChromiumPackage() && (await aptInstall(['chromium', 'fonts-liberation'], NAME_A_BROWSER)))) {
     const folder = downloadFolder();
     await confirmInstall(`download Chrome for Testing with npx @puppeteer/browsers, into ${folder}`, NAME_A_BROWSER);
-    run('npx', ['--yes', '@puppeteer/browsers@2', 'install', 'chrome@stable', '--path', folder]);
+    downloadChrome(folder);
   }
   const program = findChrome();
   if (program) return program;

@@ -1,4 +1,5 @@
-import { cpSync, existsSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
+import { cp } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { BROWSER_NAMES, profileFolders } from '../install/browsers.ts';
@@ -52,7 +53,14 @@ function defaultProfile(): string {
   throw new TabwireError('no_profile', 'there is no default profile to copy', 'use --profile temp, with --auth-state');
 }
 
-export function prepareProfile(choice = 'temp'): Profile {
+export async function prepareProfile(choice = 'temp', platform = process.platform): Promise<Profile> {
+  if (platform === 'win32' && isCopy(choice)) {
+    throw new TabwireError(
+      'no_profile',
+      "on Windows a copied profile is logged out, because the browser decrypts cookies only in the profile's own folder",
+      'attach a tab that is logged in, and run `tabwire start --auth-from <id>`; or use --auth-state',
+    );
+  }
   // Fails before there is a folder to tidy away.
   requireChrome();
   const original = isCopy(choice) ? defaultProfile() : undefined;
@@ -62,7 +70,7 @@ export function prepareProfile(choice = 'temp'): Profile {
   try {
     for (const part of COPIES.get(choice) ?? []) {
       if (original && existsSync(join(original, part)))
-        cpSync(join(original, part), join(profile, part), { recursive: true });
+        await cp(join(original, part), join(profile, part), { recursive: true });
     }
   } catch (error) {
     rmSync(scratch, { recursive: true, force: true });

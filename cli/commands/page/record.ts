@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cp } from 'node:fs/promises';
 import { extname, join, resolve } from 'node:path';
 import { outFile } from '../../../native-host/shared/command/fields.ts';
 import { codeOf, TabwireError } from '../../../native-host/shared/protocol/errors.ts';
@@ -96,7 +97,7 @@ export const stop = defineLocal({
       : resolve(`${out.replace(/\.\w+$/, '')}-frames`);
     if (!encoded) {
       mkdirSync(path);
-      cpSync(folder, path, { recursive: true });
+      await cp(folder, path, { recursive: true });
       call.warn(
         `ffmpeg is not installed, so the result is ${plural(frames.length, 'frame')}; frames.txt has their durations`,
       );
