@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { crx } from '@crxjs/vite-plugin';
 import { build, runnerImport } from 'vite';
@@ -10,6 +10,8 @@ import { writeClientTypes } from './client-types.ts';
 import type { Declared } from './declarations.ts';
 import { commandLoaders, injectedScripts, lazyChildProcess } from './plugins.ts';
 import { errorsPage, referencePage } from './reference.ts';
+
+const NOTICES = 'third-party-licenses.md';
 
 async function buildExtension(): Promise<void> {
   const manifest = { ...JSON.parse(readFileSync('manifest.json', 'utf8')), version: VERSION };
@@ -24,9 +26,11 @@ async function buildExtension(): Promise<void> {
       minify: false,
       sourcemap: true,
       modulePreload: false,
+      license: { fileName: NOTICES },
       rolldownOptions: { input: { offscreen: 'extension/offscreen/index.html' } },
     },
   });
+  copyFileSync('LICENSE', 'dist/extension/LICENSE');
 }
 
 /** CommonJS, because Node starts it faster than ES modules. */
@@ -43,7 +47,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
       target: 'node20',
       minify: true,
       sourcemap: true,
-      license: { fileName: 'third-party-licenses.md' },
+      license: { fileName: NOTICES },
       rolldownOptions: {
         preserveEntrySignatures: 'allow-extension',
         // Optional speed-ups of ws, which it does without.

@@ -4,6 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, realpathSync, statSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { nodeVersionProblem } from './node-version.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const SOURCES = ['cli', 'extension', 'native-host', '.tooling', 'manifest.json', 'package.json', 'package-lock.json'];
@@ -52,6 +53,11 @@ function mendGlobalGitInstall() {
 
 // An installed package has no sources, and is built already.
 if (existsSync(join(root, 'cli'))) {
+  const problem = nodeVersionProblem(process.versions.node);
+  if (problem) {
+    console.error(problem);
+    process.exit(2);
+  }
   const installed = existsSync(join(root, 'node_modules/vite'));
   const insideInstall = process.env.npm_lifecycle_event === 'prepare';
   if (!installed || (!insideInstall && isStale('node_modules/.package-lock.json', ['package-lock.json']))) {

@@ -1,6 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const onWindows = process.platform === 'win32';
+if (onWindows) console.error('Skipping test/e2e, which needs a POSIX shell and would register its own native host');
+
 export default defineConfig({
   root: fileURLToPath(new URL('..', import.meta.url)),
   test: {
@@ -9,12 +12,17 @@ export default defineConfig({
       { extends: true, test: { name: 'unit', include: ['test/unit/**/*.test.js'] } },
       {
         extends: true,
-        test: { name: 'e2e', include: ['test/e2e/**/*.test.js'], globalSetup: 'test/support/global-setup.js' },
+        test: {
+          name: 'e2e',
+          include: onWindows ? [] : ['test/e2e/**/*.test.js'],
+          globalSetup: 'test/support/global-setup.js',
+        },
       },
     ],
     // A worker keeps its modules, so that its test files share one browser.
     isolate: false,
-    reporters: 'dot',
+    // Off Linux some tests are skipped, and this reporter gives their names.
+    reporters: process.platform === 'linux' ? 'dot' : 'verbose',
     maxWorkers: 2,
     testTimeout: 90_000,
     hookTimeout: 90_000,

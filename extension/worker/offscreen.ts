@@ -10,7 +10,7 @@ export function keepWorkerAwake(keep: boolean): void {
   const page = {
     url: 'extension/offscreen/index.html',
     reasons: ['WORKERS' as const],
-    justification: 'Restarts the service worker while tabs are attached',
+    justification: 'Spawns a worker whose timer wakes the service worker again while tabs are attached',
   };
   // Each fails if the page is as wanted already.
   steps = steps

@@ -94,6 +94,8 @@ export function isAlive(pid) {
   return /^[^Z]/.test(spawnSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).stdout);
 }
 
+export const hasProgram = (name) => spawnSync('sh', ['-c', `command -v ${name}`]).status === 0;
+
 export const builtLibrary = () => createRequire(import.meta.url)(join(ROOT, 'dist/client.cjs'));
 
 /** A PATH on which `tabwire` is the built CLI. */

@@ -1,10 +1,9 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { aptInstall } from '../../cli/browser/obtain.ts';
 import { until } from '../../cli/browser/until.ts';
-import { isAlive } from './cli.js';
+import { hasProgram, isAlive } from './cli.js';
 
 /** Programs that tests run, and their Debian packages. */
 const TOOLS = {
@@ -18,8 +17,15 @@ const TOOLS = {
   ...(process.platform === 'linux' && { script: 'bsdutils', Xvfb: 'xvfb' }),
 };
 
+const OPTIONAL_OFF_LINUX = ['ffmpeg', 'zsh', 'fish'];
+
 export async function setup() {
-  const missing = Object.keys(TOOLS).filter((tool) => spawnSync('sh', ['-c', `command -v ${tool}`]).status !== 0);
+  const absent = Object.keys(TOOLS).filter((tool) => !hasProgram(tool));
+  const skipped = process.platform === 'linux' ? [] : absent.filter((tool) => OPTIONAL_OFF_LINUX.includes(tool));
+  if (skipped.length > 0) console.error(`Skipping the tests that need ${skipped.join(', ')}, which this machine lacks`);
+  if (process.platform !== 'linux')
+    console.error('Skipping the tests that need Linux: installing a browser, and its profile folders');
+  const missing = absent.filter((tool) => !skipped.includes(tool));
   const hint = `the tests need ${missing.join(', ')}; install them, then run the tests again`;
   const packages = missing.map((tool) => TOOLS[tool]);
   if (missing.length > 0 && !(await aptInstall(packages, hint))) throw new Error(hint);

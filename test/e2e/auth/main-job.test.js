@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync, statSync } from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
 import { SESSION } from '../../site/login.js';
@@ -27,7 +28,9 @@ test('log in, click Attach, and work on that tab without naming it', async () =>
     state: 'attached',
   });
   expect(watcher.browser).toMatch(/^\w+.* \d+$/);
-  expect(readFileSync(`/proc/${watcher.pid}/cmdline`, 'utf8')).toContain('host.cjs');
+  expect(execFileSync('ps', ['-ww', '-o', 'args=', '-p', String(watcher.pid)], { encoding: 'utf8' })).toContain(
+    'host.cjs',
+  );
   expect(await cli.out('watcher', 'ls')).toMatch(/^extension +attached .* Account/m);
 
   expect(await cli.out('eval', '(await (await fetch("/api/me")).json()).user')).toBe('ada');

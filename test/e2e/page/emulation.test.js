@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
-import { scratch } from '../../support/cli.js';
+import { hasProgram, scratch } from '../../support/cli.js';
 import { pixelAt, readPng } from '../../support/core-suite.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
@@ -96,7 +96,7 @@ test('screenshot --watch rewrites the file, and keeps the one before', async () 
   watch.child.kill('SIGINT');
 });
 
-test('record gives a video through ffmpeg, and frames without it', async () => {
+test.runIf(hasProgram('ffmpeg'))('record gives a video through ffmpeg, and frames without it', async () => {
   const record = async () => {
     await tab.out('record', 'start');
     for (const colour of ['red', 'green', 'blue'])

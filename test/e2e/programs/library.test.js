@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { workingProfilePage } from '../../site/profile-app.js';
-import { builtLibrary, makeCli, pathWithTabwire, ROOT, scratch, startProgram } from '../../support/cli.js';
+import { builtLibrary, hasProgram, makeCli, pathWithTabwire, ROOT, scratch, startProgram } from '../../support/cli.js';
 import { installedPackage } from '../../support/installed-package.js';
 import { logIn } from '../../support/rig.js';
 import { sharedRig } from '../../support/shared-rig.js';
@@ -167,7 +167,7 @@ const inShell = (shell, script) =>
     env: { ...tab.env, HOME: scratch(), PATH: pathWithTabwire() },
   }).done;
 
-test('completion offers commands, flags and watcher ids in each shell', async () => {
+test('completion offers commands, flags and watcher ids in bash', async () => {
   const bash = (...words) =>
     inShell(
       'bash',
@@ -178,9 +178,15 @@ test('completion offers commands, flags and watcher ids in each shell', async ()
     (await bash('logs', '--le')).stdout,
     (await bash('snapshot', "''")).stdout,
   ]).toEqual(['mock\n', '--levels\n', 'extension\n']);
+});
+
+test.runIf(hasProgram('fish'))('completion works in fish', async () => {
   expect((await inShell('fish', 'tabwire completion fish | source; complete -C "tabwire title ext"')).stdout).toBe(
     'extension\n',
   );
+});
+
+test.runIf(hasProgram('zsh'))('completion works in zsh', async () => {
   const zsh =
     'compdef() {}; compadd() { print -- $@[2,-1] }; eval "$(tabwire completion zsh)"; words=(tabwire click --button m); CURRENT=4; _tabwire';
   expect((await inShell('zsh', zsh)).stdout).toBe('middle\n');
