@@ -87,6 +87,8 @@ class DevBrowser {
   }
 
   async close(): Promise<void> {
+    // On Windows there is a registry key to take back.
+    await this.tabwire('extension', 'remove').catch(console.error);
     await this.stage?.browser.close();
     rmSync(this.scratch, { recursive: true, force: true, maxRetries: 20 });
   }
@@ -100,7 +102,13 @@ class DevBrowser {
   }
 
   private async tabwire(...args: string[]): Promise<string> {
-    const env = { ...process.env, TABWIRE_HOME: this.home, TABWIRE_ID: '', TABWIRE_URL: '' };
+    const env = {
+      ...process.env,
+      TABWIRE_HOME: this.home,
+      TABWIRE_OWN_HOST_NAME: '1',
+      TABWIRE_ID: '',
+      TABWIRE_URL: '',
+    };
     return (await promisify(execFile)(process.execPath, [CLI, ...args], { env })).stdout;
   }
 }
@@ -148,12 +156,6 @@ export async function main(args: string[]): Promise<void> {
     options: { headless: { type: 'boolean' } },
     allowPositionals: true,
   });
-  if (process.platform === 'win32') {
-    console.error(
-      'On Windows one registry key names the host for all profiles, so this would replace your own. Use WSL.',
-    );
-    process.exit(1);
-  }
   const stopping = new AbortController();
   const { signal } = stopping;
   // Not `once`: npm passes on the Ctrl-C that the terminal has already sent here.

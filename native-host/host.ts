@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import loaders from 'virtual:host-commands';
 import { VisitedHosts } from './auth/visited-hosts.ts';
 import type { WatcherHost } from './call/host-call.ts';
@@ -7,9 +8,11 @@ import { LogCapture } from './logs/log-capture.ts';
 import { NetworkCapture } from './network/network-capture.ts';
 import { SignInPrompt } from './network/sign-in-prompt.ts';
 import type { Invocation } from './shared/command/call.ts';
+import { findBrowserOnWindows } from './shared/home/browser-process.ts';
 import type { HostLog } from './shared/home/host-log.ts';
 import type { HostIdentity } from './shared/home/registry.ts';
-import { readRegistry } from './shared/home/registry.ts';
+import { REGISTRY_FOLDER, readRegistry } from './shared/home/registry.ts';
+import { debugError } from './shared/protocol/debug-log.ts';
 import { TabwireError } from './shared/protocol/errors.ts';
 import { checkWatcherId, VERSION } from './shared/protocol/identity.ts';
 import type { EndReason } from './shared/protocol/relay.ts';
@@ -46,6 +49,10 @@ export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner
     this.server = await SocketServer.open(this.home, this);
     this.registryEntry = new RegistryEntry(this.home, { ...identity, ...this.server.address, source: this.kind });
     await this.registryEntry.findDeadHosts();
+    if (process.platform === 'win32' && this.kind === 'extension')
+      findBrowserOnWindows(join(this.home, REGISTRY_FOLDER))
+        .then(() => this.isRegistered() && this.registryEntry?.save())
+        .catch(debugError);
     this.log.write(`host ${VERSION} started for ${identity.browser}, on Node ${process.versions.node}`);
   }
 

@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { copyFileSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { shellQuote } from '../../native-host/shared/text/layout.ts';
 import { makeScratch } from '../browser/launch.ts';
@@ -36,7 +37,7 @@ export async function runTour({ headless, picture, say, interrupted }: Tour): Pr
   const run = (...args: string[]): Promise<string> =>
     promisify(execFile)(process.execPath, [cli, ...args], {
       cwd: scratch,
-      env: { ...process.env, TABWIRE_HOME: home, TABWIRE_ID: '', TABWIRE_URL: '' },
+      env: { ...process.env, TABWIRE_HOME: home, TABWIRE_OWN_HOST_NAME: '1', TABWIRE_ID: '', TABWIRE_URL: '' },
     }).then(
       ({ stdout, stderr }) => `${stderr}${stdout}`.trimEnd(),
       ({ stderr }) =>
@@ -74,6 +75,8 @@ export async function runTour({ headless, picture, say, interrupted }: Tour): Pr
     await Promise.race([stage.browser.gone, interrupted]);
   } finally {
     app.close();
+    // The browser takes the home with it, and the registry key must go first.
+    await run('extension', 'remove').catch(debugError);
     await stage?.browser.close();
     rmSync(scratch, { recursive: true, force: true });
   }

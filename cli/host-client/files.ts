@@ -15,6 +15,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { whenUnlocked } from '../../native-host/shared/home/locks.ts';
 import { codeOf, messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
 import type { FileListing, FilePart, WriteOptions } from '../../native-host/shared/protocol/socket.ts';
@@ -145,7 +146,8 @@ export class FileWriter {
     closeSync(draft.descriptor);
     if (!draft.move) return;
     try {
-      if (keep) renameSync(draft.move.from, draft.move.to);
+      const { from, to } = draft.move;
+      if (keep) whenUnlocked(() => renameSync(from, to));
     } finally {
       rmSync(draft.move.from, { force: true });
     }

@@ -135,10 +135,16 @@ export interface Registration {
   browser: string;
   path: string;
   registryKey?: string;
+  /** Under WSL: the folder of `path`, as Windows names it. */
+  windowsFolder?: string;
 }
 
-export function manifestIn(userDataDir: string): string {
-  return posix.join(userDataDir, 'NativeMessagingHosts', `${HOST_NAME}.json`);
+export function registryValueOf({ path, windowsFolder }: Registration): string {
+  return windowsFolder ? win32.join(windowsFolder, posix.basename(path)) : path;
+}
+
+export function manifestIn(userDataDir: string, hostName = HOST_NAME): string {
+  return posix.join(userDataDir, 'NativeMessagingHosts', `${hostName}.json`);
 }
 
 /** `exists` picks the channels that are in use; the stable one stands in when none is. */
@@ -147,25 +153,33 @@ export function registrationsOf(
   machine: Machine,
   home: string,
   exists: (path: string) => boolean,
+  hostName = HOST_NAME,
 ): Registration[] {
   const { label: browser, registry } = BROWSERS[name];
   if (machine.platform === 'win32') {
-    const path = win32.join(home, `${HOST_NAME}.json`);
+    const path = win32.join(home, `${hostName}.json`);
     return registry.map((key) => ({
       browser,
       path,
-      registryKey: `HKCU\\Software\\${key}\\NativeMessagingHosts\\${HOST_NAME}`,
+      registryKey: `HKCU\\Software\\${key}\\NativeMessagingHosts\\${hostName}`,
     }));
   }
   const all = profileFolders(name, machine);
   const folders = all.some(exists) ? all.filter(exists) : all.slice(0, 1);
-  // Brave on macOS reads Chrome's folder.
-  if (name === 'brave' && machine.platform === 'darwin') folders.push(...profileFolders('chrome', machine).slice(0, 1));
-  return folders.map((folder) => ({ browser, path: manifestIn(folder) }));
+  // On macOS, Brave and Arc read Chrome's folder.
+  if ((name === 'brave' || name === 'arc') && machine.platform === 'darwin')
+    folders.push(...profileFolders('chrome', machine).slice(0, 1));
+  return folders.map((folder) => ({ browser, path: manifestIn(folder, hostName) }));
 }
 
 /** Arguments of reg.exe. */
-export function registryCall(action: 'add' | 'delete' | 'query', { registryKey = '', path }: Registration): string[] {
-  if (action === 'add') return ['add', registryKey, '/ve', '/t', 'REG_SZ', '/d', path, '/f'];
-  return action === 'delete' ? ['delete', registryKey, '/f'] : ['query', registryKey, '/ve'];
+export function registryCall(action: 'add' | 'delete', { registryKey = '', path }: Registration): string[] {
+  return action === 'add'
+    ? ['add', registryKey, '/ve', '/t', 'REG_SZ', '/d', path, '/f']
+    : ['delete', registryKey, '/f'];
+}
+
+/** The folder picker of macOS hides every folder whose name starts with a dot, so a link in the user's home leads there. */
+export function pickerLinkTo(folder: string, { platform, userHome }: Machine): string | undefined {
+  return platform === 'darwin' && folder.includes('/.') ? posix.join(userHome, 'Tabwire extension') : undefined;
 }

@@ -9,6 +9,7 @@ import { allWatchers } from '../commands/watchers.ts';
 import { Installation } from './installation.ts';
 import { tryLauncher } from './launcher-trial.ts';
 import { installedBrowsers, noBrowserError, policyError, thisMachine } from './machine.ts';
+import { wslRegistrations } from './wsl.ts';
 
 export interface Check {
   name: string;
@@ -36,7 +37,11 @@ function links(call: LocalCall, only?: string): Record<string, () => Promise<str
     'set-up'() {
       const manifest = join(installation.extension, 'manifest.json');
       if (!installation.record()) {
-        if (installedBrowsers(thisMachine()).length === 0) throw noBrowserError(thisMachine());
+        if (
+          installedBrowsers(thisMachine()).length + wslRegistrations(thisMachine(), installation.hostName).length ===
+          0
+        )
+          throw noBrowserError(thisMachine());
         broken(`Tabwire is not set up in ${call.home}`, SETUP);
       }
       if (!existsSync(manifest)) broken(`the extension is missing from ${installation.extension}`, SETUP);
@@ -67,7 +72,7 @@ function links(call: LocalCall, only?: string): Record<string, () => Promise<str
       if (hosts.length === 0) {
         broken(
           'no browser is connected',
-          `start the browser; at chrome://extensions switch on Developer mode and "Load unpacked" ${installation.extension}; then open the Tabwire popup`,
+          `start the browser; at chrome://extensions switch on Developer mode and "Load unpacked" ${installation.loadFrom}; then open the Tabwire popup`,
         );
       }
       for (const host of hosts) {

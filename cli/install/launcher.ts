@@ -39,18 +39,43 @@ exit 1
 `;
 }
 
-export function windowsLauncher({ home, host, node }: LauncherSetting): string {
-  const literal = (text: string): string => text.replaceAll('%', '%%');
+const BATCH_START = [
+  '@echo off',
+  'rem Written by tabwire extension setup. The browser runs it. Nothing here may print to stdout.',
+];
+const literal = (text: string): string => text.replaceAll('%', '%%');
+
+/**
+ * cmd.exe reads a batch file in the console's code page, so a letter outside ASCII must come from a variable.
+ * Undefined if no variable covers them all.
+ */
+export function asBatchPath(path: string, env: Record<string, string | undefined>): string | undefined {
+  const isAscii = (text: string): boolean => /^[ -~]*$/.test(text);
+  if (isAscii(path)) return literal(path);
+  return ['LOCALAPPDATA', 'APPDATA', 'USERPROFILE'].flatMap((name) => {
+    const folder = env[name];
+    const rest = folder && path.toLowerCase().startsWith(`${folder.toLowerCase()}\\`) && path.slice(folder.length);
+    return rest && isAscii(rest) ? `%${name}%${literal(rest)}` : [];
+  })[0];
+}
+
+/** It lies beside the host, one folder below the home. `node` is in the form that a batch file needs. */
+export function windowsLauncher(node: string): string {
   return [
-    '@echo off',
-    'rem Written by tabwire extension setup. The browser runs it. Nothing here may print to stdout.',
-    'chcp 65001 >nul <nul',
-    `set "TABWIRE_HOME=${literal(home)}"`,
+    ...BATCH_START,
+    'set "TABWIRE_HOME=%~dp0.."',
     'set "NODE_OPTIONS="',
-    `set "TABWIRE_NODE=${literal(node)}"`,
+    `set "TABWIRE_NODE=${node}"`,
     'if not exist "%TABWIRE_NODE%" set "TABWIRE_NODE=%ProgramFiles%\\nodejs\\node.exe"',
     'if not exist "%TABWIRE_NODE%" set "TABWIRE_NODE=node"',
-    `"%TABWIRE_NODE%" ${NODE_FLAGS} "${literal(host)}" %*`,
+    `"%TABWIRE_NODE%" ${NODE_FLAGS} "%~dp0host.cjs" %*`,
     '',
   ].join('\r\n');
+}
+
+/** What a browser on Windows runs to start the launcher inside WSL. */
+export function wslLauncher(distribution: string, user: string, launcher: string): string {
+  // wsl.exe would take quotes for a part of the distribution's name, which cannot hold a space.
+  const command = `wsl.exe -d ${distribution} -u ${user} --exec "${literal(launcher)}" %*`;
+  return [...BATCH_START, 'chcp 65001 >nul <nul', command, ''].join('\r\n');
 }

@@ -56,8 +56,8 @@ export function noBrowserError(machine: Machine): TabwireError {
   if (machine.env.WSL_DISTRO_NAME) {
     return new TabwireError(
       'unsupported_browser',
-      'this is WSL, and a browser on Windows cannot start a host inside it',
-      'install and set up Tabwire on Windows itself, or install a Linux browser in WSL',
+      'this is WSL, and no browser was found in it or on Windows',
+      'start your browser once, and check that `cmd.exe /c ver` works here; it needs interop in /etc/wsl.conf',
     );
   }
   return new TabwireError(

@@ -21,6 +21,11 @@ export function isTerminal(descriptor: number): boolean {
 
 /** False when the reader has gone. */
 export function write(descriptor: number, data: string | Buffer): boolean {
+  // A Windows console reads raw bytes in its own code page. Node's stream writes UTF-16 there, and does so at once.
+  if (process.platform === 'win32' && isTerminal(descriptor)) {
+    (descriptor === STDOUT ? process.stdout : process.stderr).write(data);
+    return true;
+  }
   const bytes = typeof data === 'string' ? Buffer.from(data) : data;
   for (let at = 0; at < bytes.length; ) {
     try {

@@ -40,7 +40,9 @@ export class HostLink {
   connect(): void {
     if (this.port) return;
     clearTimeout(this.retryTimer);
-    const port = browser.runtime.connectNative(HOST_NAME);
+    // Set-up writes another name into a throwaway copy of the extension.
+    const { native_host: name = HOST_NAME } = browser.runtime.getManifest() as { native_host?: string };
+    const port = browser.runtime.connectNative(name);
     this.port = port;
     const host: Host = new Peer((packet) => port.postMessage(packet), this.handlers(), console.warn);
     const drop = (problem: HostProblem): void => {

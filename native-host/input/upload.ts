@@ -6,6 +6,7 @@ import type { TabCall } from '../call/tab-call.ts';
 import type { PageFile } from '../injected/input/files.ts';
 import { backendNodeOf, pageIn } from '../page/elements/page-api.ts';
 import { Refs } from '../page/elements/refs.ts';
+import { toBrowserPath } from '../shared/home/wsl-paths.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { badInput, codeOf, TabwireError } from '../shared/protocol/errors.ts';
 import { formatBytes, LIMITS, MiB, tooLarge } from '../shared/protocol/limits.ts';
@@ -91,10 +92,11 @@ function isOnThisMachine({ path, size, modified }: Upload['files'][number]): boo
 /** Returns false if Chrome takes no paths from Tabwire. */
 async function givePaths({ call, effects, found }: Attempt, ref: number, paths: string[]): Promise<boolean> {
   const page = pageIn(call, found.frame);
+  const files = paths.map(toBrowserPath);
   const [backendNodeId] = await Promise.all([backendNodeOf(call, found.frame, ref), page.expectFiles(ref)]);
   const given = await effects.cause(async () => {
     try {
-      await call.send('DOM.setFileInputFiles', { files: paths, backendNodeId }, found.frame.session);
+      await call.send('DOM.setFileInputFiles', { files, backendNodeId }, found.frame.session);
     } catch (error) {
       if (codeOf(error) === 'cdp_error') return false;
       throw error;

@@ -1,4 +1,5 @@
 import { connect } from 'node:net';
+import { browserPid } from '../shared/home/browser-process.ts';
 import type { HostIdentity } from '../shared/home/registry.ts';
 import { type HostEntry, isRunning, readRegistry, removeEntry, writeEntry } from '../shared/home/registry.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
@@ -129,7 +130,7 @@ export class RegistryEntry {
     return false;
   }
 
-  private save(): void {
-    writeEntry(this.home, { ...this.entry, browserPid: process.ppid, returning: [...this.inherited] });
+  save(): void {
+    writeEntry(this.home, { ...this.entry, browserPid: browserPid(), returning: [...this.inherited] });
   }
 }

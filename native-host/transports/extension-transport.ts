@@ -1,3 +1,6 @@
+import { browserPid } from '../shared/home/browser-process.ts';
+import { isRunning } from '../shared/home/registry.ts';
+import { fromBrowserPath } from '../shared/home/wsl-paths.ts';
 import { messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { encodeFrame, FrameDecoder } from '../shared/protocol/framing.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
@@ -42,11 +45,11 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
 
   /** Either the browser is going, or only its worker, whose successor should find this host's ids still reserved. */
   async portClosed(): Promise<void> {
-    const browserPid = process.ppid;
+    const browser = browserPid();
     const hadTabs = this.host.suspend();
     for (
       let waited = 0;
-      hadTabs && waited < HANDOVER_MS && process.ppid === browserPid && this.host.isRegistered();
+      hadTabs && waited < HANDOVER_MS && browserPid() === browser && isRunning(browser) && this.host.isRegistered();
       waited += 50
     ) {
       await new Promise((resolve) => setTimeout(resolve, 50));
@@ -79,7 +82,7 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
       release: () => peer.call(lane, 'detach', null),
       control: (action) => peer.call(lane, 'control', { action }),
       openTab: async (url) => this.watcherOf(await peer.call(lane, 'openTab', { url })),
-      downloadedFile: (download) => peer.call(lane, 'downloadedFile', download),
+      downloadedFile: (download) => peer.call(lane, 'downloadedFile', download).then(fromBrowserPath),
       remember: (state) => peer.call(lane, 'remember', state),
     };
   }

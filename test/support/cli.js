@@ -25,7 +25,9 @@ export function cleanEnv(extra) {
   const kept = Object.entries(process.env).filter(
     ([name]) => name === 'TABWIRE_CHROME' || !/^(TABWIRE_|NODE_|XDG_CONFIG|npm_)/.test(name),
   );
-  return { ...Object.fromEntries(kept), ...extra };
+  // On Windows the usual name's registry key is the developer's own set-up.
+  const own = process.platform === 'win32' && { TABWIRE_OWN_HOST_NAME: '1' };
+  return { ...Object.fromEntries(kept), ...own, ...extra };
 }
 
 /** Starts a program. `stdout` and `stderr` grow as it runs; `done` resolves when it has ended. */

@@ -85,7 +85,10 @@ export async function startRig({
       await rig.reset();
       return rig.attached(url);
     },
-    close: () => stage.browser.close(),
+    async close() {
+      await stage.browser.close();
+      if (process.platform === 'win32') await cli.run('extension', 'remove');
+    },
   };
   return rig;
 }

@@ -2,9 +2,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { programPaths, registrationsOf, registryCall } from '../../cli/install/browsers.ts';
-import { windowsLauncher } from '../../cli/install/launcher.ts';
+import { pickerLinkTo, programPaths, registrationsOf, registryCall } from '../../cli/install/browsers.ts';
+import { asBatchPath, windowsLauncher } from '../../cli/install/launcher.ts';
 import { blockingRule, policyError } from '../../cli/install/machine.ts';
+import { whenUnlocked } from '../../native-host/shared/home/locks.ts';
 
 const FILE = 'NativeMessagingHosts/com.tabwire.host.json';
 const linux = { platform: 'linux', userHome: '/home/u', env: {} };
@@ -19,7 +20,7 @@ test.each([
   ['edge', ['microsoft-edge'], ['Microsoft Edge']],
   ['brave', ['BraveSoftware/Brave-Browser'], ['BraveSoftware/Brave-Browser', 'Google/Chrome']],
   ['vivaldi', ['vivaldi'], ['Vivaldi']],
-  ['arc', [], ['Arc/User Data']],
+  ['arc', [], ['Arc/User Data', 'Google/Chrome']],
 ])('the manifests of %s on Linux and macOS', (name, onLinux, onMac) => {
   expect(paths(name, linux)).toEqual(onLinux.map((folder) => `/home/u/.config/${folder}/${FILE}`));
   expect(paths(name, mac)).toEqual(onMac.map((folder) => `/Users/u/Library/Application Support/${folder}/${FILE}`));
@@ -61,11 +62,28 @@ test('where the programs are', () => {
   expect(programPaths('edge', windows)).toEqual(['C:\\Program Files\\Microsoft\\Edge\\Application\\msedge.exe']);
 });
 
-test('the Windows launcher is silent, and quotes its paths', () => {
-  const script = windowsLauncher({ home: 'C:\\100% mine', host: 'C:\\a b\\host.cjs', node: 'C:\\node.exe' });
-  expect(script).toMatch(/^@echo off\r\n/);
-  expect(script).toContain('set "TABWIRE_HOME=C:\\100%% mine"');
-  expect(script).toContain('"C:\\a b\\host.cjs" %*');
+test('the Windows launcher is silent, and has only ASCII in it', () => {
+  const env = { USERPROFILE: 'C:\\Users\\Zoë', APPDATA: 'C:\\Users\\Zoë\\AppData\\Roaming' };
+  expect(asBatchPath('C:\\100% mine\\node.exe', env)).toBe('C:\\100%% mine\\node.exe');
+  expect(asBatchPath('C:\\Users\\Zoë\\AppData\\Roaming\\nvm\\node.exe', env)).toBe('%APPDATA%\\nvm\\node.exe');
+  expect(asBatchPath('D:\\漢字\\node.exe', env)).toBeUndefined();
+  expect(windowsLauncher('%APPDATA%\\node.exe')).toMatch(/^@echo off\r\n[ -~\r\n]*$/);
+});
+
+test("Load unpacked gets a folder that a Mac's picker shows", () => {
+  expect(pickerLinkTo('/Users/u/.tabwire/extension', mac)).toBe('/Users/u/Tabwire extension');
+  expect(pickerLinkTo('/Users/u/tabwire/extension', mac)).toBeUndefined();
+  expect(pickerLinkTo('/home/u/.tabwire/extension', linux)).toBeUndefined();
+});
+
+test('a locked file is tried again on Windows alone', () => {
+  const lockedFor = (tries, code) => () => {
+    if (tries-- > 0) throw Object.assign(new Error(code), { code });
+    return 'done';
+  };
+  expect(whenUnlocked(lockedFor(3, 'EPERM'), 'win32')).toBe('done');
+  expect(() => whenUnlocked(lockedFor(1, 'ENOENT'), 'win32')).toThrow('ENOENT');
+  expect(() => whenUnlocked(lockedFor(1, 'EPERM'), 'linux')).toThrow('EPERM');
 });
 
 test('policies that block the host', () => {

@@ -4,6 +4,7 @@ import { choice, text } from '../../../native-host/shared/command/fields.ts';
 import { badInput } from '../../../native-host/shared/protocol/errors.ts';
 import { EXTENSION_ID, HOST_NAME } from '../../../native-host/shared/protocol/identity.ts';
 import { columns, indent, lines, plural } from '../../../native-host/shared/text/layout.ts';
+import { findChrome } from '../../browser/find.ts';
 import {
   BROWSER_NAMES,
   type BrowserName,
@@ -12,7 +13,6 @@ import {
   registrationsOf,
 } from '../../install/browsers.ts';
 import { Installation } from '../../install/installation.ts';
-import { tryLauncher } from '../../install/launcher-trial.ts';
 import {
   confinedBrowsers,
   confinedError,
@@ -21,25 +21,37 @@ import {
   policyError,
   thisMachine,
 } from '../../install/machine.ts';
+import { wslRegistrations } from '../../install/wsl.ts';
 import { defineLocal } from '../define.ts';
 import type { LocalCall } from '../local-call.ts';
 
 function chooseRegistrations(
   call: LocalCall,
+  hostName: string,
   browser: BrowserName | undefined,
   userDataDir: string | undefined,
 ): Registration[] {
   const machine = thisMachine();
   // On Windows the registry serves every profile.
-  if (userDataDir !== undefined && machine.platform !== 'win32')
-    return [{ browser: 'custom profile', path: manifestIn(resolve(userDataDir)) }];
+  if (userDataDir !== undefined && machine.platform !== 'win32') {
+    // Brave looks in its default folder, whatever profile it runs with.
+    const isBrave = browser === 'brave' || (hostName !== HOST_NAME && /brave/i.test(findChrome() ?? ''));
+    return [
+      { browser: 'custom profile', path: manifestIn(resolve(userDataDir), hostName) },
+      ...(isBrave ? registrationsOf('brave', machine, call.home, existsSync, hostName) : []),
+    ];
+  }
+  const onWindows = wslRegistrations(machine, hostName, browser);
   const confined = confinedBrowsers(machine, browser && [browser]);
   const names = browser ? [browser] : installedBrowsers(machine);
-  if (names.length === 0) throw noBrowserError(machine);
-  if (confined.length > 0 && browser) throw confinedError(confined);
+  if (names.length + onWindows.length === 0) throw noBrowserError(machine);
+  if (confined.length > 0 && browser && onWindows.length === 0) throw confinedError(confined);
   if (confined.length > 0) call.warn(confinedError(confined).message);
 
-  const all = names.flatMap((name) => registrationsOf(name, machine, call.home, existsSync));
+  const all = [
+    ...onWindows,
+    ...names.flatMap((name) => registrationsOf(name, machine, call.home, existsSync, hostName)),
+  ];
   if (all.length === 0) throw badInput(`${browser} does not exist on this platform`, 'name another browser');
   const blocks = all.map((registration) => policyError(registration.browser));
   if (blocks.every(Boolean)) throw blocks[0];
@@ -56,7 +68,8 @@ function describe(installation: Installation) {
   return {
     id: record?.extensionId ?? EXTENSION_ID,
     path: installation.extension,
-    host: HOST_NAME,
+    loadFrom: installation.loadFrom,
+    host: installation.hostName,
     launcher: installation.launcher,
     manifests,
   };
@@ -86,8 +99,9 @@ export const setup = defineLocal({
     }
     const installation = new Installation(call.home);
     const updated = installation.record() !== undefined;
-    installation.install(chooseRegistrations(call, browser, userDataDir), extensionId);
-    await tryLauncher(installation.launcher);
+    await call.untimed(
+      installation.install(chooseRegistrations(call, installation.hostName, browser, userDataDir), extensionId),
+    );
     return { ...describe(installation), updated };
   },
   text: (result) =>
@@ -96,7 +110,7 @@ export const setup = defineLocal({
       indent(manifestRows(result)),
       '\nNow, in the browser:',
       '  1. Open chrome://extensions and switch on Developer mode.',
-      `  2. Click "Load unpacked" and choose ${result.path}`,
+      `  2. Click "Load unpacked" and choose ${result.loadFrom}`,
       result.updated && '     (If Tabwire is there already, click its reload button instead.)',
       '  3. Open the Tabwire popup on a tab and click Attach.',
       '\nThen try: tabwire eval document.title',
@@ -158,11 +172,17 @@ export const remove = defineLocal({
   summary: 'Undo the set-up',
   examples: ['extension remove'],
   changesPage: false,
-  run: (_, { home }) => ({
-    removed: new Installation(home).remove(
-      BROWSER_NAMES.flatMap((name) => registrationsOf(name, thisMachine(), home, existsSync)),
-    ),
-  }),
+  run(_, call) {
+    const installation = new Installation(call.home);
+    const { removed, inUse } = installation.remove(
+      BROWSER_NAMES.flatMap((name) =>
+        registrationsOf(name, thisMachine(), call.home, existsSync, installation.hostName),
+      ),
+    );
+    if (inUse.length > 0)
+      call.warn(`could not delete ${inUse.join(', ')}; close the browser, then run \`tabwire extension remove\` again`);
+    return { removed };
+  },
   text: ({ removed }) =>
     removed.length === 0
       ? 'Nothing was installed.'

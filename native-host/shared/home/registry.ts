@@ -5,6 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { debugError } from '../protocol/debug-log.ts';
 import { codeOf, TabwireError } from '../protocol/errors.ts';
 import type { EndReason } from '../protocol/relay.ts';
+import { whenUnlocked } from './locks.ts';
 
 export const REGISTRY_FOLDER = 'hosts';
 /** Starts the name of a folder that holds one socket whose path would be too long inside the home. */
@@ -25,7 +26,7 @@ export interface HostEntry {
   browser: string;
   /** Tells a successor that a dead host's ids are its own. */
   profile?: string;
-  /** The process that started the host. While it lives, an extension's host is likely to come back. */
+  /** The browser that started the host. While it lives, an extension's host is likely to come back. */
   browserPid?: number;
   /** Set when the host has launched its browser itself. */
   chrome?: { pid: number; port?: number; profile: string; headless: boolean };
@@ -44,7 +45,7 @@ export function readRegistry(home: string): HostEntry[] {
   const folder = join(home, REGISTRY_FOLDER);
   const read = <T>(action: () => T): T | undefined => {
     try {
-      return action();
+      return whenUnlocked(action);
     } catch (error) {
       if (codeOf(error) !== 'EACCES' && codeOf(error) !== 'EPERM') return undefined;
       throw new TabwireError(
@@ -67,7 +68,7 @@ function isEntry(value: Partial<HostEntry> | undefined): value is HostEntry {
 export function writeEntry(home: string, entry: HostEntry): void {
   const path = entryPath(home, entry.key);
   writeFileSync(`${path}.tmp`, JSON.stringify(entry), { mode: 0o600 });
-  renameSync(`${path}.tmp`, path);
+  whenUnlocked(() => renameSync(`${path}.tmp`, path));
 }
 
 /** Removes a host's entry and its socket. The caller must know that the host is gone, or be that host. */

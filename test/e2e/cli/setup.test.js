@@ -47,6 +47,35 @@ test('setup covers the browsers found, can be repeated, and remove undoes it', a
   expect(await cli.out('extension', 'remove')).toBe('Nothing was installed.');
 });
 
+test('a set-up that fails halfway leaves the earlier one as it was', async () => {
+  const { cli, file } = newUser(['.config/chromium/Default']);
+  await cli.out('extension', 'setup');
+  writeFileSync(file('.tabwire/extension/manifest.json'), '{"version":"older"}');
+  const contents = () =>
+    readdirSync(file('.tabwire'), { recursive: true })
+      .filter((name) => !/^(logs|hosts)/.test(name))
+      .map((name) => [name, name.endsWith('.json') && readFileSync(file(`.tabwire/${name}`), 'utf8')]);
+  const before = contents();
+
+  mkdirSync(file('.config/microsoft-edge'));
+  writeFileSync(file('.config/microsoft-edge/NativeMessagingHosts'), '');
+  expect((await cli.error('extension', 'setup', '--browser', 'edge')).message).toContain('cannot write');
+  expect(contents()).toEqual(before);
+
+  // By now every file is in place, and only the new host's trial fails.
+  rmSync(file('.tabwire/hosts'), { recursive: true });
+  writeFileSync(file('.tabwire/hosts'), '');
+  await cli.error('extension', 'setup', '--browser', 'vivaldi');
+  expect(contents()).toEqual(before);
+  expect(existsSync(file(`.config/vivaldi/${MANIFEST}`))).toBe(false);
+});
+
+test('Brave finds the host from a profile of its own', async () => {
+  const { cli, file } = newUser([]);
+  await cli.out('extension', 'setup', '--browser', 'brave', '--user-data-dir', file('work'));
+  expect(existsSync(file(`.config/BraveSoftware/Brave-Browser/${MANIFEST}`))).toBe(true);
+});
+
 test('setup takes one browser and another extension id', async () => {
   const { cli, file } = newUser(['.config/google-chrome/Default']);
   await cli.out('extension', 'setup', 'a'.repeat(32), '--browser', 'edge');
