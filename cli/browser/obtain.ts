@@ -48,12 +48,29 @@ export function hasChromiumPackage(): boolean {
   return existsSync('/etc/debian_version') && !/ubuntu/i.test(readFileSync('/etc/os-release', 'utf8'));
 }
 
+/**
+ * The arguments for npx. On Node 26, version 2 stops in the middle of an archive and reports success. Version 3 needs
+ * Node 22.12, and takes its zip reader and its proxy support from optional packages.
+ */
+export function downloader(nodeVersion: string): string[] {
+  const isRecent = nodeVersion.localeCompare('22.12', 'en', { numeric: true }) >= 0;
+  const packages = isRecent ? ['@puppeteer/browsers@3', 'yauzl@3', 'proxy-agent@8'] : ['@puppeteer/browsers@2'];
+  return [...packages.map((name) => `--package=${name}`), 'browsers'];
+}
+
 /** Unpacks beside the builds and then moves in, so that half a browser is never taken for an installed one. */
 function downloadChrome(folder: string): void {
   mkdirSync(join(folder, 'chrome'), { recursive: true });
   const staging = mkdtempSync(join(folder, 'download-'));
   try {
-    const succeeded = run('npx', ['--yes', '@puppeteer/browsers@2', 'install', 'chrome@stable', '--path', staging]);
+    const succeeded = run('npx', [
+      '--yes',
+      ...downloader(process.versions.node),
+      'install',
+      'chrome@stable',
+      '--path',
+      staging,
+    ]);
     const unpacked = join(staging, 'chrome');
     const names = existsSync(unpacked) ? readdirSync(unpacked) : [];
     // The archive is deleted once all of it is unpacked.

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { nodeVersionProblem } from '../../.tooling/node-version.js';
 import { platformFlags } from '../../cli/browser/launch.ts';
 import { launchFailure } from '../../cli/browser/launch-failure.ts';
+import { downloader } from '../../cli/browser/obtain.ts';
 import { prepareProfile } from '../../cli/browser/profile.ts';
 import { keyEvent, parseChord } from '../../native-host/input/keyboard.ts';
 import packageJson from '../../package.json';
@@ -66,6 +67,11 @@ test("the build's floor is that of Vite and of `engines`", async () => {
   expect(packageJson.engines).toEqual((await import('../../node_modules/vite/package.json')).default.engines);
   const versions = ['18.20.8', '20.18.3', '20.19.0', '21.7.3', '22.11.0', '22.12.0', '24.0.0'];
   expect(versions.filter((it) => !nodeVersionProblem(it))).toEqual(['20.19.0', '22.12.0', '24.0.0']);
+});
+
+test('Chrome is downloaded with a release of the downloader that works on this Node', () => {
+  const majors = ['20.19.0', '22.9.0', '22.12.0', '26.1.0'].map((node) => downloader(node)[0].at(-1));
+  expect(majors).toEqual(['2', '2', '3', '3']);
 });
 
 test('an older Node is refused by name before anything is installed or built', () => {

@@ -31,7 +31,7 @@ async function machineThatDownloads(archive) {
   const npx = `#!${process.execPath}
     require('${DOWNLOADER}/browser-data/chrome.js').changeBaseVersionUrlForTesting(${url});
     const { CLI } = require('${DOWNLOADER}/CLI.js');
-    new CLI().run(['node', 'browsers', ...process.argv.slice(4), '--base-url', ${url}]);`;
+    new CLI().run(['node', 'browsers', ...process.argv.slice(process.argv.indexOf('install')), '--base-url', ${url}]);`;
   writeFileSync(join(bin, 'npx'), npx, { mode: 0o755 });
   const cli = makeCli({ PATH: bin, HOME: home, TABWIRE_CHROME: '', XDG_CACHE_HOME: '', no_proxy: '*' });
   return { cli, cache: join(home, '.cache/tabwire') };
