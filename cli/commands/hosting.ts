@@ -1,7 +1,9 @@
 /** What the commands that start a browser or a watcher have in common. */
+
 import { flag } from '../../native-host/shared/command/fields.ts';
 import { settingFields } from '../../native-host/shared/command/watcher-settings.ts';
 import { badInput } from '../../native-host/shared/protocol/errors.ts';
+import { isPlaywrightWarning } from '../../native-host/shared/protocol/playwright-state.ts';
 import type { Caller } from '../../native-host/shared/protocol/socket.ts';
 import type { Hosted } from '../browser/hosted.ts';
 import { isCopy } from '../browser/profile.ts';
@@ -19,7 +21,9 @@ export function feeding(caller: Caller, content: Buffer): Caller {
 }
 
 export async function exportedFrom(call: LocalCall, id: string): Promise<Buffer> {
-  return Buffer.from(JSON.stringify(await call.invoke('auth export-state', id, {})));
+  const notice: Caller['notice'] = (it) => (isPlaywrightWarning(it.text) ? undefined : call.caller.notice(it));
+  const caller = Object.assign(feeding(call.caller, Buffer.alloc(0)), { notice });
+  return Buffer.from(JSON.stringify(await call.invoke('auth export-state', id, {}, caller)));
 }
 
 export interface OpenOptions {

@@ -2,8 +2,9 @@ import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { storageScript } from '../page/storage-script.ts';
 import { readTitle } from '../page/title.ts';
-import { type Cookie, type OriginState, STATE_VERSION } from '../shared/protocol/auth-state.ts';
+import type { Cookie, OriginState } from '../shared/protocol/auth-state.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
+import { forPlaywright, playwrightWarnings } from '../shared/protocol/playwright-state.ts';
 import { plural } from '../shared/text/layout.ts';
 import { siteNamed, siteOf, siteOfHost } from '../shared/text/sites.ts';
 import { cookiesOfSites, looksLikeLogin, readJar, requireSite } from './jar.ts';
@@ -33,6 +34,7 @@ export async function captureState(call: TabCall, domains: string[] | undefined,
   const top = await call.topFrame();
   const site = requireSite(top.url);
   const origins: OriginState[] = [];
+  let schemaVersion = 1;
   // Frames of the same site share the page's storage partition, so what they hold can be put back.
   const isOwn = (frame: typeof top | undefined): boolean =>
     !frame || (siteOf(frame.origin) === site && isOwn(watcher.frames.get(frame.parentId)));
@@ -46,7 +48,11 @@ export async function captureState(call: TabCall, domains: string[] | undefined,
     ]);
     for (const loss of stored?.losses ?? [])
       call.warn(`${loss}, which cannot be copied; a login that rests on it will not carry over`);
-    origins.push({ origin: frame.origin, localStorage, sessionStorage, indexedDB: stored?.databases ?? [] });
+    const kinds = stored?.kinds ?? {};
+    for (const warning of playwrightWarnings(kinds)) call.warn(warning);
+    // Version 1 spells these two in another way, so its readers are told to update.
+    if (Object.values(kinds).some((held) => held.includes('Map') || held.includes('Set'))) schemaVersion = 2;
+    origins.push({ origin: frame.origin, localStorage, sessionStorage, indexedDB: stored?.databases ?? [], opfs: [] });
   }
   const cookies = await loginCookies(call, domains);
   return {
@@ -54,9 +60,9 @@ export async function captureState(call: TabCall, domains: string[] | undefined,
     url: top.url,
     origin: new URL(top.url).origin,
     cookies,
-    origins,
+    origins: origins.map(forPlaywright),
     metadata: {
-      schemaVersion: STATE_VERSION,
+      schemaVersion,
       exportedAt: new Date().toISOString(),
       exportedBy: `tabwire ${VERSION}`,
       source: { watcherId: watcher.id, watcherSource: call.host.kind },
@@ -68,14 +74,14 @@ export async function captureState(call: TabCall, domains: string[] | undefined,
   };
 }
 
-export function summarise(cookies: Cookie[], origins: OriginState[]): string {
+export function summarise(cookies: Cookie[], origins: ReturnType<typeof forPlaywright>[]): string {
   const sites = [...new Set(cookies.map(({ domain }) => siteOfHost(domain)))];
-  const total = (key: Exclude<keyof OriginState, 'origin'>): number =>
-    origins.reduce((sum, origin) => sum + origin[key].length, 0);
+  const total = (key: Exclude<keyof (typeof origins)[number], 'origin'>): number =>
+    origins.reduce((sum, origin) => sum + (origin[key]?.length ?? 0), 0);
   const [first] = cookies
     .filter((cookie) => looksLikeLogin(cookie) && !cookie.session)
     .sort((a, b) => a.expires - b.expires);
-  const stored = `, ${total('localStorage')} localStorage and ${total('sessionStorage')} sessionStorage keys, ${plural(total('indexedDB'), 'database')}`;
+  const stored = `, ${total('localStorage')} localStorage and ${total('sessionStorage')} sessionStorage keys, ${plural(total('indexedDB') + total('emptyDatabases'), 'database')}`;
   const expiry = first
     ? `; the login cookie ${first.name} expires first, at ${new Date(first.expires * 1000).toISOString().replace(/\.\d+/, '')}`
     : '';

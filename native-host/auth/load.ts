@@ -19,8 +19,8 @@ export interface Loaded {
   rejected: string[];
 }
 
-const holdsAnything = ({ localStorage, sessionStorage, indexedDB }: OriginState): boolean =>
-  localStorage.length + sessionStorage.length + indexedDB.length > 0;
+const holdsAnything = ({ localStorage, sessionStorage, indexedDB, opfs }: OriginState): boolean =>
+  localStorage.length + sessionStorage.length + indexedDB.length + opfs.length > 0;
 
 async function differing(
   page: StoragePage,
@@ -42,18 +42,20 @@ async function survey(call: TabCall, cookies: Cookie[], origins: OriginState[]):
   const top = await call.topFrame();
   const here = origins.find(({ origin }) => origin === top.origin);
   if (here) replaced.push(...(await differing(storageScript.in(call, top), here, 'sessionStorage')));
-  // A throwaway profile has nothing to lose, so only its databases need the trial.
-  const surveyed = call.host.transport?.throwaway ? origins.filter(({ indexedDB }) => indexedDB.length > 0) : origins;
+  // A throwaway profile has nothing to lose, so only its databases and files need the trial.
+  const surveyed = call.host.transport?.throwaway
+    ? origins.filter(({ indexedDB, opfs }) => indexedDB.length + opfs.length > 0)
+    : origins;
   if (!surveyed[0]) return replaced;
   await inSpareTab(call, surveyed[0].origin, async (visit) => {
     for (const state of surveyed) {
       const page = await visit(state.origin);
+      const databases = JSON.stringify(state.indexedDB);
       replaced.push(...(await differing(page, state, 'localStorage')));
-      replaced.push(
-        ...(await page.databasesAtStake(state.indexedDB)).map((name) => `database ${name} of ${state.origin}`),
-      );
+      replaced.push(...(await page.databasesAtStake(databases)).map((name) => `database ${name} of ${state.origin}`));
+      replaced.push(...(await page.filesAtStake(state.opfs)).map((path) => `file ${path} of ${state.origin}`));
       // The tab's own connections end when it leaves its page, so whether others block is asked after that.
-      await page.rehearseDatabases(state.indexedDB, state !== here);
+      await page.rehearseDatabases(databases, state !== here);
     }
   });
   return replaced;
@@ -88,10 +90,13 @@ export async function loadState(call: TabCall, state: AuthState, url: string | u
       for (const origin of origins) {
         // At the address itself where possible, so that the history gains no entry of ours.
         const page = await visit(isLast(origin) ? (destination as string) : origin.origin);
-        await page.requireWritable(origin.indexedDB);
+        const databases = JSON.stringify(origin.indexedDB);
+        await page.requireWritable(databases);
+        // First, for another tab can hold a lock on a file, and the survey does not see that.
+        await page.writeFiles(origin.opfs);
         await page.writeItems('localStorage', origin.localStorage);
         await page.writeItems('sessionStorage', origin.sessionStorage);
-        await page.writeDatabases(origin.indexedDB);
+        await page.writeDatabases(databases);
       }
     }).catch(async (error) => {
       if (siteOf(startedAt)) await goTo(call, startedAt).catch(debugError);

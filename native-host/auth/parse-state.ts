@@ -2,8 +2,10 @@ import { decodeValue } from '../injected/storage/value-codec.ts';
 import { checkShape, parseJson } from '../shared/command/json-file.ts';
 import { type AuthState, STATE_VERSION, stateSchema } from '../shared/protocol/auth-state.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
+import { plural } from '../shared/text/layout.ts';
 import { refuseMaskedValue } from '../shared/text/masking/refuse-mask.ts';
 import { parseNetscape } from './netscape.ts';
+import { unreadKeys } from './unread-keys.ts';
 
 const AGAIN = 'correct it there, or export the state again';
 
@@ -40,20 +42,40 @@ async function checkEncodings({ origins }: AuthState, file: string): Promise<voi
   }
 }
 
-/** Reads any of the formats that hold a login, and checks all of it. */
-export async function parseState(text: string, file: string): Promise<AuthState> {
+/**
+ * Older Playwrights write nothing for a key or a value that is falsy, so such a record cannot be put back. In a file
+ * with `metadata`, which Playwright does not write, or in a store of objects, the gap is damage.
+ */
+function dropIncompleteRecords({ origins }: AuthState, file: string, mayBePlaywrights: boolean): string[] {
+  return origins.flatMap(({ indexedDB }, a) =>
+    indexedDB.flatMap(({ name, stores }, b) =>
+      stores.flatMap((store, c) => {
+        const inline = (store.keyPathArray ?? store.keyPath) !== undefined;
+        const complete = store.records.filter((record, d) => {
+          const hasKey = inline || store.autoIncrement || 'key' in record || 'keyEncoded' in record;
+          const hasValue = 'value' in record || 'valueEncoded' in record;
+          if ((hasKey && hasValue) || (mayBePlaywrights && !inline)) return hasKey && hasValue;
+          const place = `origins[${a}].indexedDB[${b}].stores[${c}].records[${d}]`;
+          throw new TabwireError('bad_state', `${file}: ${place} needs a ${hasValue ? 'key' : 'value'}`, AGAIN);
+        });
+        const dropped = store.records.length - complete.length;
+        store.records = complete;
+        return dropped === 0
+          ? []
+          : `${file}: left out ${plural(dropped, 'record')} of IndexedDB ${name}/${store.name} without a key or a value; older Playwrights do not save 0, false, null or ""`;
+      }),
+    ),
+  );
+}
+
+/** Reads any of the formats that hold a login, and checks all of it. `warnings` name what will not be loaded. */
+export async function parseState(text: string, file: string): Promise<AuthState & { warnings: string[] }> {
   const content = /^\s*([[{]|$)/.test(text)
     ? parseJson(text, file, 'bad_state', 'export the state again')
     : parseNetscape(text, file);
   checkVersion(content, file);
-  const state = checkShape(
-    stateSchema,
-    Array.isArray(content) ? { cookies: content } : content,
-    file,
-    'bad_state',
-    AGAIN,
-    /^\s*\{/.test(text) ? text : undefined,
-  );
+  const given = (Array.isArray(content) ? { cookies: content } : content) as object;
+  const state = checkShape(stateSchema, given, file, 'bad_state', AGAIN, /^\s*\{/.test(text) ? text : undefined);
   // What `auth cookies --json` prints has the shape of a state, and would overwrite a login with masks.
   for (const { name, value } of state.cookies) refuseMaskedValue(name, value);
   await checkEncodings(state, file);
@@ -63,5 +85,8 @@ export async function parseState(text: string, file: string): Promise<AuthState>
       `${file} holds no cookies and no storage`,
       'log in, then export the state again',
     );
-  return state;
+  const warnings = dropIncompleteRecords(state, file, !('metadata' in given));
+  const unread = unreadKeys(given).map((key) => (key === 'credentials' ? 'credentials (passkeys)' : key));
+  if (unread.length > 0) warnings.push(`${file}: left out, because Tabwire cannot load it: ${unread.join(', ')}`);
+  return { ...state, warnings };
 }

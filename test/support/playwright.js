@@ -5,8 +5,8 @@ import { requireChrome } from '../../cli/browser/find.ts';
 import { ROOT, startProgram } from './cli.js';
 import { OFFLINE } from './rig.js';
 
-export function launchPlaywright() {
-  return chromium.launch({ executablePath: requireChrome(), args: [OFFLINE] });
+export function launchPlaywright(browserType = chromium) {
+  return browserType.launch({ executablePath: requireChrome(), args: [OFFLINE] });
 }
 
 /** Runs the `.spec.mjs` files of a folder under Playwright's test runner. Returns each test's result by its title. */

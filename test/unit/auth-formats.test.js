@@ -87,8 +87,8 @@ test.each([
   ['', 'f is empty'],
   ['hello', 'f: line 1 is neither JSON nor a line of a cookies.txt'],
   [
-    { cookies: [cookie], metadata: { schemaVersion: 2 } },
-    'f: metadata.schemaVersion is 2, and this Tabwire reads up to 1',
+    { cookies: [cookie], metadata: { schemaVersion: 3 } },
+    'f: metadata.schemaVersion is 3, and this Tabwire reads up to 2',
   ],
   [{ cookies: [cookie, { ...cookie, sameSite: 'maybe' }] }, 'f: cookies[1].sameSite must be Strict, Lax or None'],
   [
@@ -100,10 +100,34 @@ test.each([
     'f: origins[0].indexedDB[0].stores[0].records[0].valueEncoded cannot be decoded',
   ],
   [{ cookies: [cookie], url: 'javascript:alert(1)' }, 'f: url must be an http or https address'],
+  [{ ...stored({ key: 1 }), metadata: {} }, 'f: origins[0].indexedDB[0].stores[0].records[0] needs a value'],
+  [
+    { cookies: [], origins: [{ origin: 'http://a.test', opfs: [{ path: '../a', type: 'directory' }] }] },
+    'f: origins[0].opfs[0].path must be a path such as a/b.txt',
+  ],
+  [
+    { cookies: [], origins: [{ origin: 'http://a.test', opfs: [{ path: 'a', type: 'file' }] }] },
+    'f: origins[0].opfs[0] needs base64',
+  ],
   [{ cookies: [] }, 'f holds no cookies and no storage'],
 ])('a bad file is refused by place: %j', async (content, message) => {
   const error = await parse(content).catch((it) => it);
   expect([error.code, error.message.replace(' (line 1)', '')]).toEqual(['bad_state', message]);
+});
+
+test('references follow ids that have gaps, and the places of tagged lists', async () => {
+  const gaps = await decodeValue({ a: [{ s: [1], id: 3 }, { ref: 3 }], id: 1 });
+  const tagged = await decodeValue(['a', ['s', 1], { ref: 2 }]);
+  for (const [first, second] of [gaps, tagged]) expect([first, second === first]).toEqual([new Set([1]), true]);
+});
+
+test('whatever is not loaded is named once, at any depth', async () => {
+  const state = stored({ key: 1, value: 1, ttl: 5 });
+  state.origins[0].caches = [{}];
+  const cookies = [1, 2].map((id) => ({ ...cookie, id, colour: 'red' }));
+  expect((await parse({ ...state, cookies, credentials: [{ id: 'a' }], none: [] })).warnings).toEqual([
+    'f: left out, because Tabwire cannot load it: cookies[].colour, origins[].indexedDB[].stores[].records[].ttl, origins[].caches, credentials (passkeys)',
+  ]);
 });
 
 test('sites follow the public suffix list', () => {

@@ -51,6 +51,7 @@ export const loadState = defineCommand({
   timeoutMs: 60_000,
   async run(input, call) {
     const state = await parseState(await call.readText(input.in), input.in === '-' ? 'stdin' : input.in);
+    for (const warning of state.warnings) call.warn(warning);
     return load(
       call,
       state,

@@ -58,22 +58,32 @@ export async function listDatabases(): Promise<
   );
 }
 
-export async function readDatabases(only?: string): Promise<{ databases: Database[]; losses: string[] }> {
+const isBinary = (key: IDBValidKey): boolean => (Array.isArray(key) ? key.some(isBinary) : key instanceof ArrayBuffer);
+
+/** `kinds` has, for each `database/store`, the classes of the values in it. */
+export async function readDatabases(
+  only?: string,
+): Promise<{ databases: Database[]; losses: string[]; kinds: Record<string, string[]> }> {
+  const kinds: Record<string, string[]> = {};
   const losses = new Set<string>();
   const readStore = async (store: IDBObjectStore): Promise<Store> => {
     const schema = schemaOf(store);
-    const lose = (what: string): void =>
-      void losses.add(`IndexedDB ${store.transaction.db.name}/${store.name} holds ${what}`);
+    const place = `${store.transaction.db.name}/${store.name}`;
+    const lose = (what: string): void => void losses.add(`IndexedDB ${place} holds ${what}`);
     const [keys, values] = await Promise.all([settled(store.getAllKeys()), settled(store.getAll())]);
+    const held = new Set(keys.some(isBinary) ? ['binary key'] : []);
     const field = async (name: string, value: unknown): Promise<object> => {
-      const { plain, encoded } = await encodeValue(value, lose);
+      const { plain, encoded, kinds: inValue } = await encodeValue(value, lose);
+      if (name === 'value') for (const kind of inValue) held.add(kind);
       return plain ? { [name]: value } : { [`${name}Encoded`]: encoded };
     };
     const records = values.map(async (value, at) => ({
       ...(store.keyPath === null && (await field('key', keys[at]))),
       ...(await field('value', value)),
     }));
-    return { ...schema, records: await Promise.all(records) };
+    const read = { ...schema, records: await Promise.all(records) };
+    kinds[place] = [...held].sort();
+    return read;
   };
   const names = (await databaseNames()).filter((name) => only === undefined || name === only);
   const databases = await Promise.all(
@@ -85,10 +95,8 @@ export async function readDatabases(only?: string): Promise<{ databases: Databas
       })),
     ),
   );
-  return { databases, losses: [...losses] };
+  return { databases, losses: [...losses], kinds };
 }
-
-const recordsOf = ({ stores }: Database): string => JSON.stringify(stores.map(({ records }) => records));
 
 type Rows = Map<string, [value: unknown, key: IDBValidKey | undefined][]>;
 
@@ -100,6 +108,16 @@ async function decodeRows({ stores }: Database): Promise<Rows> {
   return new Map(
     await Promise.all(stores.map(async ({ name, records }) => [name, await Promise.all(records.map(row))] as const)),
   );
+}
+
+/** One value has several encodings, so records that are spelled differently are compared in today's. */
+async function hasSameRecords(one: Database, other: Database): Promise<boolean> {
+  const spelled = ({ stores }: Database): string => JSON.stringify(stores.map(({ records }) => records));
+  const respelled = async (database: Database): Promise<string> => {
+    const stores = [...(await decodeRows(database)).values()];
+    return JSON.stringify((await encodeValue(stores, () => undefined)).encoded);
+  };
+  return spelled(one) === spelled(other) || (await respelled(one)) === (await respelled(other));
 }
 
 function create(name: string, { version, stores }: Database, rows: Rows): Promise<void> {
@@ -186,7 +204,7 @@ export async function requireWritable(databases: Database[]): Promise<void> {
 /** Such a database is left alone, for it may hold what a state file cannot, such as a key that cannot be extracted. */
 async function isAlreadyHeld(database: Database): Promise<boolean> {
   const [held] = (await readDatabases(database.name)).databases;
-  return held !== undefined && recordsOf(held) === recordsOf(database) && hasSameShape(database);
+  return held !== undefined && (await hasSameRecords(held, database)) && hasSameShape(database);
 }
 
 /** The names of the databases that would lose something if these were written. */
@@ -198,7 +216,7 @@ export async function databasesAtStake(databases: Database[]): Promise<string[]>
       losses,
     } = await readDatabases(database.name);
     if (!held?.stores.some(({ records }) => records.length > 0)) continue;
-    if (recordsOf(held) !== recordsOf(database) || (losses.length > 0 && !(await hasSameShape(database))))
+    if (!(await hasSameRecords(held, database)) || (losses.length > 0 && !(await hasSameShape(database))))
       names.push(database.name);
   }
   return names;

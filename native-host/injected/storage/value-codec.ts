@@ -1,7 +1,7 @@
 /**
- * IndexedDB values in Playwright's encoding. It is written as Playwright writes it today, with containers as tagged
- * lists, and is also read in the earlier form, `{a, id}` and `{o, id}`. The keys `blob`, `view` and `cryptoKey` are
- * Tabwire's own, for values that Playwright does not carry.
+ * IndexedDB values in Playwright's encoding. Containers are written as `{a, id}`, `{o, id}`, `{m, id}` and `{s, id}`,
+ * which Playwright writes up to 1.65 and still reads after that. The tagged lists of Playwright 1.66 and Tabwire 0.1.0
+ * are only read. The keys `blob`, `view` and `cryptoKey` are Tabwire's own, for values that Playwright does not carry.
  */
 
 // biome-ignore lint/suspicious/noExplicitAny: any stored value, and any JSON
@@ -69,13 +69,15 @@ async function encodeLeaf(value: Anything, lose: (what: string) => void): Promis
   return { v: 'null' };
 }
 
-/** `plain` says that the value is the same as JSON, and needs no encoding. */
+/** `plain` says that the value is the same as JSON, and needs no encoding. `kinds` are the classes of its parts. */
 export async function encodeValue(
   root: unknown,
   lose: (what: string) => void,
-): Promise<{ plain: boolean; encoded: unknown }> {
+): Promise<{ plain: boolean; encoded: unknown; kinds: Set<string> }> {
   const ids = new Map<unknown, number>();
-  let plain = true;
+  const kinds = new Set<string>();
+  // Older Playwrights take `value: null` for a missing value.
+  let plain = root !== null;
   const encode = async (value: Anything): Promise<unknown> => {
     const constant = [...CONSTANTS].find(([, known]) => Object.is(known, value))?.[0];
     const tag = typeof value === 'object' && value !== null ? tagOf(value) : undefined;
@@ -86,21 +88,31 @@ export async function encodeValue(
     if (typeof value === 'bigint') return { bi: String(value) };
     if (!tag) return value;
     if (ids.has(value)) return { ref: ids.get(value) };
+    kinds.add(tag);
     const letter = { Array: 'a', Object: 'o', Map: 'm', Set: 's' }[tag];
-    if (!letter) return encodeLeaf(value, lose);
-    ids.set(value, ids.size + 1);
-    const list: unknown[] = [letter];
-    for (const item of tag === 'Object' ? Object.entries(value).flat() : tag === 'Map' ? [...value].flat() : value)
-      list.push(await encode(item));
-    return list;
+    if (!letter) {
+      return encodeLeaf(value, (what) => {
+        kinds.delete(tag);
+        lose(what);
+      });
+    }
+    const id = ids.size + 1;
+    ids.set(value, id);
+    const items: unknown[] = [];
+    if (tag === 'Array' || tag === 'Set') for (const item of value) items.push(await encode(item));
+    else
+      for (const [k, v] of tag === 'Map' ? value : Object.entries(value))
+        items.push({ k: await encode(k), v: await encode(v) });
+    return { [letter]: items, id };
   };
   const encoded = await encode(root);
-  return { plain, encoded };
+  return { plain, encoded, kinds };
 }
 
 async function decodeLeaf(value: Anything): Promise<unknown> {
   if (CONSTANTS.has(value.v)) return CONSTANTS.get(value.v);
   if (typeof value.d === 'string') return new Date(value.d);
+  if (value.d === null) return new Date(Number.NaN);
   if (typeof value.bi === 'string') return BigInt(value.bi);
   if (typeof value.u === 'string') return value.u;
   if (value.r) return new RegExp(value.r.p, value.r.f);
@@ -118,21 +130,24 @@ async function decodeLeaf(value: Anything): Promise<unknown> {
 
 function asTaggedList(value: Anything): Anything[] | undefined {
   if (Array.isArray(value)) return value;
-  if (Array.isArray(value.a)) return ['a', ...value.a];
-  return Array.isArray(value.o) ? ['o', ...value.o.flatMap(({ k, v }: Anything) => [k, v])] : undefined;
+  const letter = ['a', 'o', 'm', 's'].find((it) => Array.isArray(value[it]));
+  if (!letter) return undefined;
+  const items = value[letter];
+  return [letter, ...(letter === 'a' || letter === 's' ? items : items.flatMap(({ k, v }: Anything) => [k, v]))];
 }
 
 export function decodeValue(root: unknown): Promise<unknown> {
-  const containers: unknown[] = [];
+  const containers = new Map<number, unknown>();
   const decode = async (value: Anything): Promise<Anything> => {
     if (typeof value !== 'object' || value === null) return value;
-    if (containers[value.ref - 1]) return containers[value.ref - 1];
+    if (containers.has(value.ref)) return containers.get(value.ref);
     const list = asTaggedList(value);
     if (!list) return decodeLeaf(value);
     const [letter] = list;
     const container: Anything = letter === 'a' ? [] : letter === 'm' ? new Map() : letter === 's' ? new Set() : {};
     if (!['a', 'm', 's', 'o'].includes(letter)) throw new Error('it is not a known encoding');
-    containers.push(container);
+    // A tagged list is numbered by its place. Ids can have gaps.
+    containers.set(value.id ?? containers.size + 1, container);
     for (let at = 1; at < list.length; at++) {
       const item = await decode(list[at]);
       if (letter === 'a') container.push(item);

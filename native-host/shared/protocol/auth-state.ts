@@ -1,7 +1,8 @@
 /** The state file, and the looser shapes that other tools give its parts. */
 import { z } from 'zod';
 
-export const STATE_VERSION = 1;
+/** The newest version that is read. A file is written with the oldest one that can hold it. */
+export const STATE_VERSION = 2;
 
 const SAME_SITE: Record<string, 'Strict' | 'Lax' | 'None'> = {
   strict: 'Strict',
@@ -98,14 +99,12 @@ export const cookieSchema = z
   });
 
 const keyPaths = { keyPath: z.string().optional(), keyPathArray: z.array(z.string()).optional() };
-const record = z
-  .object({
-    key: z.unknown().optional(),
-    keyEncoded: z.unknown().optional(),
-    value: z.unknown().optional(),
-    valueEncoded: z.unknown().optional(),
-  })
-  .refine((given) => 'value' in given || 'valueEncoded' in given, 'needs a value');
+const record = z.object({
+  key: z.unknown().optional(),
+  keyEncoded: z.unknown().optional(),
+  value: z.unknown().optional(),
+  valueEncoded: z.unknown().optional(),
+});
 const store = z.object({
   name: z.string(),
   autoIncrement: z.boolean(),
@@ -114,17 +113,31 @@ const store = z.object({
   indexes: z.array(z.object({ name: z.string(), ...keyPaths, multiEntry: z.boolean(), unique: z.boolean() })),
 });
 const database = z.object({ name: z.string(), version: z.int().min(1), stores: z.array(store) });
+const fileEntry = z
+  .object({
+    path: z
+      .string()
+      .refine((path) => path.split('/').every((name) => !/^\.{0,2}$|\\/.test(name)), 'must be a path such as a/b.txt'),
+    type: z.enum(['file', 'directory']),
+    base64: z.base64().optional(),
+  })
+  .refine(({ type, base64 }) => type === 'directory' || base64 !== undefined, 'needs base64');
 const items = z.array(z.object({ name: z.string(), value: z.string() })).default([]);
 const webAddress = z
   .string()
   .refine((url) => /^https?:/.test(url) && URL.canParse(url), 'must be an http or https address');
 
-const originState = z.object({
-  origin: webAddress.transform((url) => new URL(url).origin),
-  localStorage: items,
-  sessionStorage: items,
-  indexedDB: z.array(database).default([]),
-});
+const originState = z
+  .object({
+    origin: webAddress.transform((url) => new URL(url).origin),
+    localStorage: items,
+    sessionStorage: items,
+    indexedDB: z.array(database).default([]),
+    /** Databases without stores. Playwright 1.51 refuses a file that has one in `indexedDB`. */
+    emptyDatabases: z.array(database).default([]),
+    opfs: z.array(fileEntry).default([]),
+  })
+  .transform(({ emptyDatabases, ...state }) => ({ ...state, indexedDB: [...state.indexedDB, ...emptyDatabases] }));
 
 export const stateSchema = z.object({
   url: webAddress.optional(),
@@ -134,5 +147,6 @@ export const stateSchema = z.object({
 
 export type Store = z.output<typeof store>;
 export type Database = z.output<typeof database>;
+export type FileEntry = z.output<typeof fileEntry>;
 export type OriginState = z.output<typeof originState>;
 export type AuthState = z.output<typeof stateSchema>;

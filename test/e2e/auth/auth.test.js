@@ -115,11 +115,12 @@ describe('a login that is exported from an extension tab', () => {
 
   test('arrives through auth clone', async () => {
     const cloned = await startBrowser('cloned');
-    await cli.out('auth', 'clone', tab.id, '--to', 'cloned');
+    const { code, stderr } = await cli.run('auth', 'clone', tab.id, '--to', 'cloned');
+    expect([code, stderr]).toEqual([0, expect.not.stringContaining('Playwright')]);
     await expectLoggedIn(cloned);
   });
 
-  test('arrives in Playwright, whose own file is the same and loads back', async () => {
+  test('arrives in Playwright, whose own file loads back', async () => {
     await exportState();
     const browser = await launchPlaywright();
     try {
@@ -132,8 +133,6 @@ describe('a login that is exported from an extension tab', () => {
         [5, [0, 255], '2'],
       ]);
       const theirs = await context.storageState({ indexedDB: true, path: cli.path('playwright.json') });
-      const ours = JSON.parse(readFileSync(cli.path('state.json'), 'utf8'));
-      expect(JSON.parse(JSON.stringify(theirs.origins[0].indexedDB))).toEqual(ours.origins[0].indexedDB);
       expect(theirs.cookies.find(({ name }) => name === 'chip').partitionKey).toBe('http://app.localhost');
     } finally {
       await browser.close();
