@@ -58,7 +58,7 @@ test('cookies come back from cookies.txt', async () => {
 test("a cookie editor's list, with its spellings", async () => {
   const { cookies } = await parse([
     { ...cookie, hostOnly: false, sameSite: 'no_restriction', expirationDate: 1900000000.5, storeId: null },
-    { ...cookie, domain: '.a.test', hostOnly: true, sameSite: 'STRICT', session: true },
+    { ...cookie, domain: '.a.test', hostOnly: true, sameSite: 'ＳＴＲＩＣＴ', session: true },
     { ...cookie, sameSite: 'unspecified', partitionKey: { topLevelSite: 'https://b.test' } },
     { ...cookie, sameSite: null, expires: '2030-01-01T00:00:00Z' },
   ]);

@@ -10,7 +10,7 @@ const SAME_SITE: Record<string, 'Strict' | 'Lax' | 'None'> = {
   none: 'None',
   norestriction: 'None',
 };
-const folded = (spelling: string): string => spelling.toLowerCase().replace(/[^a-z]/g, '');
+const folded = (spelling: string): string => spelling.normalize('NFKC').toLowerCase().replace(/\P{L}/gu, '');
 const sameSite = z
   .string()
   .refine(
