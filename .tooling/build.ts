@@ -10,6 +10,7 @@ import { writeClientTypes } from './client-types.ts';
 import type { Declared } from './declarations.ts';
 import { commandLoaders, injectedScripts, lazyChildProcess } from './plugins.ts';
 import { errorsPage, referencePage } from './reference.ts';
+import { sourceDate } from './source-date.ts';
 
 const NOTICES = 'third-party-licenses.md';
 
@@ -39,6 +40,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
     configFile: false,
     logLevel: 'warn',
     plugins: [injectedScripts(true), commandLoaders(declared), lazyChildProcess()],
+    define: { TABWIRE_SOURCE_DATE: JSON.stringify(sourceDate()) },
     ssr: { noExternal: true },
     build: {
       ssr: true,

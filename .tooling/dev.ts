@@ -52,6 +52,7 @@ class DevBrowser {
     const stage = await Stage.open(home, { profile, scratch, headless });
     this.stage = stage;
     this.loadedExtension = hashOf('dist/extension');
+    await stage.switchOnDeveloperMode();
     // The popup's switch, so that tabs can be attached again after a reload without taking the focus from the editor.
     await stage.inWorker('chrome.storage.local.set({ settings: { version: 1, terminalMayAttach: true } })');
     await stage.openTab(url);
@@ -63,12 +64,15 @@ class DevBrowser {
   /** Returns what it did. */
   async update(stage: Stage): Promise<string> {
     await this.install();
-    const oldHosts = readRegistry(this.home).map(({ pid }) => pid);
+    const runningHosts = (): number[] => readRegistry(this.home).map(({ pid }) => pid);
+    let oldHosts = runningHosts();
     const extension = hashOf('dist/extension');
     const reloads = extension !== this.loadedExtension;
     if (reloads) {
       // A reload detaches every tab, and ends the host. The last build may have left no host to ask.
       this.lostTabs.push(...(await this.tabs().catch(() => [])).filter(({ id }) => id));
+      // That command has upgraded the host, if it could.
+      oldHosts = runningHosts();
       await stage.loadExtension(join(this.home, 'extension'));
       this.loadedExtension = extension;
     } else {

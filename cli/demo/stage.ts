@@ -95,6 +95,13 @@ export class Stage {
     return (await this.browser.cdp.send('Extensions.loadUnpacked', { path })).id;
   }
 
+  /** Without it, Chrome disables an unpacked extension that reloads itself, as this one does after an upgrade. */
+  async switchOnDeveloperMode(): Promise<void> {
+    const page = await this.openTab('chrome://extensions/');
+    await page.evaluate('chrome.developerPrivate.updateProfileConfiguration({ inDeveloperMode: true })');
+    await page.close();
+  }
+
   async find(what: string, type: string, urlPart: string): Promise<Surface> {
     const { cdp } = this.browser;
     const { targetId } = await until(what, async () =>

@@ -14,6 +14,7 @@ import { pickerLinkTo, type Registration, registryValueOf } from './browsers.ts'
 import { asBatchPath, posixLauncher, windowsLauncher, wslLauncher } from './launcher.ts';
 import { tryLauncher } from './launcher-trial.ts';
 import { thisMachine } from './machine.ts';
+import { writeStamp } from './stamp.ts';
 import { Transaction, tryTo } from './transaction.ts';
 import { isOwnKey, readKey, writeKey } from './windows-registry.ts';
 
@@ -88,6 +89,7 @@ export class Installation {
     }
     changes.finish();
     this.removeOutdated();
+    writeStamp(this.home);
     const link = this.hostName === HOST_NAME && pickerLinkTo(this.extension, thisMachine());
     if (link) tryTo(() => symlinkSync(this.extension, link));
   }

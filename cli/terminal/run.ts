@@ -4,6 +4,7 @@ import { VERSION } from '../../native-host/shared/protocol/identity.ts';
 import { CONFIG_PLACES, userConfigPath } from '../config/places.ts';
 import { commandsUnder, matchCommand, NEWER_WORDS, spelledOut } from '../host-client/catalogue.ts';
 import { CommandDispatcher, isDebugging } from '../host-client/command-dispatcher.ts';
+import { dueStep } from '../install/stamp.ts';
 import { parseArguments, splitLeadingOptions } from './parse.ts';
 import type { RunContext } from './run-context.ts';
 import { isTerminal, STDOUT } from './streams.ts';
@@ -61,15 +62,23 @@ export async function runWords(argv: string[], context: RunContext): Promise<num
   }
 }
 
-export function runCommandLine(argv: string[]): Promise<number> {
+/** These manage the set-up themselves, or run from a checkout beside the user's own install. */
+const LEAVES_INSTALL_ALONE = /^(extension (setup|remove)|demo|chrome install)( |$)/;
+
+export async function runCommandLine(argv: string[]): Promise<number> {
   const beforeDashes = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
   const terminal = new Terminal({ json: beforeDashes.includes('--json') });
   // A closed pipe is no error, and no reason to go on.
   terminal.onReaderGone = () => terminal.outputMode.streams && process.exit(EXIT.done);
   // Finding out how to print takes a millisecond, which is free while the host works.
   setImmediate(isTerminal, STDOUT);
+  const dispatcher = new CommandDispatcher();
+  const { hosts } = dispatcher;
+  const words = beforeDashes.filter((word) => !word.startsWith('-')).join(' ');
+  if (!hosts.remote && dueStep(hosts.home) && !LEAVES_INSTALL_ALONE.test(words))
+    await (await import('../install/upgrade.ts')).upgrade(hosts, terminal);
   return runWords(argv, {
-    dispatcher: new CommandDispatcher(),
+    dispatcher,
     terminal,
     defaultId: process.env.TABWIRE_ID || undefined,
   });

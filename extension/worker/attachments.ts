@@ -7,6 +7,7 @@ import { isOnSite, siteOf } from '../../native-host/shared/text/sites.ts';
 import { changeSettings, originOf } from '../settings.ts';
 import { Attachment, type AttachmentOwner, type AttachmentRecord, infoOf } from './attachment.ts';
 import type { Host, HostLink } from './host-link.ts';
+import { sessionRestored } from './self-update.ts';
 
 /** Chrome lets a debugger answer only the dialogs that open after it has begun to listen, and a new page may open one at once. */
 function attachAtOnce(tabId: number): Promise<void> {
@@ -30,7 +31,8 @@ export class Attachments implements AttachmentOwner {
     private readonly onChange: () => void,
   ) {
     // Session storage ends with the browser, and so does consent.
-    this.loaded = browser.storage.session.get(['attached', 'former']).then(({ attached = [], former = [] }) => {
+    const stored = sessionRestored.then(() => browser.storage.session.get(['attached', 'former']));
+    this.loaded = stored.then(({ attached = [], former = [] }) => {
       this.former = new Map(former as [number, Consent][]);
       for (const record of attached as AttachmentRecord[]) this.byTab.set(record.tabId, new Attachment(record, this));
     });
@@ -105,11 +107,13 @@ export class Attachments implements AttachmentOwner {
     await attachment.finish(reason);
   }
 
+  /** What session storage holds of the tabs. */
+  stored(): Record<string, unknown> {
+    return { attached: this.all().map(({ record }) => record), former: [...this.former].slice(-500) };
+  }
+
   changed(): void {
-    void browser.storage.session.set({
-      attached: this.all().map(({ record }) => record),
-      former: [...this.former].slice(-500),
-    });
+    void browser.storage.session.set(this.stored());
     this.onChange();
   }
 

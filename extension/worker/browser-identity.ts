@@ -1,5 +1,6 @@
 import { nanoid } from 'nanoid';
 import browser from 'webextension-polyfill';
+import { sessionRestored } from './self-update.ts';
 
 export function browserName(): string {
   const { userAgentData } = navigator as { userAgentData?: { brands: { brand: string; version: string }[] } };
@@ -10,6 +11,7 @@ export function browserName(): string {
 
 /** A random name for this profile that lasts until the browser closes. */
 export async function profileKey(): Promise<string> {
+  await sessionRestored;
   const { profile } = await browser.storage.session.get('profile');
   if (typeof profile === 'string') return profile;
   const fresh = nanoid();

@@ -5,6 +5,7 @@ import { type Handlers, Peer } from '../../native-host/shared/protocol/peer.ts';
 import {
   CONTROL_LANE,
   type ExtensionApi,
+  type ExtensionState,
   type HostApi,
   RELAY_PROTOCOL,
 } from '../../native-host/shared/protocol/relay.ts';
@@ -30,6 +31,8 @@ export class HostLink {
   constructor(
     private readonly handlers: () => Handlers<ExtensionApi>,
     private readonly onChange: () => void,
+    /** Runs before each handshake, because an upgrade restarts the host. */
+    private readonly update: () => Promise<ExtensionState>,
   ) {}
 
   require(): Host {
@@ -70,6 +73,7 @@ export class HostLink {
       browser: browserName(),
       profile: await profileKey(),
       onMac: navigator.platform.startsWith('Mac'),
+      extension: await this.update(),
     };
     const { protocol, version } = await host.call(CONTROL_LANE, 'hello', hello, AbortSignal.timeout(HANDSHAKE_MS));
     return protocol === RELAY_PROTOCOL ? undefined : versionProblem(version, protocol < RELAY_PROTOCOL);

@@ -9,6 +9,7 @@ import { keepWorkerAwake } from './offscreen.ts';
 import { followOpenedDownloads } from './opened-downloads.ts';
 import { followOpenedTabs } from './opened-tabs.ts';
 import { Popups } from './popups.ts';
+import { reloadIfOutdated } from './self-update.ts';
 import { attachIfAlways } from './standing-consent.ts';
 
 // Shown at the Verbose level of the service worker's DevTools.
@@ -22,6 +23,7 @@ const link: HostLink = new HostLink(
       .then(async () => link.host && attachIfAlways(attachments, await browser.tabs.query({})));
     showState();
   },
+  () => attachments.loaded.then(() => reloadIfOutdated(() => attachments.stored())),
 );
 const attachments = new Attachments(link, showState);
 const popups = new Popups(link, attachments);
@@ -41,5 +43,6 @@ keepBadges();
 followOpenedTabs(attachments);
 followOpenedDownloads(attachments);
 browser.tabs.onUpdated.addListener((_, { status }, tab) => status && void attachIfAlways(attachments, [tab]));
+browser.runtime.onInstalled.addListener(() => link.connect());
 browser.runtime.onStartup.addListener(() => link.connect());
 link.connect();

@@ -1,5 +1,6 @@
 import { connect } from 'node:net';
 import { browserPid } from '../shared/home/browser-process.ts';
+import { SOURCE_DATE } from '../shared/home/build.ts';
 import type { HostIdentity } from '../shared/home/registry.ts';
 import { type HostEntry, isRunning, readRegistry, removeEntry, writeEntry } from '../shared/home/registry.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
@@ -39,7 +40,8 @@ export class RegistryEntry {
     private readonly home: string,
     details: HostIdentity & Pick<HostEntry, 'key' | 'socket' | 'token' | 'source'>,
   ) {
-    this.entry = { schemaVersion: 1, ...details, pid: process.pid, version: VERSION, watchers: [], ended: {} };
+    const build = { version: VERSION, sourceDate: SOURCE_DATE, node: process.versions.node };
+    this.entry = { schemaVersion: 1, ...details, pid: process.pid, ...build, watchers: [], ended: {} };
     const predecessors = readRegistry(home).filter(({ profile }) => profile && profile === details.profile);
     for (const { watchers, returning = [], ended } of predecessors) {
       Object.assign(this.entry.ended, ended);

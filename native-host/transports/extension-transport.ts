@@ -65,6 +65,12 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
     return this.watcherOf(await this.peer.call(CONTROL_LANE, 'attachTab', { tab }));
   }
 
+  /** Without a farewell, so that the registry keeps this host's ids for its successor. */
+  restart(): void {
+    this.host.log.write('exiting: another build has been installed');
+    setImmediate(() => process.exit(0));
+  }
+
   ping(signal: AbortSignal): Promise<{ version: string }> {
     return this.peer.call(CONTROL_LANE, 'ping', null, signal);
   }
@@ -90,9 +96,9 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
   private handlers(): Handlers<HostApi> {
     const { host, watchers } = this;
     return {
-      hello: async ({ protocol, browser, profile, onMac }) => {
+      hello: async ({ protocol, browser, profile, onMac, extension }) => {
         this.onMac = onMac;
-        if (protocol === RELAY_PROTOCOL && !host.transport) await host.open(this, { browser, profile });
+        if (protocol === RELAY_PROTOCOL && !host.transport) await host.open(this, { browser, profile, extension });
         return { protocol: RELAY_PROTOCOL, version: VERSION };
       },
       watch: ({ opener = CONTROL_LANE, ...options }, lane) => {

@@ -56,6 +56,8 @@ export interface Transport<Tab> {
   refresh?(): Promise<void>;
   /** Closes a browser that this process has launched. */
   stop?(): Promise<void>;
+  /** Ends this process, for the browser to start the installed host in its place. */
+  restart?(): void;
   /** Makes a real round trip, and returns the version of whatever answered. */
   ping(signal: AbortSignal): Promise<{ version: string }>;
 }

@@ -32,3 +32,13 @@ export const stop = defineHostRequest({
     return {};
   },
 });
+
+export const restart = defineHostRequest({
+  ...internal,
+  name: 'host restart',
+  summary: 'Makes way for the host that has been installed since this one started',
+  run(_, { host }) {
+    host.transport?.restart?.();
+    return {};
+  },
+});

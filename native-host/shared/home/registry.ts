@@ -4,14 +4,14 @@ import { readdirSync, readFileSync, renameSync, rmdirSync, rmSync, writeFileSync
 import { basename, dirname, join } from 'node:path';
 import { debugError } from '../protocol/debug-log.ts';
 import { codeOf, TabwireError } from '../protocol/errors.ts';
-import type { EndReason } from '../protocol/relay.ts';
+import type { EndReason, ExtensionState } from '../protocol/relay.ts';
 import { whenUnlocked } from './locks.ts';
 
 export const REGISTRY_FOLDER = 'hosts';
 /** Starts the name of a folder that holds one socket whose path would be too long inside the home. */
 export const SOCKET_FOLDER_PREFIX = 'tabwire-socket-';
 
-export type HostIdentity = Pick<HostEntry, 'browser' | 'profile' | 'chrome'>;
+export type HostIdentity = Pick<HostEntry, 'browser' | 'profile' | 'chrome' | 'extension'>;
 
 export interface HostEntry {
   schemaVersion: 1;
@@ -19,6 +19,10 @@ export interface HostEntry {
   key: string;
   pid: number;
   version: string;
+  /** With the version, these tell whether the host is the installed one. */
+  sourceDate?: string;
+  node?: string;
+  extension?: ExtensionState;
   socket: string;
   /** Only on Windows, where a pipe has no file mode. */
   token?: string;

@@ -68,8 +68,18 @@ export interface WatcherDetails {
 
 export type EndReason = 'tab_closed' | 'detached' | 'canceled_by_user' | 'stopped' | 'browser_closed';
 
+/** Whether the extension runs the build that is in its folder. One that cannot reload itself does not say. */
+export type ExtensionState = 'current' | 'outdated';
+
 export interface HostApi {
-  hello(params: { protocol: number; version: string; browser: string; profile: string; onMac?: boolean }): {
+  hello(params: {
+    protocol: number;
+    version: string;
+    browser: string;
+    profile: string;
+    onMac?: boolean;
+    extension?: ExtensionState;
+  }): {
     protocol: number;
     version: string;
   };
