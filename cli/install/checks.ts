@@ -78,6 +78,8 @@ function links(call: LocalCall, only?: string): Record<string, () => Promise<str
       for (const host of hosts) {
         const versions = await call.askHost<{ host: string; source: string }>(host, 'host ping');
         checkVersion(`the extension in ${host.entry.browser}`, versions.source, RELOAD);
+        if (host.entry.extension === 'outdated')
+          broken(`the extension in ${host.entry.browser} is an earlier build`, RELOAD);
         checkVersion(`the running host of ${host.entry.browser}`, versions.host, RELOAD);
       }
       return `connected in ${hosts.map(({ entry }) => entry.browser).join(', ')}`;

@@ -81,7 +81,7 @@ const manifestRows = ({ manifests }: ReturnType<typeof describe>): string =>
 export const setup = defineLocal({
   name: 'extension setup',
   summary: 'Install the native host for your browsers, and copy the extension to a stable folder',
-  details: 'Safe to run again, and the way to apply an update.',
+  details: 'Safe to run again. An update of the package needs no new set-up.',
   examples: ['extension setup', 'extension setup --browser brave', 'extension setup --user-data-dir ~/profiles/work'],
   args: ['extensionId'],
   input: {
