@@ -111,7 +111,7 @@ test('Read-only refuses what can change the page or reveal a credential, and not
       .filter(({ name, changesPage }) => /\b(set|add|remove|modify|fill|clear)\b/.test(name) && !changesPage)
       .map(({ name }) => name)
       .sort(),
-  ).toEqual(['extension remove', 'net clear']);
+  ).toEqual(['extension remove', 'net clear', 'plugin add', 'plugin remove']);
 });
 
 test('Read-only holds for MCP, HTTP and the CDP endpoint too', async () => {
