@@ -76,6 +76,12 @@ export function locate(frame, { selector, xpath, testid, name, label, role, text
   };
   const attribute = (names, value) => frame.locator(names.map((it) => `[${it}=${JSON.stringify(value)}]`).join());
   const titled = () => frame.getByTitle(pattern(label)).and(frame.locator('input,select,textarea'));
+  const byRole = () => frame.getByRole(role, { name: text && pattern(text), includeHidden });
+  // Playwright gives a rich editor no role unless it states one.
+  const editable = () => {
+    const editors = frame.locator('[contenteditable]:not([contenteditable=false], [role])');
+    return text ? editors.and(frame.getByLabel(pattern(text))) : editors;
+  };
   const parts = [
     selector && frame.locator(`css=${selector}`),
     xpath && frame.locator(`xpath=${xpath}`),
@@ -86,7 +92,7 @@ export function locate(frame, { selector, xpath, testid, name, label, role, text
         .getByLabel(pattern(label))
         .or(frame.getByPlaceholder(pattern(label)))
         .or(titled()),
-    role && frame.getByRole(role, { name: text && pattern(text), includeHidden }),
+    role && (role === 'textbox' ? byRole().or(editable()) : byRole()),
   ].filter(Boolean);
   if (parts.length === 0) return frame.getByText(pattern(text));
   const all = parts.reduce((both, part) => both.and(part));

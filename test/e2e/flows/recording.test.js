@@ -42,9 +42,9 @@ async function record(url, act, state) {
         code: 0,
         stderr: expect.not.stringContaining('failed'),
       });
-      await tab.out('flow', 'export', file, '--out', `${folder}/flow.spec.mjs`);
+      await tab.out('flow', 'export', 'flow.yaml', '--out', 'flow.spec.mjs', { cwd: tab.path(folder) });
       const results = await runSpecs(tab.path(folder), env);
-      expect(Object.values(results), text).toEqual([{ ok: true }]);
+      expect(Object.values(results), `${text}${JSON.stringify(results)}`).toEqual([{ ok: true }]);
     },
   };
 }
