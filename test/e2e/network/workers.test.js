@@ -9,7 +9,8 @@ beforeEach(async () => {
 });
 const held = [];
 afterEach(() => {
-  for (const response of held.splice(0)) response.destroy();
+  // Chrome sends a request again if its connection is cut, and six of those would stall every later page.
+  for (const response of held.splice(0)) response.end();
 });
 const script = (path, body) => site.route(path, { type: 'text/javascript', body });
 const pending = async () => (await tab.out('net')).split('\n').filter((line) => line.includes('pending'));
