@@ -91,3 +91,5 @@ export function weighHeaders(headers: Headers): number {
 }
 
 export type NewRequest = Omit<RequestRecord, 'id' | 'weight' | 'pageUrl'>;
+
+export type RequestEvents = Record<'started' | 'progressed' | 'finished', [record: RequestRecord]>;

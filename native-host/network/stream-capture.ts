@@ -8,17 +8,13 @@ import { truncate } from '../shared/text/surrogates.ts';
 import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { eventStreamParser } from './event-stream.ts';
-import type { NewRequest, RequestRecord, StreamMessage } from './request-record.ts';
+import type { NewRequest, RequestEvents, RequestRecord, StreamMessage } from './request-record.ts';
 
 /** What this needs of the network capture. */
 interface Requests {
   requests: RingBuffer<RequestRecord>;
   open: Map<string, RequestRecord>;
-  events: Emitter<{
-    started: [record: RequestRecord];
-    progressed: [record: RequestRecord];
-    finished: [record: RequestRecord];
-  }>;
+  events: Emitter<RequestEvents>;
   begin(request: NewRequest): RequestRecord;
   finish(requestId: string, timestamp: number | undefined, outcome: Partial<RequestRecord>): void;
 }

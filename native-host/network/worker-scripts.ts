@@ -5,16 +5,12 @@
 
 import type { Emitter } from '../shared/protocol/emitter.ts';
 import type { Watcher } from '../watcher/watcher.ts';
-import { headerOf, isWorkerScript, type RequestRecord } from './request-record.ts';
+import { headerOf, isWorkerScript, type RequestEvents, type RequestRecord } from './request-record.ts';
 import { SharedWorkers } from './shared-workers.ts';
 
 interface Requests {
   open: Map<string, RequestRecord>;
-  events: Emitter<{
-    started: [record: RequestRecord];
-    progressed: [record: RequestRecord];
-    finished: [record: RequestRecord];
-  }>;
+  events: Emitter<RequestEvents>;
   finish(requestId: string, timestamp: undefined, outcome: Partial<RequestRecord>): void;
 }
 

@@ -1,12 +1,23 @@
 import { basename } from 'node:path';
 import { defineCommand } from '../../call/define.ts';
-import { actionFields, actionText, onElements } from '../../input/action.ts';
+import type { TabCall } from '../../call/tab-call.ts';
+import { type ActionInput, type ActionResult, actionFields, actionText, onElements } from '../../input/action.ts';
 import { drop as dropOn, listUpload, upload } from '../../input/upload.ts';
 import { list } from '../../shared/command/fields.ts';
 import { plural } from '../../shared/text/layout.ts';
 
 const input = { file: list('file', 'A file or a folder; also --file', { reads: true }), ...actionFields };
 const listed = (names: string[]): string => (names.length > 10 ? plural(names.length, 'file') : names.join(', '));
+
+async function giveFiles(
+  call: TabCall,
+  given: ActionInput & { file: string[] },
+  give: typeof upload,
+): Promise<ActionResult & { files: string[] }> {
+  const files = await listUpload(call, given.file);
+  const result = await onElements(call, given, (attempt) => give(attempt, files));
+  return { ...result, files: files.files.map(({ path }) => basename(path)) };
+}
 
 export const setFile = defineCommand({
   name: 'dom set-file',
@@ -19,11 +30,7 @@ export const setFile = defineCommand({
   input,
   changesPage: true,
   needsElement: true,
-  async run(given, call) {
-    const files = await listUpload(call, given.file);
-    const result = await onElements(call, given, (attempt) => upload(attempt, files));
-    return { ...result, files: files.files.map(({ path }) => basename(path)) };
-  },
+  run: (given, call) => giveFiles(call, given, upload),
   text: (result) => actionText(`gave ${listed(result.files)} to`)(result),
 });
 
@@ -35,10 +42,6 @@ export const drop = defineCommand({
   input,
   changesPage: true,
   needsElement: true,
-  async run(given, call) {
-    const files = await listUpload(call, given.file);
-    const result = await onElements(call, given, (attempt) => dropOn(attempt, files));
-    return { ...result, files: files.files.map(({ path }) => basename(path)) };
-  },
+  run: (given, call) => giveFiles(call, given, dropOn),
   text: (result) => actionText(`dropped ${listed(result.files)} on`)(result),
 });
