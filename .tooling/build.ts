@@ -55,7 +55,7 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
         // Optional speed-ups of ws, which it does without.
         external: ['bufferutil', 'utf-8-validate'],
         input: {
-          tabwire: 'cli/main.ts',
+          cli: 'cli/main.ts',
           daemon: 'cli/daemon.ts',
           client: 'cli/node-api/index.ts',
           host: 'native-host/main.ts',
@@ -68,9 +68,26 @@ async function buildNodePrograms(declared: Declared[]): Promise<void> {
           chunkFileNames: 'chunks/[name]-[hash].cjs',
           dynamicImportInCjs: false,
           // Node takes about a millisecond over each file, so all that every command needs goes into the program's own.
-          codeSplitting: { groups: [{ name: 'tabwire', test: /cli.main\.ts$/ }] },
+          codeSplitting: { groups: [{ name: 'cli', test: /cli.main\.ts$/ }] },
         },
       },
+    },
+  });
+}
+
+/** By itself, so that it shares no file with what it loads. */
+async function buildBin(): Promise<void> {
+  await build({
+    configFile: false,
+    logLevel: 'warn',
+    build: {
+      ssr: true,
+      outDir: 'dist',
+      emptyOutDir: false,
+      target: 'node20',
+      minify: true,
+      sourcemap: true,
+      rolldownOptions: { input: 'cli/bin.ts', output: { format: 'cjs', entryFileNames: 'tabwire.cjs' } },
     },
   });
   chmodSync('dist/tabwire.cjs', 0o755);
@@ -112,6 +129,7 @@ export async function main(args: string[]): Promise<void> {
   const specs = module.declared.map(({ spec }) => spec).filter(({ scope }) => scope !== 'host');
   await buildExtension();
   await buildNodePrograms(module.declared);
+  await buildBin();
   writeBundler();
   writeSchemas(specs);
   await writeClientTypes(module.declared.filter(({ spec }) => specs.includes(spec) && !spec.terminalOnly));

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
 import { type CatalogueOffsets, type CommandSpec, namesOf } from '../../native-host/shared/command/catalogue.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import { nearest } from '../../native-host/shared/text/nearest.ts';
@@ -19,11 +19,13 @@ export function allCommands(): CommandSpec[] {
 export function commandsUnder(word: string): CommandSpec[] {
   offsets ??= readWhole<CatalogueOffsets>('offsets.json');
   if (!byWord.has(word) && Object.hasOwn(offsets, word)) {
-    const bytes = readFileSync(packageFile('catalogue', 'index.json'));
-    byWord.set(
-      word,
-      offsets[word]?.map(([start, length]) => JSON.parse(bytes.toString('utf8', start, start + length))) ?? [],
-    );
+    const descriptor = openSync(packageFile('catalogue', 'index.json'), 'r');
+    const readSpec = ([start, length]: [number, number]): CommandSpec => {
+      const bytes = Buffer.allocUnsafe(length);
+      return JSON.parse(bytes.toString('utf8', 0, readSync(descriptor, bytes, 0, length, start)));
+    };
+    byWord.set(word, offsets[word]?.map(readSpec) ?? []);
+    closeSync(descriptor);
   }
   return byWord.get(word) ?? [];
 }

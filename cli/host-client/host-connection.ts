@@ -1,4 +1,4 @@
-import { connect, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import type { HostEntry } from '../../native-host/shared/home/registry.ts';
 import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { codeOf, fromWireError, TabwireError, toWireError } from '../../native-host/shared/protocol/errors.ts';
@@ -15,6 +15,7 @@ import {
 import { LONGEST_TIMER_MS } from '../../native-host/shared/text/duration.ts';
 import { LineSplitter } from '../../native-host/shared/text/lines.ts';
 import { tryJson } from '../../native-host/shared/text/try-json.ts';
+import { BarePipe } from './bare-pipe.ts';
 
 /** The host keeps each call's deadline. This much later, the host itself counts as stuck. */
 const HOST_GRACE_MS = 3000;
@@ -42,17 +43,22 @@ export class HostConnection {
   private slowItems = 0;
 
   constructor(
-    private readonly socket: Socket,
+    private readonly socket: Socket | BarePipe,
     readonly entry: HostEntry,
   ) {
     const lose = (): void => this.fail(hostLost());
     const lines = new LineSplitter(2 * LIMITS.messageChars, (line) => this.receive(line), lose);
-    socket.setEncoding('utf8').on('data', (text: string) => lines.push(text));
-    socket.on('error', debugError).on('close', lose).unref();
+    const events: NodeJS.EventEmitter = socket instanceof BarePipe ? socket : socket.setEncoding('utf8');
+    events.on('data', (text: string) => lines.push(text));
+    events.on('error', debugError).on('close', lose);
+    socket.unref();
   }
 
   /** Returns undefined if the host is dead. */
-  static open(entry: HostEntry): Promise<HostConnection | undefined> {
+  static async open(entry: HostEntry, mayBeBare = false): Promise<HostConnection | undefined> {
+    const pipe = mayBeBare && (await BarePipe.connect(entry.socket));
+    if (pipe) return new HostConnection(pipe, entry);
+    const { connect } = require('node:net') as typeof import('node:net');
     return new Promise((resolve, reject) => {
       const socket = connect(entry.socket, () => resolve(new HostConnection(socket, entry)));
       socket.once('error', (error) => {

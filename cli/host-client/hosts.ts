@@ -18,6 +18,8 @@ const idsOf = ({ watchers, returning = [] }: HostEntry): string[] => [...watcher
 /** The hosts in the registry, and this client's connections to them. */
 export class Hosts {
   readonly remote: boolean = false;
+  /** For a process that has yet to load `node:net`, and whose start-up time counts. */
+  usesBarePipes = false;
   private readonly connections = new Map<string, Promise<HostConnection | undefined>>();
 
   constructor(readonly home: string) {}
@@ -38,7 +40,7 @@ export class Hosts {
     if (connection && !connection.closed) return connection;
     // Another call may have reconnected meanwhile.
     if (this.connections.get(entry.key) !== kept) return this.connect(entry);
-    const opening = HostConnection.open(entry);
+    const opening = HostConnection.open(entry, this.usesBarePipes);
     this.connections.set(entry.key, opening);
     return opening;
   }

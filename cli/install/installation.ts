@@ -203,7 +203,7 @@ export class Installation {
     const folder = makePrivateFolder(this.home, 'host');
     const chunks = readdirSync(packageFile('chunks')).map((name) => join('chunks', name));
     // The code that the two programs share is in the CLI's file, which starts faster for it.
-    for (const name of [...chunks, 'tabwire.cjs', 'host.cjs'])
+    for (const name of [...chunks, 'cli.cjs', 'tabwire.cjs', 'host.cjs'])
       changes.write(join(folder, name), readFileSync(packageFile(name)));
     if (process.platform !== 'win32') {
       changes.write(this.launcher, posixLauncher({ home: this.home, host: this.host, node: process.execPath }), 0o700);

@@ -74,6 +74,7 @@ export async function runCommandLine(argv: string[]): Promise<number> {
   setImmediate(isTerminal, STDOUT);
   const dispatcher = new CommandDispatcher();
   const { hosts } = dispatcher;
+  hosts.usesBarePipes = true;
   const words = beforeDashes.filter((word) => !word.startsWith('-')).join(' ');
   if (!hosts.remote && dueStep(hosts.home) && !LEAVES_INSTALL_ALONE.test(words))
     await (await import('../install/upgrade.ts')).upgrade(hosts, terminal);

@@ -6,29 +6,38 @@ import { startProgram } from '../support/cli.js';
 import { installedPackage } from '../support/installed-package.js';
 import { bareNode, bound, compare, cpuTicks, median, must, pause, race, residentMb } from './measure.js';
 
-/** The least that a click can take: a bare script that waits for a frame before the input, and for the one after it. */
-function twoFrames(rig, watcher) {
-  const [{ socket, token }] = readRegistry(rig.cli.env.TABWIRE_HOME);
-  const js = 'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(1))))';
-  const request = `${JSON.stringify({ id: 1, protocol: 1, token, watcher, command: 'eval', input: { js }, format: 'text' })}\n`;
-  const script = `require('net').connect(${JSON.stringify(socket)})
-    .on('data', (reply) => process.exit(reply.includes('"done"') ? 0 : 1)).write(${JSON.stringify(request)})`;
-  return async () => must((await startProgram(process.execPath, ['-e', script]).done).code === 0, 'two frames');
+/** The least that a command can take: a script that only sends one ready-made `eval` down a bare pipe, and exits. */
+function bareScript(rig, watcher, js) {
+  const [{ socket }] = readRegistry(rig.cli.env.TABWIRE_HOME);
+  const request = `${JSON.stringify({ id: 1, protocol: 1, watcher, command: 'eval', input: { js }, format: 'text' })}\n`;
+  const script = `const { Pipe, PipeConnectWrap } = process.binding('pipe_wrap');
+    const [pipe, connecting] = [new Pipe(0), new PipeConnectWrap()];
+    pipe.onread = (reply) => process.exit(Buffer.from(reply).includes('"done"') ? 0 : 1);
+    connecting.oncomplete = () => {
+      pipe.readStart();
+      pipe.writeUtf8String(new (process.binding('stream_wrap').WriteWrap)(), ${JSON.stringify(request)});
+    };
+    pipe.connect(connecting, ${JSON.stringify(socket)});`;
+  return async () => must((await startProgram(process.execPath, ['-e', script]).done).code === 0, 'the bare script');
 }
+
+/** A click waits for one frame before the input, and for the one after it. */
+const TWO_FRAMES = 'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(1))))';
 
 export async function wholeProcess(rig) {
   const tab = await rig.attached();
   const times = await race(
-    { node: bareNode, eval: async () => must((await tab.out('eval', '1 + 1')) === '2', 'eval') },
+    { node: bareNode, eval: async () => must((await tab.out('eval', '1 + 1')) === '2', 'eval'), floor: bareScript(rig, tab.id, '1 + 1') },
     150,
   );
-  compare('`eval`, whole process', times.eval, ['`node -e 0`', times.node], 1.3);
+  compare('`eval`, whole process', times.eval, ['`node -e 0`', times.node], 1.25);
+  compare('Its floor: a bare script that sends the request', times.floor, ['`node -e 0`', times.node]);
   await tab.show(tablePage(500));
   const clicks = await race(
     {
       node: bareNode,
       click: () => tab.out('click', '--selector', 'tr:nth-child(3) button'),
-      floor: twoFrames(rig, tab.id),
+      floor: bareScript(rig, tab.id, TWO_FRAMES),
       short: () => tab.out('click', 'tr:nth-child(3) button'),
     },
     40,
