@@ -14,6 +14,7 @@ import { arm, type InputKind, nextTask } from './input/guard.ts';
 import { type AimOptions, aim, type Point, pointTarget } from './input/hit-test.ts';
 import { PageError } from './page-error.ts';
 import { isLayerOpening, openedLayer } from './read/layers.ts';
+import { askForFrame } from './timers.ts';
 
 export { closestMatches } from './dom/closest-matches.ts';
 export { markCandidates, markListening, takeListenerCandidates } from './dom/listening.ts';
@@ -85,6 +86,7 @@ export async function findAndPrepare(
   rootsKnown: boolean,
   preparing: PrepareOptions,
 ): Promise<Matches & EarlyPreparation> {
+  askForFrame();
   const found = find(query, rootsKnown);
   const [only, another] = found.matches;
   if (!only || another) return found;

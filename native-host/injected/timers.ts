@@ -9,6 +9,11 @@ export function delay(ms = 0): Promise<void> {
   return (globalThis as unknown as { scheduler: Scheduler }).scheduler.postTask(() => {}, { delay: ms });
 }
 
+/** A page at rest takes a while to start drawing. Asked early, it does so while an action finds its element. */
+export function askForFrame(): void {
+  requestAnimationFrame(() => {});
+}
+
 export function nextFrame(): Promise<void> {
   return Promise.race([
     new Promise<void>((resolve) => requestAnimationFrame(() => resolve())),

@@ -30,7 +30,7 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
     private readonly exit: (why: string) => void,
   ) {
     const skip = (problem: string): void => host.log.write(`skipped a message from the extension: ${problem}`);
-    this.peer = new Peer((packet) => write(encodeFrame(packet)), this.handlers(), skip);
+    this.peer = new Peer((packet) => write(encodeFrame(packet)), this.handlers(), skip, setImmediate);
     this.decoder = new FrameDecoder((packet) => this.peer.receive(packet), skip);
   }
 

@@ -6,46 +6,77 @@ import { startProgram } from '../support/cli.js';
 import { installedPackage } from '../support/installed-package.js';
 import { bareNode, bound, compare, cpuTicks, median, must, pause, race, residentMb } from './measure.js';
 
-/** The least that a command can take: a script that only sends one ready-made `eval` down a bare pipe, and exits. */
-function bareScript(rig, watcher, js) {
+/** The least that a command can take: a script that only sends ready-made requests down a bare pipe, group by group. */
+function bareScript(rig, watcher, groups) {
   const [{ socket }] = readRegistry(rig.cli.env.TABWIRE_HOME);
-  const request = `${JSON.stringify({ id: 1, protocol: 1, watcher, command: 'eval', input: { js }, format: 'text' })}\n`;
+  let id = 0;
+  const line = ([method, params]) =>
+    `${JSON.stringify({ id: ++id, protocol: 1, watcher, command: 'cdp', input: { method, params: JSON.stringify(params) }, format: 'text' })}\n`;
   const script = `const { Pipe, PipeConnectWrap } = process.binding('pipe_wrap');
-    const [pipe, connecting] = [new Pipe(0), new PipeConnectWrap()];
-    pipe.onread = (reply) => process.exit(Buffer.from(reply).includes('"done"') ? 0 : 1);
-    connecting.oncomplete = () => {
-      pipe.readStart();
-      pipe.writeUtf8String(new (process.binding('stream_wrap').WriteWrap)(), ${JSON.stringify(request)});
+    const { WriteWrap, streamBaseState, kReadBytesOrError, kArrayBufferOffset } = process.binding('stream_wrap');
+    const [pipe, connecting, groups] = [new Pipe(0), new PipeConnectWrap(), ${JSON.stringify(groups.map((group) => group.map(line)))}];
+    let due;
+    const send = (group) => (group ? ((due = group.length), pipe.writeUtf8String(new WriteWrap(), group.join(''))) : process.exit());
+    pipe.onread = (bytes) => {
+      const text = Buffer.from(bytes, streamBaseState[kArrayBufferOffset], streamBaseState[kReadBytesOrError]).toString();
+      if (text.includes('"error"')) process.exit(1);
+      due -= text.split('"done"').length - 1;
+      if (due === 0) send(groups.shift());
     };
+    connecting.oncomplete = () => (pipe.readStart(), send(groups.shift()));
     pipe.connect(connecting, ${JSON.stringify(socket)});`;
   return async () => must((await startProgram(process.execPath, ['-e', script]).done).code === 0, 'the bare script');
 }
 
-/** A click waits for one frame before the input, and for the one after it. */
-const TWO_FRAMES = 'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => done(1))))';
+const evaluating = (expression) => [['Runtime.evaluate', { expression, awaitPromise: true }]];
+
+/** No search and no checks: the frame that shows an element to be still, the input, and the page's next task. */
+const bareClick = (point) => [
+  evaluating('new Promise(requestAnimationFrame)'),
+  [
+    { type: 'mouseMoved' },
+    ...['mousePressed', 'mouseReleased'].map((type) => ({ type, button: 'left', clickCount: 1 })),
+  ].map((event) => ['Input.dispatchMouseEvent', { ...point, ...event }]),
+  evaluating('new Promise((done) => setTimeout(done))'),
+];
+
+/** Back to back, each command would start at the same point between two frames, which favours some and not others. */
+function atAnyPointOfAFrame() {
+  let count = 0;
+  return () => pause(50 + ((count++ * 7) % 17));
+}
 
 export async function wholeProcess(rig) {
   const tab = await rig.attached();
   const times = await race(
-    { node: bareNode, eval: async () => must((await tab.out('eval', '1 + 1')) === '2', 'eval'), floor: bareScript(rig, tab.id, '1 + 1') },
+    {
+      node: bareNode,
+      eval: async () => must((await tab.out('eval', '1 + 1')) === '2', 'eval'),
+      floor: bareScript(rig, tab.id, [evaluating('1 + 1')]),
+    },
     150,
   );
   compare('`eval`, whole process', times.eval, ['`node -e 0`', times.node], 1.25);
   compare('Its floor: a bare script that sends the request', times.floor, ['`node -e 0`', times.node]);
   await tab.show(tablePage(500));
+  const point = await tab.page(
+    '(({ x, y }) => ({ x: x + 9, y: y + 9 }))(document.querySelector("tr:nth-child(3) button").getBoundingClientRect())',
+  );
   const clicks = await race(
     {
       node: bareNode,
       click: () => tab.out('click', '--selector', 'tr:nth-child(3) button'),
-      floor: bareScript(rig, tab.id, TWO_FRAMES),
+      floor: bareScript(rig, tab.id, bareClick(point)),
       short: () => tab.out('click', 'tr:nth-child(3) button'),
     },
-    40,
+    68,
+    2,
+    atAnyPointOfAFrame(),
   );
-  must((await tab.page('clicks')) === 84, 'a click did not arrive');
+  must((await tab.page('clicks')) === 210, 'a click did not arrive');
   compare('`click` in a 500-row table, whole process', clicks.click, ['`node -e 0`', clicks.node], 2);
   compare('The same, with the target as an argument', clicks.short, ['`node -e 0`', clicks.node], 2);
-  compare('Their floor: a bare script that waits for two frames', clicks.floor, ['`node -e 0`', clicks.node]);
+  compare('Their floor: a bare script that clicks a known point', clicks.floor, ['`node -e 0`', clicks.node]);
 }
 
 export async function memory(rig) {

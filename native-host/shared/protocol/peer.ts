@@ -33,6 +33,8 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
     post: (packet: Packet) => void,
     private readonly handlers: Handlers<Local>,
     private readonly onProblem: (problem: string) => void,
+    /** Runs its argument at the end of this turn of the event loop, so that the turn's calls share a packet. */
+    private readonly atEndOfTurn: (flush: () => void) => void = (flush) => flush(),
   ) {
     this.lanes = new Lanes({
       post: (packet) => this.closedBy ?? post(packet),
@@ -82,7 +84,7 @@ export class Peer<Remote extends Api<Remote>, Local extends Api<Local>> {
 
   private sendNow(lane: number, message: Message): void {
     this.lanes.write(lane, JSON.stringify(message));
-    this.flush();
+    this.atEndOfTurn(() => this.flush());
   }
 
   private flush(): void {
