@@ -3,6 +3,7 @@ import { debugError } from '../shared/protocol/debug-log.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { Debugging, type Script } from './debugging.ts';
+import { type ExceptionMode, ExceptionPauses } from './exception-pauses.ts';
 import { SourceMaps } from './source-maps.ts';
 import { pathOf, type SourceFile } from './sources.ts';
 
@@ -12,6 +13,11 @@ export interface Breakpoint {
   line: number;
   column?: number;
   condition?: string;
+}
+
+export interface ExceptionBreakpoint {
+  id: number;
+  exceptions: ExceptionMode;
 }
 
 /** Where a breakpoint is in one built script, counting from 0. */
@@ -40,20 +46,37 @@ function spotIn(map: TraceMap, { file, line, column = 1 }: Breakpoint): ScriptLo
 /** The user's breakpoints. One in an original source follows it into each new build. */
 export class Breakpoints {
   private readonly placed = new Map<number, Placed>();
+  private onExceptions?: ExceptionBreakpoint;
   private lastId = 0;
 
   constructor(private readonly watcher: Watcher) {
     watcher.part(Debugging).events.on('script', (script) => void this.followInto(script).catch(debugError));
   }
 
-  get all(): Breakpoint[] {
-    return [...this.placed.values()].map(({ breakpoint }) => breakpoint);
+  get all(): (Breakpoint | ExceptionBreakpoint)[] {
+    const placed = [...this.placed.values()].map(({ breakpoint }) => breakpoint);
+    return [...placed, ...(this.onExceptions ? [this.onExceptions] : [])].sort((a, b) => a.id - b.id);
+  }
+
+  /** There is one at most, so this replaces an earlier one. */
+  async addForExceptions(exceptions: ExceptionMode): Promise<ExceptionBreakpoint> {
+    const breakpoint = { id: ++this.lastId, exceptions };
+    this.onExceptions = breakpoint;
+    try {
+      await this.letPause();
+      if (this.onExceptions === breakpoint) await this.watcher.part(ExceptionPauses).start(exceptions);
+    } catch (error) {
+      await this.remove(breakpoint.id);
+      await this.letPause().catch(debugError);
+      throw error;
+    }
+    return breakpoint;
   }
 
   /** Returns undefined if no code runs there. */
   async add(file: SourceFile, place: Omit<Breakpoint, 'id' | 'file'>): Promise<Breakpoint | undefined> {
     const { line, column = 1 } = place;
-    for (const old of this.all)
+    for (const { breakpoint: old } of [...this.placed.values()])
       if (old.file === file.url && old.line === line && (old.column ?? 1) === column) await this.remove(old.id);
     const breakpoint = { id: ++this.lastId, file: file.url, ...place };
     const placed: Placed = { breakpoint, isOriginal: file.kind === 'original', spots: new Map() };
@@ -70,6 +93,10 @@ export class Breakpoints {
   }
 
   async remove(id: number): Promise<void> {
+    if (id === this.onExceptions?.id) {
+      this.onExceptions = undefined;
+      return this.watcher.part(ExceptionPauses).stop();
+    }
     const placed = this.placed.get(id);
     this.placed.delete(id);
     if (placed) await Promise.all([...placed.spots.keys()].map((url) => this.move(placed, url, undefined)));
@@ -77,7 +104,8 @@ export class Breakpoints {
 
   /** Lets the page pause for as long as there are breakpoints, or at any rate. */
   letPause(always = false): Promise<void> {
-    return this.watcher.part(Debugging).setStopping(always || this.placed.size > 0, this.placed.size);
+    const { length } = this.all;
+    return this.watcher.part(Debugging).setStopping(always || length > 0, length);
   }
 
   private async followInto({ url, mapUrl }: Script): Promise<void> {

@@ -16,10 +16,12 @@ export interface Script {
   startLine: number;
 }
 
-interface Pause {
+export interface Pause {
   session: Session;
   reason: string;
   frames: Protocol.Debugger.CallFrame[];
+  /** What was thrown, or what a promise was rejected with. */
+  exception?: Protocol.Runtime.RemoteObject & { uncaught?: boolean };
 }
 
 const KEY = SHARED.debugger;
@@ -31,6 +33,9 @@ export class Debugging {
   private pauses: Pause[] = [];
   /** The one being stepped through stays the first. */
   stepping?: Session;
+  /** Decides on a pause for an exception before any command sees it. */
+  keepsException?: (pause: Pause) => Promise<boolean>;
+  private readonly undecided = new Map<Session, Pause>();
   /** Whether the page may pause. While scripts are only being read, it may not. */
   private stopping = false;
   private readers = 0;
@@ -49,11 +54,15 @@ export class Debugging {
       },
     );
     cdp.on('Runtime.executionContextsCleared', (_, session) => this.bySession.delete(session));
-    cdp.on('Debugger.paused', ({ callFrames, reason, hitBreakpoints }, session) => {
-      const pause = { session, frames: callFrames, reason: hitBreakpoints?.length ? 'breakpoint' : reason };
-      this.setPauses(session === this.stepping ? [pause, ...this.pauses] : [...this.pauses, pause]);
+    cdp.on('Debugger.paused', ({ callFrames, reason, hitBreakpoints, data }, session) => {
+      const pause: Pause = { session, frames: callFrames, reason: hitBreakpoints?.length ? 'breakpoint' : reason };
+      if (reason === 'exception' || reason === 'promiseRejection') void this.thrown({ ...pause, exception: data });
+      else this.addPause(pause);
     });
-    const resumed = (session: Session): void => this.setPauses(this.pauses.filter((it) => it.session !== session));
+    const resumed = (session: Session): void => {
+      this.undecided.delete(session);
+      this.setPauses(this.pauses.filter((it) => it.session !== session));
+    };
     cdp.on('Debugger.resumed', (_, session) => resumed(session));
     events.on('sessionEnded', (session) => {
       this.bySession.delete(session);
@@ -66,6 +75,11 @@ export class Debugging {
     return [...this.bySession.values()].flatMap((scripts) =>
       [...scripts.values()].sort((a, b) => Number(a.scriptId) - Number(b.scriptId)),
     );
+  }
+
+  /** Undefined for one without an address, and for one of an isolated world. */
+  script(session: Session, scriptId: string): Script | undefined {
+    return this.bySession.get(session)?.get(scriptId);
   }
 
   get pause(): Pause | undefined {
@@ -91,6 +105,21 @@ export class Debugging {
     await this.apply();
   }
 
+  private async thrown(pause: Pause): Promise<void> {
+    const { session } = pause;
+    this.undecided.set(session, pause);
+    const keeps = (await this.keepsException?.(pause).catch(debugError)) ?? true;
+    if (this.undecided.get(session) !== pause) return;
+    this.undecided.delete(session);
+    if (keeps) this.addPause(pause);
+    else session.send('Debugger.resume').catch(debugError);
+    this.watcher.changed();
+  }
+
+  private addPause(pause: Pause): void {
+    this.setPauses(pause.session === this.stepping ? [pause, ...this.pauses] : [...this.pauses, pause]);
+  }
+
   private setPauses(pauses: Pause[]): void {
     this.pauses = pauses;
     this.watcher.blockers.update({ paused: pauses.some(({ session }) => session.hasDocuments) });
@@ -109,6 +138,7 @@ export class Debugging {
       return this.enabled;
     }
     this.bySession.clear();
+    this.undecided.clear();
     this.setPauses([]);
     return desired.unset(KEY, (session) => session.send('Debugger.disable'));
   }

@@ -1,5 +1,5 @@
 import { defineCommand } from '../../call/define.ts';
-import { Breakpoints } from '../../debugger/breakpoints.ts';
+import { type Breakpoint, Breakpoints, type ExceptionBreakpoint } from '../../debugger/breakpoints.ts';
 import { Debugging } from '../../debugger/debugging.ts';
 import {
   breakpointText,
@@ -10,13 +10,13 @@ import {
   statusText,
 } from '../../debugger/pause-view.ts';
 import { findSource, listSources } from '../../debugger/sources.ts';
+import { readScope, scopeText } from '../../debugger/variables.ts';
 import { plainValue, resultOrThrow, valueText } from '../../page/evaluate.ts';
-import { ConsoleFormat } from '../../shared/cdp/console-format.ts';
 import { placeOf } from '../../shared/cdp/stacks.ts';
-import { integer, text } from '../../shared/command/fields.ts';
+import { choice, integer, text } from '../../shared/command/fields.ts';
 import { badInput, TabwireError } from '../../shared/protocol/errors.ts';
-import { indent, plural, shorten } from '../../shared/text/layout.ts';
-import { holdsSecret, MASK, maskSource } from '../../shared/text/masking/masking.ts';
+import { plural, shorten } from '../../shared/text/layout.ts';
+import { maskSource } from '../../shared/text/masking/masking.ts';
 import { Frame } from '../../watcher/frame.ts';
 import { Settings } from '../../watcher/settings.ts';
 
@@ -28,18 +28,36 @@ const steers = { changesPage: true, needsNoPage: true } as const;
 export const setBreakpoint = defineCommand({
   ...steers,
   name: 'debug break',
-  summary: 'Set a breakpoint, by its place in the original source',
-  examples: ['debug break src/cart.ts:42', `debug break cart.ts:42 --if 'total > 100'`],
+  summary: 'Set a breakpoint, by its place in the original source or on exceptions',
+  examples: [
+    'debug break src/cart.ts:42',
+    `debug break cart.ts:42 --if 'total > 100'`,
+    'debug break --exceptions uncaught',
+  ],
   args: ['place'],
   input: {
-    place: text('file:line', 'Where; a :column may follow'),
+    place: text('file:line', 'Where; a :column may follow').optional(),
     if: text('js', 'Only when this is true; it sees the names of the built code').optional(),
+    exceptions: choice(
+      ['uncaught', 'all'],
+      'Pause where an exception is thrown or a promise is rejected, except in ignore-listed code',
+    ).optional(),
   },
-  async run({ place, if: condition }, call) {
+  async run({ place, if: condition, exceptions }, call): Promise<{ breakpoint: Breakpoint | ExceptionBreakpoint }> {
+    const breakpoints = call.watcher.part(Breakpoints);
+    if (exceptions) {
+      if (place !== undefined || condition !== undefined)
+        throw badInput('--exceptions takes neither a place nor --if', 'set each breakpoint with a command of its own');
+      await call.attached();
+      const { blockers } = call.watcher;
+      if (blockers.current && blockers.current.code !== 'paused') throw blockers.current;
+      return { breakpoint: await call.race(breakpoints.addForExceptions(exceptions)) };
+    }
+    if (place === undefined)
+      throw badInput('the place is missing', 'give it as file:line, or use --exceptions uncaught');
     const [, name, line, column] = /^(.+?):([1-9]\d*)(?::(\d+))?$/.exec(place) ?? [];
     if (!name) throw badInput(`${JSON.stringify(place)} is not a place`, 'write it as file:line or file:line:column');
     const file = findSource(await listSources(call), name);
-    const breakpoints = call.watcher.part(Breakpoints);
     const wanted = { line: Number(line), column: Number(column) || undefined, condition };
     const breakpoint = await call.race(breakpoints.add(file, wanted));
     if (!breakpoint) {
@@ -148,33 +166,10 @@ export const vars = defineCommand({
   input: frameField,
   async run(input, call) {
     const { frame, session } = pausedFrame(call, input.frame);
-    const format = new ConsoleFormat(!call.showValues);
-    const scopes = frame.scopeChain
-      .filter(({ type }) => type !== 'global')
-      .map(async ({ type, object }) => {
-        const { result } = await call.send(
-          'Runtime.getProperties',
-          { objectId: object.objectId as string, generatePreview: true },
-          session,
-        );
-        const variables = result.slice(0, 100).map(({ name, value = { type: 'undefined' as const } }) => {
-          const words =
-            value.type !== 'string'
-              ? format.value(value)
-              : JSON.stringify(!call.showValues && holdsSecret(name, String(value.value)) ? MASK : value.value);
-          return { name, value: shorten(words, 300) };
-        });
-        return { type, variables, omitted: result.length - variables.length };
-      });
-    return { scopes: await Promise.all(scopes) };
+    const scopes = frame.scopeChain.filter(({ type }) => type !== 'global');
+    return { scopes: await Promise.all(scopes.map((scope) => readScope(call, session, scope))) };
   },
-  text: ({ scopes }) =>
-    scopes
-      .map(
-        ({ type, variables, omitted }) =>
-          `${type}\n${indent([...variables.map(({ name, value }) => `${name} = ${value}`), ...(omitted ? [`… ${omitted} more; read one with \`tabwire debug eval\``] : [])].join('\n'))}`,
-      )
-      .join('\n'),
+  text: ({ scopes }) => scopes.map(scopeText).join('\n'),
 });
 
 export const source = defineCommand({
