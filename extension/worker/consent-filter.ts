@@ -1,5 +1,6 @@
 /** Holds CDP to what the person has allowed for a tab, whatever the host asks. */
 
+import type { Protocol } from 'devtools-protocol';
 import { type Consent, offSiteRefusal, readOnlyRefusal } from '../../native-host/shared/protocol/consent.ts';
 import { evictOldest } from '../../native-host/shared/protocol/evict.ts';
 import type { CdpRequest } from '../../native-host/shared/protocol/relay.ts';
@@ -65,9 +66,15 @@ function withoutCookies(value: unknown): unknown {
 /** A page's requests to other sites carry those sites' cookies. They are taken out of what the host gets to see. */
 export class EventLimiter {
   private readonly ownRequests = new Set<string>();
+  private readonly seenRequests = new Set<string>();
 
-  limit(site: string, method: string, params: Fields): Fields {
-    if (!/^(Network|Fetch|Audits)\./.test(method)) return params;
+  /** Undefined for an event that is all about another site. */
+  limit(site: string, method: string, params: Fields): Fields | undefined {
+    if (method === 'Audits.issueAdded')
+      return this.isOwnIssue(site, params.issue as Protocol.Audits.InspectorIssue) ? params : undefined;
+    if (method === 'Network.requestWillBeSent')
+      evictOldest(this.seenRequests.add(params.requestId as string), REMEMBERED_REQUESTS);
+    if (!/^(Network|Fetch)\./.test(method)) return params;
     const {
       requestId,
       request,
@@ -81,5 +88,22 @@ export class EventLimiter {
     const isOwn =
       this.ownRequests.has(requestId) && associatedCookies.every(({ cookie }) => siteOfHost(cookie.domain) === site);
     return isOwn ? params : (withoutCookies(params) as Fields);
+  }
+
+  /** The page's session also gets the issues of other sites' cookies, and those of their frames that have gone. */
+  private isOwnIssue(site: string, { code, details }: Protocol.Audits.InspectorIssue): boolean {
+    const { cookieIssueDetails: about, corsIssueDetails: cors, mixedContentIssueDetails: mixed } = details;
+    if (about) {
+      const { cookie, cookieUrl, request } = about;
+      const places = [cookieUrl, request?.url, cookie && `https://${cookie.domain.replace(/^\./, '')}`];
+      return places.some(Boolean) && places.every((place) => !place || isOnSite(site, place));
+    }
+    if (/^(BounceTracking|CookieDeprecationMetadata)Issue$/.test(code)) return false;
+    const { request } = (Object.values(details)[0] ?? {}) as { request?: Protocol.Audits.AffectedRequest };
+    if (this.seenRequests.has(request?.requestId ?? '')) return true;
+    if (cors?.initiatorOrigin) return isOnSite(site, cors.initiatorOrigin);
+    // A frame's navigation is reported by the browser, for the whole tab.
+    if (mixed && mixed.resourceType !== 'Frame') return isOnSite(site, mixed.mainResourceURL);
+    return isOnSite(site, request?.url ?? mixed?.insecureURL ?? '');
   }
 }

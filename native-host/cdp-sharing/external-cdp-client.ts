@@ -38,6 +38,10 @@ const UNSWITCHED_DOMAINS = new Set(['Inspector', 'Input', 'Tracing']);
 
 export class ExternalCdpClients {
   readonly all = new Map<string, ExternalCdpClient>();
+
+  use(domain: string, session: Session): boolean {
+    return [...this.all.values()].some((client) => client.uses(domain, session));
+  }
 }
 
 export class ExternalCdpClient implements PopupClient {
@@ -143,6 +147,10 @@ export class ExternalCdpClient implements PopupClient {
       await this.watcher.part(PopupGate).clientsChanged();
     }
     return result;
+  }
+
+  uses(domain: string, session: Session): boolean {
+    return this.views.get(session)?.domains.has(domain) ?? false;
   }
 
   private async enable(domain: string, session: Session, view: View, send: () => Promise<unknown>): Promise<unknown> {

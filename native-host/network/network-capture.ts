@@ -8,7 +8,9 @@ import { PageLoads } from '../watcher/page-loads.ts';
 import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
+import { unsentCookies, unstoredCookies } from './blocked-cookies.ts';
 import {
+  type BlockedCookie,
   type CookieAttributes,
   type Headers,
   headerOf,
@@ -27,6 +29,8 @@ interface Chain {
   sentHeaders: Headers[];
   sentCookies: CookieAttributes[][];
   receivedHeaders: Headers[];
+  /** By step, like the headers. Most requests have none. */
+  blockedCookies?: BlockedCookie[][];
   mocked?: boolean;
 }
 
@@ -69,14 +73,14 @@ export class NetworkCapture {
     cdp.on('Network.requestWillBeSent', (event, session) => this.sent(event, session));
     cdp.on('Network.requestWillBeSentExtraInfo', ({ requestId, headers, associatedCookies }) => {
       this.chain(requestId).sentCookies.push(attributesOf(associatedCookies));
-      this.wireHeaders(requestId, 'sentHeaders', headers);
+      this.wireHeaders(requestId, 'sentHeaders', headers, unsentCookies(associatedCookies));
     });
     cdp.on('Network.requestServedFromCache', ({ requestId }) => {
       const record = this.open.get(requestId);
       if (record) record.servedFrom = 'cache';
     });
-    cdp.on('Network.responseReceivedExtraInfo', ({ requestId, headers }) =>
-      this.wireHeaders(requestId, 'receivedHeaders', headers),
+    cdp.on('Network.responseReceivedExtraInfo', ({ requestId, headers, blockedCookies }) =>
+      this.wireHeaders(requestId, 'receivedHeaders', headers, unstoredCookies(blockedCookies)),
     );
     cdp.on('Network.responseReceived', ({ requestId, response }, session) => {
       const record = this.open.get(requestId);
@@ -197,13 +201,23 @@ export class NetworkCapture {
     this.matchHeaders(record.requestId);
   }
 
-  private wireHeaders(requestId: string, which: 'sentHeaders' | 'receivedHeaders', headers: Headers): void {
-    this.chain(requestId)[which].push(headers);
+  private wireHeaders(
+    requestId: string,
+    which: 'sentHeaders' | 'receivedHeaders',
+    headers: Headers,
+    blocked: BlockedCookie[],
+  ): void {
+    const chain = this.chain(requestId);
+    const at = chain[which].push(headers) - 1;
+    if (blocked.length > 0) {
+      chain.blockedCookies ??= [];
+      chain.blockedCookies[at] = [...(chain.blockedCookies[at] ?? []), ...blocked];
+    }
     this.matchHeaders(requestId);
   }
 
   private matchHeaders(requestId: string): void {
-    const { steps, sentHeaders, sentCookies, receivedHeaders } = this.chain(requestId);
+    const { steps, sentHeaders, sentCookies, receivedHeaders, blockedCookies } = this.chain(requestId);
     // Steps that never reached the network have no such headers.
     const onWire = steps.filter(({ servedFrom, statusText }) => !servedFrom && statusText !== 'Internal Redirect');
     for (const [at, record] of onWire.entries()) {
@@ -213,6 +227,11 @@ export class NetworkCapture {
         const cookies = (record.cookies?.length ?? 0) * COOKIE_WEIGHT;
         this.requests.grow(record, weighHeaders(sent) - weighHeaders(record.requestHeaders) + cookies);
         record.requestHeaders = sent;
+      }
+      const blocked = blockedCookies?.[at];
+      if (blocked) {
+        this.requests.grow(record, (blocked.length - (record.blockedCookies?.length ?? 0)) * COOKIE_WEIGHT);
+        record.blockedCookies = blocked;
       }
       // A 304 carries few headers of its own; the page saw those of the cached response too.
       if (record.responseHeaders) Object.assign(record.responseHeaders, pickCookies(receivedHeaders[at]));

@@ -10,6 +10,13 @@ export type CookieAttributes = Pick<
   'name' | 'path' | 'domain' | 'httpOnly' | 'secure' | 'sameSite' | 'expires'
 >;
 
+/** A cookie that Chrome did not store from a response, or did not send with a request. */
+export interface BlockedCookie {
+  name: string;
+  operation: 'set' | 'send';
+  reasons: string[];
+}
+
 /** A WebSocket frame or a server-sent event. */
 export interface StreamMessage extends WeightedItem {
   time: number;
@@ -37,6 +44,7 @@ export interface RequestRecord extends WeightedItem {
   requestHeaders: Headers;
   /** The attributes of the cookies that it carried. */
   cookies?: CookieAttributes[];
+  blockedCookies?: BlockedCookie[];
   hasPostData?: boolean;
   postData?: Buffer;
   initiator?: StackFrame[];

@@ -1,3 +1,4 @@
+import { type Issue, issueText } from '../logs/issues/issues.ts';
 import type { LogEntry } from '../logs/log-view.ts';
 import type { RequestSummary } from '../network/view.ts';
 import { placeOf, stackText } from '../shared/cdp/stacks.ts';
@@ -16,6 +17,7 @@ export interface Report {
   /** What the reader should know: a dialog, mocks, what was left out. */
   notes: string[];
   navigations: { time: number; url: string }[];
+  issues: Issue[];
   actions: HistoryEntry[];
   logs: (LogEntry & { own: boolean })[];
   requests: (RequestSummary & { own: boolean; failed: boolean; excerpt?: string })[];
@@ -43,6 +45,13 @@ function failures({ logs, requests }: Report, own: boolean): Markup[] {
   ]
     .sort((a, b) => a.time - b.time)
     .map(({ body }) => html`<div class="failure">${body}</div>`);
+}
+
+function issueList({ issues }: Report): Markup | false {
+  const rows = issues
+    .toReversed()
+    .map((issue) => html`<div class="${issue.level === 'error' ? 'failure' : 'muted'}">${issueText(issue)}</div>`);
+  return issues.length > 0 && html`<h2>${plural(issues.length, 'issue')} on this page</h2>${rows}`;
 }
 
 function timeline(report: Report): Markup {
@@ -79,7 +88,7 @@ export function reportPage(report: Report, screenshot: Buffer | undefined): stri
 <header><div><h1>${report.title || 'Untitled page'}</h1><dl><dt>Address<dd>${shorten(report.url, 1000)}<dt>Browser<dd>${report.browser}
 <dt>Taken<dd>${new Date(report.time).toISOString()}, with Tabwire ${VERSION}${report.notes.map((note) => html`<dt>Note<dd>${note}`)}</dl>
 <h2>${own.length > 0 ? `${plural(own.length, 'failure')} of the app` : 'No failures of the app'}</h2>${own}
-${noise.length > 0 && html`<details class="noise"><summary>${plural(noise.length, 'failure')} of third parties</summary>${noise}</details>`}</div>
+${noise.length > 0 && html`<details class="noise"><summary>${plural(noise.length, 'failure')} of third parties</summary>${noise}</details>`}${issueList(report)}</div>
 ${screenshot && html`<img tabindex="0" alt="The page when the report was taken" title="Click to enlarge" src="data:image/jpeg;base64,${screenshot.toString('base64')}">`}</header>
 <h2>Timeline</h2>${timeline(report)}</html>
 `.text;

@@ -1,6 +1,8 @@
 import { defineCommand } from '../../call/define.ts';
 import { follow } from '../../call/follow.ts';
 import type { TabCall } from '../../call/tab-call.ts';
+import { ExternalCdpClients } from '../../cdp-sharing/external-cdp-client.ts';
+import { type Issue, issueText, readIssues } from '../../logs/issues/issues.ts';
 import { LEVELS, type Level, LogCapture, type LogRecord } from '../../logs/log-capture.ts';
 import { mappedEntries } from '../../logs/log-entries.ts';
 import { entryText, type Folded, foldRepeats, type LogEntry, shownText } from '../../logs/log-view.ts';
@@ -9,10 +11,12 @@ import type { InputOf } from '../../shared/command/command.ts';
 import { duration, flag, integer, list, text } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
 import { lines, plural } from '../../shared/text/layout.ts';
+import { maskDeep } from '../../shared/text/masking/masking.ts';
 import { Pattern } from '../../shared/text/pattern.ts';
-import { withMarks } from '../../watcher/page-loads.ts';
+import { type NavigationMark, withMarks } from '../../watcher/page-loads.ts';
 
 const NOT_LOGGED = 'its messages are not captured';
+const ISSUE_SOURCES = /^(cors|csp|cookie|mixed-content|other|worker|iframe)$/;
 const LEVEL_ALIASES: Record<string, Level> = { warn: 'warning', exception: 'error', verbose: 'debug' };
 
 function parseLevels(list: string): Level[] {
@@ -91,17 +95,63 @@ function show(
   return mappedEntries(call.watcher, folded, { showValues: call.showValues, full: full || jsonFull, warn });
 }
 
+interface Listing {
+  entries: LogEntry[];
+  dropped: number;
+  omitted: number;
+  marks?: NavigationMark[];
+  /** With `--issues`, in place of the entries. */
+  issues?: Issue[];
+}
+
+async function listIssues(call: TabCall, input: Filters & { limit: number }): Promise<Listing> {
+  const { levels, source, since, after, limit } = input;
+  if (since !== undefined || after !== undefined) {
+    throw badInput(
+      `--issues cannot go with ${since === undefined ? '--after' : '--since'}, because an issue has no time and no id`,
+      'leave it out; the issues are those of the current page',
+    );
+  }
+  const patterns = patternsOf(input);
+  const all = await readIssues(call, call.watcher.part(ExternalCdpClients));
+  // Matching what is hidden would let a pattern spell out a secret.
+  const found = (call.showValues ? all : maskDeep(all))
+    .filter(({ level }) => !levels || levels.includes(level))
+    .filter(
+      ({ kind, context, file }) =>
+        source === undefined ||
+        kind === source ||
+        context === source ||
+        (!ISSUE_SOURCES.test(source) && file?.includes(source)),
+    )
+    .filter((issue) => patterns?.some((pattern) => pattern.test(issueText(issue))) ?? true);
+  if (found.length === 0) call.note(all.length === 0 ? 'Chrome reports no issues on this page' : 'no issue matches');
+  const issues = found.slice(-limit);
+  return { entries: [], issues, dropped: 0, omitted: found.length - issues.length };
+}
+
 export const logs = defineCommand({
   name: 'logs',
   summary: 'Show console messages, uncaught errors and browser warnings',
   details:
     'Covers frames and workers, and messages that Chrome kept from before the attach. With several `--match`, any one is enough.',
-  examples: ['logs', 'logs --page', 'logs --levels error,warning --since 10m', `logs --match 'order \\d+' --json`],
-  input: { ...filters, limit: integer('n', 'Show the newest n; 0 is all').default(100) },
+  examples: [
+    'logs',
+    'logs --page',
+    'logs --issues',
+    'logs --levels error,warning --since 10m',
+    `logs --match 'order \\d+' --json`,
+  ],
+  input: {
+    ...filters,
+    issues: flag("Show the page's issues instead: CORS, CSP, cookies, mixed content and more"),
+    limit: integer('n', 'Show the newest n; 0 is all').default(100),
+  },
   changesPage: false,
   needsNoPage: true,
-  async run(input, call) {
+  async run(input, call): Promise<Listing> {
     await call.flushEvents();
+    if (input.issues) return listIssues(call, input);
     const capture = call.watcher.part(LogCapture);
     const { entries: buffer } = capture;
     const { dropped } = buffer;
@@ -113,13 +163,15 @@ export const logs = defineCommand({
     const marks = call.invocation.format === 'json' ? undefined : capture.loads.marksAmong(entries.map(({ id }) => id));
     return { entries, dropped, omitted: found.length - entries.length, ...(marks && { marks }) };
   },
-  text: ({ entries, dropped, omitted, marks }) =>
-    lines(
-      withMarks(entries.map(entryText), marks),
-      dropped && `… ${plural(dropped, 'older entry', 'older entries')} no longer fit the buffer`,
-      entries.some(({ cut }) => cut) && '… long messages are cut; --full shows them whole',
-      omitted && `… ${plural(omitted, 'earlier entry', 'earlier entries')} not shown; --limit 0 shows all`,
-    ),
+  text: ({ entries, dropped, omitted, marks, issues }) =>
+    issues
+      ? lines(...issues.map(issueText), omitted && `… ${plural(omitted, 'more issue')} not shown; --limit 0 shows all`)
+      : lines(
+          withMarks(entries.map(entryText), marks),
+          dropped && `… ${plural(dropped, 'older entry', 'older entries')} no longer fit the buffer`,
+          entries.some(({ cut }) => cut) && '… long messages are cut; --full shows them whole',
+          omitted && `… ${plural(omitted, 'earlier entry', 'earlier entries')} not shown; --limit 0 shows all`,
+        ),
 });
 
 export const tail = defineCommand({

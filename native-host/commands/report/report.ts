@@ -1,5 +1,7 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
+import { ExternalCdpClients } from '../../cdp-sharing/external-cdp-client.ts';
+import { readIssues } from '../../logs/issues/issues.ts';
 import { LogCapture } from '../../logs/log-capture.ts';
 import { mappedEntries } from '../../logs/log-entries.ts';
 import { type Folded, foldRepeats } from '../../logs/log-view.ts';
@@ -18,7 +20,8 @@ import { maskDeep } from '../../shared/text/masking/masking.ts';
 import { siteOf } from '../../shared/text/sites.ts';
 import type { RingBuffer, WeightedItem } from '../../watcher/ring-buffer.ts';
 
-const SHOWN = { requests: 500, logs: 200, excerpts: 10 };
+const SHOWN = { requests: 500, logs: 200, excerpts: 10, issues: 100 };
+const ISSUES_MS = 6000;
 
 async function excerptOf(call: TabCall, record: RequestRecord): Promise<string | undefined> {
   const body = /json|text\/plain/.test(record.mime ?? '')
@@ -59,6 +62,7 @@ async function gather(call: TabCall, from: number): Promise<Report> {
   );
   const logged = foremost(problems, SHOWN.logs, (it) => (it.record.level === 'error' ? 1 + Number(isOwnLog(it)) : 0));
   const entries = await mappedEntries(watcher, logged, { showValues: call.showValues });
+  const issues = await call.within(ISSUES_MS, readIssues(call, watcher.part(ExternalCdpClients)).catch(debugError));
   return {
     title,
     url,
@@ -69,7 +73,9 @@ async function gather(call: TabCall, from: number): Promise<Report> {
       alterations,
       leftOut(all.length - kept.length + lost(watcher.part(NetworkCapture).requests), 'request'),
       leftOut(problems.length - logged.length + lost(watcher.part(LogCapture).entries), 'log message'),
+      issues ? leftOut(issues.length - SHOWN.issues, 'issue') : 'the page did not give its issues',
     ].flat(),
+    issues: issues?.slice(-SHOWN.issues) ?? [],
     navigations: recent(watcher.history.navigations),
     actions: recent(watcher.history.entries).filter(({ changesPage, error }) => changesPage || error),
     logs: entries.map((entry, at) => ({ ...entry, own: isOwnLog(logged[at] as Folded) })),
@@ -88,7 +94,7 @@ export const report = defineCommand({
   name: 'report',
   summary: 'Write one self-contained HTML page for a bug report',
   details:
-    'It has a screenshot, the failures, and a timeline of navigations, actions, errors and requests. Look at the screenshot before you share it.',
+    'It has a screenshot, the failures, the issues, and a timeline of navigations, actions, errors and requests. Look at the screenshot before you share it.',
   examples: ['report --out bug.html', 'report --since 5m'],
   input: {
     out: outFile('The file to write (default: a new name in this folder)'),

@@ -92,6 +92,19 @@ test.each(['ignoreList', 'x_google_ignoreList'])('it skips the %s of a bundle th
   });
 });
 
+test('a read-only tab refuses it, and shows no locals of an earlier pause', async () => {
+  await tab.show(script('/pay.js', 'function pay(card) { null.x }'));
+  await tab.out('debug', 'break', '--exceptions', 'uncaught');
+  await tab.run('eval', 'setTimeout(pay, 0, "4242")');
+  await expect.poll(() => tab.out('debug', 'status')).toContain('card = "4242"');
+  const popup = await rig.stage.openPopup();
+  await popup.click('Read-only');
+  await until('the limit', async () => (await rig.watchers())[0].readOnly);
+  await popup.close();
+  expect((await tab.json('debug', 'status')).exception.scopes).toEqual([]);
+  expect((await tab.error('debug', 'break', '--exceptions', 'all')).code).toBe('read_only');
+});
+
 test('it pauses in a worker that starts later', async () => {
   await tab.out('debug', 'break', '--exceptions', 'uncaught');
   const url = site.route('/worker.js', { type: 'text/javascript', body: 'null.x' });
