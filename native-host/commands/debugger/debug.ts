@@ -36,7 +36,7 @@ export const setBreakpoint = defineCommand({
   ],
   args: ['place'],
   input: {
-    place: text('file:line', 'Where; a :column may follow').optional(),
+    place: text('file:line', 'Where; a :column may follow', { unless: ['exceptions'] }).optional(),
     if: text('js', 'Only when this is true; it sees the names of the built code').optional(),
     exceptions: choice(
       ['uncaught', 'all'],

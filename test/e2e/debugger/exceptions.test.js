@@ -39,9 +39,11 @@ test('it pauses on what is uncaught or on all, never in its own scripts, and is 
     function reject() { Promise.reject({ status: 402 }) }`,
     )}`,
   );
-  for (const bad of [[], ['--exceptions', 'some'], ['pay.js:2', '--exceptions', 'all']])
+  for (const bad of [[], ['--exceptions', 'some'], ['--if', '1', '--exceptions', 'all']])
     expect((await tab.error('debug', 'break', ...bad)).code).toMatch(/bad_input|usage/);
-  expect(await tab.out('debug', 'break', '--exceptions', 'uncaught')).toBe('breakpoint 1 on uncaught exceptions');
+  expect(await tab.out('debug', 'break', tab.id, '--exceptions', 'uncaught')).toBe(
+    'breakpoint 1 on uncaught exceptions',
+  );
   expect(await tab.out('click', 'Pay')).toContain('paused in the debugger');
   expect(await tab.out('debug', 'status')).toMatch(
     /^paused at \S+pay.js:3:7 in pay\nUncaught RangeError: too many: 3, token=\*\*\*\n {4}at pay .*\n {4}at onclick .*\nlocal\n {2}count = 3\n {2}password = "\*\*\*"\nbreakpoint 1 on uncaught exceptions$/,
