@@ -48,7 +48,8 @@ async function placeOfTarget(
   if (word === undefined || (at === 0 && GIVEN_ID.test(first))) return undefined;
   // With the script in a file, the word is the value that is expected of it.
   if (spec.args.includes('js') && !open.includes('js') && most > 0 && input.file !== undefined) return undefined;
-  if (open.includes('js')) return count === 1 && NO_SCRIPT.test(word) ? at : undefined;
+  // `eval` cannot do without its script, so its one word is never a target.
+  if (open.includes('js')) return count === 1 && spec.name !== 'eval' && NO_SCRIPT.test(word) ? at : undefined;
   if (count <= least || count > most + 1 || spec.args.includes('to')) return undefined;
   const needsElement = spec.needsElement === true || spec.needsElement?.every((key) => input[key] === undefined);
   // Behind an id, a further word was an error, whatever the command.

@@ -1,5 +1,6 @@
 /** Runs a user's script in the page's own world. */
 
+import { randomUUID } from 'node:crypto';
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
 import serialiserSource from '../injected/serialise.ts?injected';
@@ -10,7 +11,7 @@ import { LIMITS, MiB, tooLarge } from '../shared/protocol/limits.ts';
 import { formatDuration } from '../shared/text/duration.ts';
 import { isHighSurrogate } from '../shared/text/surrogates.ts';
 import type { Frame } from '../watcher/frame.ts';
-import { objectGroup } from './scripts.ts';
+import { type Handle, objectGroup } from './scripts.ts';
 import { prepareScript } from './user-script.ts';
 
 const SLICE_CHARS = 4 * MiB;
@@ -48,17 +49,26 @@ export async function contextOf(call: TabCall, frame: Frame): Promise<number | u
   return frame.parentId ? call.waitFor(() => frame.contextId) : undefined;
 }
 
+/** Only `Runtime.evaluate` can end a script that spins, and it takes no arguments. So the element waits in a global. */
+async function handOver(call: TabCall, { session }: Frame, { objectId }: Handle): Promise<string> {
+  const key = `tabwire${randomUUID().replaceAll('-', '')}`;
+  const functionDeclaration = `function () { window.${key} = this }`;
+  resultOrThrow(await call.send('Runtime.callFunctionOn', { objectId, functionDeclaration, silent: true }, session));
+  return key;
+}
+
 export async function evaluate(
   call: TabCall,
   frame: Frame,
   script: string,
   args?: Record<string, string>,
-  { setup, withinMs = call.remainingMs }: { setup?: string; withinMs?: number } = {},
+  { setup, withinMs = call.remainingMs, element }: { setup?: string; withinMs?: number; element?: Handle } = {},
 ): Promise<unknown> {
   if (Buffer.byteLength(script) + Buffer.byteLength(setup ?? '') > LIMITS.scriptBytes)
     throw tooLarge('the script', LIMITS.scriptBytes, 'split it');
-  const { expression, serialised } = prepareScript(script, SERIALISER, args, setup);
   const contextId = await contextOf(call, frame);
+  const elementKey = element && (await handOver(call, frame, element));
+  const { expression, serialised } = prepareScript(script, SERIALISER, args, setup, elementKey);
   const response = await call.send(
     'Runtime.evaluate',
     // The time-out ends a script that spins, which would otherwise freeze the tab for good.
@@ -75,6 +85,9 @@ export async function evaluate(
   for (const { objectId } of [response.result, response.exceptionDetails?.exception ?? {}] as { objectId?: string }[]) {
     if (objectId) call.defer(() => void frame.session.send('Runtime.releaseObject', { objectId }).catch(debugError));
   }
+  // A script that does not compile has not taken its element.
+  if (elementKey && response.exceptionDetails)
+    await call.send('Runtime.evaluate', { expression: `delete this.${elementKey}`, contextId }, frame.session);
   const result = resultOrThrow(response, setup?.split('\n').length);
   return serialised ? decode(call, frame, result) : plainValue(call, frame, result);
 }

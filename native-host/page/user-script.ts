@@ -33,13 +33,15 @@ function understand(source: string): [source: string, program: Program | undefin
 
 /**
  * Makes a script hand its last expression, awaited, to `serialiser` in the same round trip. Line numbers are kept.
- * `args` is visible only to the script and to `setup`, which runs before it in the same scope.
+ * `args` is visible only to the script and to `setup`, which runs before it in the same scope. So is `el`, which is
+ * taken from the global named `elementKey`.
  */
 export function prepareScript(
   original: string,
   serialiser: string,
   args?: Record<string, string>,
   setup?: string,
+  elementKey?: string,
 ): PreparedScript {
   const [source, program] = understand(original.replace(/^#!/, '//'));
   const last = program?.body.findLast(({ type }) => type !== 'EmptyStatement');
@@ -50,5 +52,6 @@ export function prepareScript(
   }
   if (setup !== undefined) expression = `${setup.replace(/^#!/, '//')}\n;${expression}`;
   if (args) expression = `{const args=${JSON.stringify(args)};{${expression}\n}}`;
+  if (elementKey) expression = `{const el=this.${elementKey};void delete this.${elementKey};{${expression}\n}}`;
   return { expression, serialised: last?.type === 'ExpressionStatement' };
 }

@@ -66,6 +66,7 @@ export const VERDICT_CASES = [
     `${frame('')}<script>go = () => {}</script>`,
     frame(''),
   ],
+  acts({ eval: { text: 'Go', js: 'const own = el; own.click()' } }, button(on('click'))),
   [[{ sleep: '400ms' }, HIT], late('hit = true', 200), ''],
   acts(
     { click: { text: 'Go', modifiers: 'shift', button: 'left', settle: '50ms' } },

@@ -81,10 +81,11 @@ function chordOf({ key, modifiers }: Input): string {
   return literal(shifted.join('+'));
 }
 
-function scriptOf({ js, file, arg }: Input): string {
+/** With `orArgs`, the script is always one expression. */
+function scriptOf({ js, file, arg }: Input, orArgs?: object): string {
   const pairs =
     arg === undefined ? undefined : [arg].flat().map((pair) => /^([^=]*)=?(.*)$/s.exec(plain(pair))?.slice(1) ?? []);
-  return scriptLiteral(js ?? readTextFile(plain(file)), pairs && Object.fromEntries(pairs));
+  return scriptLiteral(js ?? readTextFile(plain(file)), pairs ? Object.fromEntries(pairs) : orArgs);
 }
 
 function plain(value: unknown): string {
@@ -235,7 +236,13 @@ export const EXPORTS: Record<string, Export> = {
     (input, element) =>
       `moveMouse(${args('page', namesElement(input) ? element : destinationOf(input), input.pos === undefined ? '' : literal(pointOf(input.pos)))})`,
   ),
-  eval: { inputs: [...SCRIPT, 'iframe', 'timeout'], code: (input) => `${frameOf(input)}.evaluate(${scriptOf(input)})` },
+  eval: {
+    inputs: [...SCRIPT, ...ELEMENT, 'timeout'],
+    code: (input) =>
+      namesElement(input)
+        ? `(${find(input)}).evaluate((el, script) => new Function('el', 'return ' + script)(el), ${scriptOf(input, {})})`
+        : `${frameOf(input)}.evaluate(${scriptOf(input)})`,
+  },
   exists: {
     inputs: [...ELEMENT, 'timeout'],
     code: (input) => `expect(await matches(page, ${literal(queryOf(input))})).not.toHaveLength(0)`,

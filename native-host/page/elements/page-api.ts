@@ -17,7 +17,20 @@ export function pageIn(call: TabCall, frame: Frame): ReturnType<typeof pageScrip
 }
 
 export async function handleOfNode(call: TabCall, frame: Frame, backendNodeId: number): Promise<Handle> {
-  const executionContextId = await call.fromPage(worldOf(frame));
+  return resolveNode(call, frame, backendNodeId, await call.fromPage(worldOf(frame)));
+}
+
+/** The node as the page's own scripts see it. */
+export function ownWorldHandle(call: TabCall, frame: Frame, backendNodeId: number): Promise<Handle> {
+  return resolveNode(call, frame, backendNodeId);
+}
+
+async function resolveNode(
+  call: TabCall,
+  frame: Frame,
+  backendNodeId: number,
+  executionContextId?: number,
+): Promise<Handle> {
   const { object } = await call.send(
     'DOM.resolveNode',
     { backendNodeId, executionContextId, objectGroup: objectGroup(call, frame) },
