@@ -23,7 +23,7 @@ export interface CodeFile extends SourceFile {
 }
 
 /** Chrome names the sheets only as the CSS domain goes on, and forgets their ids as it goes off. */
-class CssDomain extends CallMutex {}
+export class CssDomain extends CallMutex {}
 
 /** An element's node id stays the same while other sheets come and go. Each process counts its own. */
 function addressOf({ header, session }: StyleSheet, call: TabCall): string | undefined {

@@ -46,6 +46,7 @@ export { noteLayers } from './read/layers.ts';
 export { controlBoxes, redraw } from './read/picture.ts';
 export { coverSecrets, stage, uncoverSecrets, unstage } from './read/screenshot-setup.ts';
 export { snapshot } from './read/snapshot.ts';
+export { styleFacts, viteFileOf } from './read/style-facts.ts';
 export { collectRows, endCollecting } from './read/table.ts';
 export { beginTiles, drawTile, encodeTiles, endTiles, nextTile } from './read/tiles.ts';
 export { nextFrame } from './timers.ts';

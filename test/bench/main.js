@@ -2,6 +2,7 @@ import { cpus, totalmem } from 'node:os';
 import { startRig } from '../support/rig.js';
 import { besidePeers } from './beside-peers.js';
 import { flood, logBurst, pageLoad } from './capture.js';
+import { inspect } from './inspect.js';
 import { row } from './measure.js';
 import { installedSize, memory, wholeProcess } from './process.js';
 import { programs } from './programs.js';
@@ -10,6 +11,7 @@ const PARTS = {
   process: wholeProcess,
   peers: besidePeers,
   programs,
+  inspect,
   memory,
   burst: logBurst,
   load: pageLoad,

@@ -1,12 +1,15 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
+import { inspectElement } from '../../inspector/inspection.ts';
+import { inspectionText } from '../../inspector/view.ts';
 import { pageIn, refOfNode } from '../../page/elements/page-api.ts';
 import { Refs } from '../../page/elements/refs.ts';
 import { choice, flag } from '../../shared/command/fields.ts';
 import { debugError } from '../../shared/protocol/debug-log.ts';
-import { TabwireError } from '../../shared/protocol/errors.ts';
+import { messageOf, TabwireError } from '../../shared/protocol/errors.ts';
 import { codeSpan, escapeMarkdown, fenced, lines } from '../../shared/text/layout.ts';
 import { SHARED } from '../../watcher/desired-state.ts';
+import type { Frame } from '../../watcher/frame.ts';
 import type { Session } from '../../watcher/session.ts';
 
 const LAYOUT =
@@ -26,14 +29,29 @@ const highlightConfig = {
   marginColor: { r: 246, g: 178, b: 107, a: 0.4 },
 };
 
+/** The person has made their pick, so a failure here must not lose it. `styles` is the pick's own key. */
+async function sourceOf(call: TabCall, frame: Frame, ref: number) {
+  try {
+    const { framework, components, listeners, styles: rules, missing } = await inspectElement(call, frame, ref);
+    return { framework, components, listeners, rules, missing };
+  } catch (error) {
+    debugError(error);
+    return { components: [], listeners: [], rules: [], missing: [`its source could not be read: ${messageOf(error)}`] };
+  }
+}
+
 async function describePick(call: TabCall, session: Session, backendNodeId: number, styles: string) {
   // The event does not say which of the session's frames the node is in.
   for (const frame of call.watcher.frames.within().filter((it) => it.session === session)) {
-    const info = await refOfNode(call, frame, backendNodeId)
-      .then((ref) => pageIn(call, frame).infoOf(ref, styles.split(' '), call.showValues))
-      .catch(debugError);
-    if (info)
-      return { ...info, ref: call.watcher.part(Refs).publish(frame, info.ref), frame: frame.parentId && frame.url };
+    const ref = await refOfNode(call, frame, backendNodeId).catch(debugError);
+    const info = ref && (await pageIn(call, frame).infoOf(ref, styles.split(' '), call.showValues).catch(debugError));
+    if (!ref || !info) continue;
+    return {
+      ...info,
+      ref: call.watcher.part(Refs).publish(frame, info.ref),
+      frame: frame.parentId && frame.url,
+      ...(await sourceOf(call, frame, ref)),
+    };
   }
   throw new TabwireError('element_gone', 'the picked element has gone from the page', 'pick again');
 }
@@ -41,7 +59,7 @@ async function describePick(call: TabCall, session: Session, backendNodeId: numb
 export const pick = defineCommand({
   name: 'pick',
   summary: 'Let the person click an element in the tab, and describe it as Markdown',
-  details: "Uses Chrome's own inspect overlay. Escape ends it.",
+  details: "Uses Chrome's own inspect overlay. Escape ends it. The description ends with what `inspect` gives.",
   examples: ['pick', 'pick --mode layout --many'],
   input: {
     mode: choice(['quick', 'layout', 'css', 'visual'], 'Which styles to show').default('quick'),
@@ -82,7 +100,7 @@ export const pick = defineCommand({
   },
   text: ({ url, elements }) =>
     elements
-      .map(({ tag, role, name, selector, ref, frame, box, html, styles }) => {
+      .map(({ tag, role, name, selector, ref, frame, box, html, styles, rules, ...source }) => {
         return lines(
           `## ${role === 'generic' ? codeSpan(`<${tag}>`) : escapeMarkdown(role)}${name && ` ${escapeMarkdown(JSON.stringify(name))}`}\n`,
           `- Page: ${escapeMarkdown(url)}`,
@@ -97,6 +115,7 @@ export const pick = defineCommand({
               .map(([property, value]) => `${property}: ${value};`)
               .join('\n'),
           ),
+          `\n${fenced('text', inspectionText({ ...source, styles: rules }))}`,
         );
       })
       .join('\n\n'),

@@ -129,6 +129,7 @@ const PROMISES = {
     { what: 'exporting the login', run: ['auth export-state'], cdp: cookiesOf(readOnly.url) },
     { what: 'lifting the mask', run: ['value', { label: 'Word', showValues: true }] },
     { what: 'reading', run: ['value', { label: 'Note' }], is: shows('plain') },
+    { what: 'tracing an element', run: ['inspect', { text: 'Go' }], is: shows('onclick', /hunter2/) },
   ].map((row) => ({ tab: readOnly, is: READ_ONLY, but: { 'CDP endpoint': NO_TARGET }, ...row })),
   'Stay on this site': [
     {
@@ -148,6 +149,7 @@ const PROMISES = {
       run: ['eval', { js: 'document.cookie', iframe: 'widget.localhost' }],
       cdp: evaluate('document.cookie', 'widget.localhost'),
     },
+    { what: "tracing in another site's frame", run: ['inspect', { selector: 'body', iframe: 'widget.localhost' }] },
     {
       what: 'its own site',
       run: ['eval', { js: 'document.cookie' }],
