@@ -126,7 +126,7 @@ export async function main(args: string[]): Promise<void> {
   const { module } = await runnerImport<{ declared: Declared[] }>('./.tooling/declarations.ts', {
     plugins: [injectedScripts(false), commandLoaders([])],
   });
-  const specs = module.declared.map(({ spec }) => spec).filter(({ scope }) => scope !== 'host');
+  const specs = module.declared.filter(({ isPublic }) => isPublic).map(({ spec }) => spec);
   await buildExtension();
   await buildNodePrograms(module.declared);
   await buildBin();

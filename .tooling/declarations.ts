@@ -9,6 +9,8 @@ export interface Declared {
   /** The declaring module, from the root of the checkout. */
   path: string;
   exportName: string;
+  /** Whether users can run it by its name. */
+  isPublic: boolean;
 }
 
 /** `GET /v1` gives each command one of five sections. Programs may match on them, so they do not follow the folders. */
@@ -27,6 +29,7 @@ export const declared: Declared[] = Object.entries(modules).flatMap(([path, modu
       feature: path.split('/').at(-2) as string,
       section: SECTIONS.find(([, pattern]) => pattern.test(path))?.[0] ?? 'page',
     }),
+    isPublic: command.scope !== 'host' && !command.hidden,
     path: path.slice('../'.length),
     exportName: Object.entries(module).find(([, value]) => value === command)?.[0] as string,
   })),

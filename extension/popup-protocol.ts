@@ -2,7 +2,7 @@
 
 import type { Consent } from '../native-host/shared/protocol/consent.ts';
 import type { WireError } from '../native-host/shared/protocol/errors.ts';
-import type { WatcherDetails } from '../native-host/shared/protocol/relay.ts';
+import type { PersonRequest, WatcherDetails } from '../native-host/shared/protocol/relay.ts';
 
 export const POPUP_PORT = 'popup';
 
@@ -19,14 +19,34 @@ export interface AttachedTab {
   watcherId: string;
   /** Why the debugger is off the tab for now. */
   interruption?: string;
+  /** Whether the person has the tab, for an `ask`. */
+  handedOver?: boolean;
   consent: Consent;
   details?: WatcherDetails;
+}
+
+/** A request from the terminal that waits for the person. */
+export interface WaitingRequest {
+  id: string;
+  request: PersonRequest;
+  /** The tab of an `ask`. */
+  tabId?: number;
+}
+
+/** The person's answer. `tabId` is the tab that they allow. */
+export interface Answer {
+  id: string;
+  agrees: boolean;
+  tabId?: number;
+  readOnly?: boolean;
+  stay?: boolean;
 }
 
 /** Pushed to every open popup whenever it changes. */
 export interface WorkerState {
   host: HostStatus;
   attached: AttachedTab[];
+  requests: WaitingRequest[];
 }
 
 export type PopupRequest =
@@ -34,6 +54,7 @@ export type PopupRequest =
   | { type: 'detach'; tabId: number }
   | { type: 'selectFrame'; tabId: number; frame?: string }
   | { type: 'detachAll' }
+  | ({ type: 'answer' } & Answer)
   | { type: 'limit'; tabId: number; readOnly: boolean; stay: boolean; always: boolean }
   | { type: 'rename'; tabId: number; id: string };
 

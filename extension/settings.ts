@@ -6,6 +6,8 @@ export interface Settings {
   version: 1;
   terminalMayAttach: boolean;
   keepForeignFramesOut: boolean;
+  /** Tells this profile from others in `tabwire list` and in errors. */
+  profileName?: string;
   /** Origins whose tabs are attached without a click, each with the limits that such a tab gets. */
   alwaysAttach: Record<string, Consent>;
 }

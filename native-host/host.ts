@@ -33,6 +33,7 @@ export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner
   readonly watchers = new Map<string, Watcher>();
   transport?: Transport<Watcher>;
   browser = '';
+  profileName?: string;
   private server?: SocketServer;
   private registryEntry?: RegistryEntry;
 
@@ -46,6 +47,7 @@ export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner
   async open(transport: Transport<Watcher>, identity: HostIdentity): Promise<void> {
     this.transport = transport;
     this.browser = identity.browser;
+    this.profileName = identity.profileName;
     this.server = await SocketServer.open(this.home, this);
     this.registryEntry = new RegistryEntry(this.home, { ...identity, ...this.server.address, source: this.kind });
     await this.registryEntry.findDeadHosts();
@@ -101,6 +103,11 @@ export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner
     this.watchers.delete(watcher.id);
     this.watchers.set(id, watcher);
     watcher.id = id;
+  }
+
+  nameProfile(name: string | undefined): void {
+    this.profileName = name;
+    this.registered().nameProfile(name);
   }
 
   end(watcher: Watcher, reason: EndReason): void {

@@ -49,13 +49,14 @@ export class LocalCall extends Call {
     input: object = {},
     timeoutMs = HOST_REQUEST_MS,
     caller = this.caller,
+    signal = this.signal,
   ): Promise<T> {
     const request = {
       command,
       input: { ...input, timeout: timeoutMs, showValues: this.showValues },
       format: 'json' as const,
     };
-    return (await host.call(request, { caller, timeoutMs, signal: this.signal })).data as T;
+    return (await host.call(request, { caller, timeoutMs, signal })).data as T;
   }
 
   /** Resolves on Ctrl-C or a request to end, so that the command can tidy up. */

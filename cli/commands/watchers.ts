@@ -1,3 +1,4 @@
+import { browserLabel } from '../../native-host/shared/home/registry.ts';
 import { messageOf } from '../../native-host/shared/protocol/errors.ts';
 import type { WatcherSummary } from '../../native-host/shared/protocol/socket.ts';
 import type { LocalCall } from './local-call.ts';
@@ -8,7 +9,7 @@ export async function allWatchers(call: LocalCall): Promise<WatcherSummary[]> {
     call.askHost<{ watchers: WatcherSummary[] }>(host, 'host watchers').then(
       ({ watchers }) => watchers,
       (error) => {
-        call.warn(`the tabs of ${host.entry.browser} are missing: ${messageOf(error)}`);
+        call.warn(`the tabs of ${browserLabel(host.entry)} are missing: ${messageOf(error)}`);
         return [];
       },
     ),

@@ -39,7 +39,7 @@ export class Surface {
       const control = nodes
         .slice(1)
         .find((node) => node.name?.value?.trim() === name && node.properties?.some((it) => it.name === 'focusable'));
-      if (!control) return undefined;
+      if (!control || control.properties?.some((it) => it.name === 'disabled' && it.value.value)) return undefined;
       const node = { backendNodeId: control.backendDOMNodeId };
       await cdp.send('DOM.scrollIntoViewIfNeeded', node, sessionId);
       const [left = 0, top = 0, , , right = 0, bottom = 0] =

@@ -29,7 +29,7 @@ export interface RunOptions {
 
 /** After these the flow could not run. Any other error of a step is the app's failure. */
 const CANNOT_RUN =
-  /^(bad_|internal|host_|no_watchers|unknown_(watcher|command)|ambiguous_watcher|watcher_ended|tab_closed|interrupted|suspended|read_only|off_site|needs_confirmation|file_error|no_baseline|permission_denied|cancelled|could_not_open)/;
+  /^(bad_|internal|host_|no_watchers|unknown_(watcher|command)|ambiguous_watcher|watcher_ended|tab_closed|interrupted|suspended|handed_over|no_popup|read_only|off_site|needs_confirmation|file_error|no_baseline|permission_denied|cancelled|could_not_open)/;
 const MOST_ROUNDS = 100;
 /** Inputs whose text reaches the page or its server. */
 const SENT_KEYS = ['value', 'data', 'body', 'header', 'setHeader'];

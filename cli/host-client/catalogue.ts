@@ -61,7 +61,10 @@ export function matchCommand(words: string[]): { spec: CommandSpec; length: numb
     for (const name of namesOf(spec)) {
       const parts = name.split(' ');
       if (parts.length > (best?.length ?? 0) && parts.every((part, at) => part === typed[at]))
-        best = { spec, length: parts.length };
+        best = {
+          spec: name === spec.inClient?.withoutTabAs ? { ...spec, calledAs: name } : spec,
+          length: parts.length,
+        };
     }
   }
   return best;

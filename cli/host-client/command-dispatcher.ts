@@ -1,9 +1,10 @@
 import { tabwireHome } from '../../native-host/shared/home/home.ts';
+import { codeOf } from '../../native-host/shared/protocol/errors.ts';
 import type { Outcome } from '../../native-host/shared/protocol/socket.ts';
 import { parseDuration } from '../../native-host/shared/text/duration.ts';
 import { requireCommand } from './catalogue.ts';
 import type { CallOptions, CommandRequest, Dispatcher } from './dispatcher.ts';
-import { Hosts } from './hosts.ts';
+import { Hosts, type Route } from './hosts.ts';
 import { RemoteHosts } from './remote-hosts.ts';
 
 /** Where the hosts are: in a home folder, or behind a server. */
@@ -52,11 +53,33 @@ export class CommandDispatcher implements Dispatcher {
     const { spec, id, input } = request;
     const options = isDebugging() ? { onDebug: (await import('./debug-output.ts')).printDebug, ...given } : given;
     options.onDebug?.(`command ${spec.name}`);
-    if (spec.scope === 'local' && !(this.hosts.remote && spec.served))
-      return (await import('../commands/local-call.ts')).runLocal(this, request, options);
+    const runHere = async (name: string): Promise<Outcome> =>
+      (await import('../commands/local-call.ts')).runLocal(this, { ...request, spec: { ...spec, name } }, options);
+    if (spec.scope === 'local' && !(this.hosts.remote && spec.served)) return runHere(spec.name);
     const timeoutMs = input.timeout === undefined ? spec.timeoutMs : parseDuration(input.timeout as string);
-    const { connection, watcher } = await this.hosts.route(id);
-    return connection.call({ command: spec.name, watcher, input, format: options.format }, { ...options, timeoutMs });
+    const send = ({ connection, watcher }: Route, more?: object, command = spec.name): Promise<Outcome> =>
+      connection.call(
+        { command, watcher, input: { ...input, ...more }, format: options.format },
+        { ...options, timeoutMs },
+      );
+    // A server makes the choices below itself.
+    if (this.hosts.remote) return send(await this.hosts.route(id), undefined, spec.calledAs);
+
+    const { inClient } = spec;
+    if (inClient?.withFlag && String(input[inClient.withFlag]) === 'true') return runHere(inClient.command);
+    let route: Route;
+    try {
+      route = await this.hosts.route(id);
+    } catch (error) {
+      if (!inClient || !spec.calledAs || codeOf(error) !== 'no_watchers') throw error;
+      return runHere(inClient.command);
+    }
+    if (!spec.resumes) return send(route);
+    const { resuming } = await import('./resuming.ts');
+    const { watcher } = route;
+    return resuming(this.hosts, route.connection, timeoutMs, async (_, timeout) =>
+      send(await this.hosts.route(watcher), { timeout }),
+    );
   }
 
   close(): void {

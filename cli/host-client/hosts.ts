@@ -13,6 +13,7 @@ export interface Route {
   watcher: string | undefined;
 }
 
+const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 50));
 const idsOf = ({ watchers, returning = [] }: HostEntry): string[] => [...watchers, ...returning];
 
 /** The hosts in the registry, and this client's connections to them. */
@@ -52,9 +53,22 @@ export class Hosts {
     );
   }
 
+  /** The host that a browser profile starts in place of this one, if it does so soon. */
+  async successorOf({ key, profile, browserPid }: HostEntry): Promise<HostConnection | undefined> {
+    for (
+      const deadline = Date.now() + RETURN_MS;
+      Date.now() < deadline && browserPid && isRunning(browserPid);
+      await pause()
+    ) {
+      const [successor] = await this.live(this.entries().filter((it) => it.profile === profile && it.key !== key));
+      if (successor) return successor;
+    }
+    return undefined;
+  }
+
   /** Finds the host of a watcher, or of the only one. */
   async route(id: string | undefined): Promise<Route> {
-    for (const deadline = Date.now() + RETURN_MS; ; await new Promise((resolve) => setTimeout(resolve, 50))) {
+    for (const deadline = Date.now() + RETURN_MS; ; await pause()) {
       const entries = this.entries();
       const routes: Route[] = [];
       const awaited: HostEntry[] = [];
@@ -71,14 +85,14 @@ export class Hosts {
           ...awaited.flatMap((entry) => wanted(idsOf(entry))),
         ]),
       ];
-      if (ids.length > 1 && routes.length > 1) throw ambiguous(ids);
+      if (ids.length > 1 && routes.length > 1) throw ambiguous(ids.sort(), entries);
       if (ids.length === 1 && routes[0]) return routes[0];
       if (ids.length === 0) throw await this.missing(id, entries);
       if (Date.now() < deadline) continue;
       for (const entry of awaited) if (!(await this.connect(entry))) removeEntry(this.home, entry);
       throw new TabwireError(
         'host_lost',
-        `the native host of ${ids.join(', ')} has stopped and not come back`,
+        `the native host of ${ids.map((held) => withProfile(held, awaited)).join(', ')} has stopped and not come back`,
         'open the Tabwire popup, or run `tabwire doctor`',
       );
     }
@@ -97,25 +111,36 @@ export class Hosts {
     const live = (await this.live(entries)).map(({ entry }) => entry);
     const endings = live.flatMap(({ ended }) => Object.entries(ended));
     const ending = endings.findLast(([ended]) => id === undefined || ended === id);
-    if (id !== undefined) return ending ? watcherEnded(...ending) : unknownWatcher(id, live.flatMap(idsOf));
+    if (id !== undefined)
+      return ending
+        ? watcherEnded(...ending)
+        : unknownWatcher(
+            id,
+            live.flatMap(idsOf).map((known) => withProfile(known, live)),
+          );
     return new TabwireError(
       'no_watchers',
       `no tab is attached${ending ? `; ${watcherEnded(...ending).message}` : ''}`,
       live.length > 0
-        ? 'open the Tabwire popup in your browser and click Attach'
+        ? 'click Attach in the Tabwire popup, or ask for a tab with `tabwire attach <part of a URL or title>`'
         : 'open your browser and click Attach in the Tabwire popup; on a new machine, start with `tabwire extension setup`',
     );
   }
+}
+
+function withProfile(id: string, entries: HostEntry[]): string {
+  const name = entries.find((entry) => idsOf(entry).includes(id))?.profileName;
+  return name ? `${id} (${name})` : id;
 }
 
 function mayReturn({ source, browserPid }: HostEntry): boolean {
   return source === 'extension' && browserPid !== undefined && isRunning(browserPid);
 }
 
-function ambiguous(ids: string[]): TabwireError {
+function ambiguous(ids: string[], entries: HostEntry[]): TabwireError {
   return new TabwireError(
     'ambiguous_watcher',
-    `${ids.length} tabs are attached: ${ids.sort().join(', ')}`,
+    `${ids.length} tabs are attached: ${ids.map((id) => withProfile(id, entries)).join(', ')}`,
     `name one after the command, as --id ${ids[0]} or in TABWIRE_ID; \`tabwire list\` shows their pages`,
   );
 }

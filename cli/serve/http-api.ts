@@ -12,7 +12,7 @@ import { normaliseKeys } from '../host-client/input-keys.ts';
 
 const STATUSES: [RegExp, number][] = [
   [/^unauthorized$/, 401],
-  [/^(forbidden|read_only|off_site|refused|not_allowed|needs_confirmation)$/, 403],
+  [/^(forbidden|read_only|off_site|refused|not_allowed|handed_over|needs_confirmation)$/, 403],
   [/^(unknown_|no_watchers|not_found)/, 404],
   [/^(bad_|ambiguous)/, 400],
   [/^wrong_method$/, 405],

@@ -8,6 +8,14 @@ export function find<T extends HTMLElement = HTMLElement>(root: ParentNode, sele
   return element;
 }
 
+export function fromTemplate(id: string): HTMLElement {
+  return find<HTMLTemplateElement>(document, `#${id}`).content.firstElementChild?.cloneNode(true) as HTMLElement;
+}
+
+export function shortAddress(url: string): string {
+  return url.replace(/^https?:\/\/|[?#].*/g, '').replace(/\/$/, '');
+}
+
 /** Shows `text` in `element`, or hides the element when there is none. */
 export function showText(element: HTMLElement, text: string | undefined): void {
   // Writing the same text again would make a screen reader announce it again.

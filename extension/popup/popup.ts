@@ -6,6 +6,7 @@ import { renderSettings } from './settings-panel.ts';
 import { onTabListChange, renderTabs } from './tab-list.ts';
 
 const STATUS_TEXT = { connecting: 'Connecting…', connected: 'Connected', failed: 'Not connected' };
+const BROWSER_BARS_PX = 100;
 
 const problem = find(document, '#problem');
 let state: WorkerState | undefined;
@@ -46,6 +47,8 @@ function followWorker(): void {
 }
 
 void browser.tabs.getCurrent().then((tab) => document.body.classList.toggle('in-tab', tab !== undefined));
+// On a low screen Chrome cuts the popup short, and would add a second scroll bar.
+document.body.style.setProperty('--room', `${screen.availHeight - BROWSER_BARS_PX}px`);
 enableCopy(find(problem, '.command'));
 find(document, '#detach-all').addEventListener('click', () => askWorker({ type: 'detachAll' }));
 browser.storage.local.onChanged.addListener(() => readSettings().then(renderSettings).then(render));

@@ -2,6 +2,7 @@ import browser from 'webextension-polyfill';
 import type { WorkerState } from '../popup-protocol.ts';
 import { readSettings } from '../settings.ts';
 import { find, showText } from './parts.ts';
+import { renderRequests } from './request-list.ts';
 import { TabRow } from './tab-row.ts';
 
 type Tab = browser.Tabs.Tab & { id: number };
@@ -14,6 +15,7 @@ const rows = new Map<number, TabRow>();
 /** The tabs that were attached when the popup opened. Sorting by these keeps a row from moving under the pointer. */
 let attachedAtOpen: Set<number> | undefined;
 let renderCount = 0;
+let hasFocused = false;
 
 export async function renderTabs(state: WorkerState): Promise<void> {
   const turn = ++renderCount;
@@ -23,7 +25,6 @@ export async function renderTabs(state: WorkerState): Promise<void> {
     readSettings(),
   ]);
   if (turn !== renderCount) return;
-  const firstRender = attachedAtOpen === undefined;
   attachedAtOpen ??= new Set(state.attached.map(({ tabId }) => tabId));
 
   const tabs = all.filter(
@@ -60,7 +61,10 @@ export async function renderTabs(state: WorkerState): Promise<void> {
   filter.hidden = tabs.length < FILTER_FROM_TABS && !wanted;
   const anyShown = [...rows.values()].some(({ element }) => !element.hidden);
   showText(find(document, '#empty'), anyShown ? undefined : wanted ? 'No tab matches.' : 'No other tabs are open.');
-  if (firstRender && current) rows.get(current.id)?.focus();
+  // A request comes first. Attach cannot take the focus until the host has connected.
+  renderRequests(state, tabs);
+  hasFocused ||= document.activeElement !== document.body;
+  if (!hasFocused && current) hasFocused = rows.get(current.id)?.focus() ?? false;
 }
 
 /** Where the popup is itself the active tab, the current one is the tab that the person came from. */

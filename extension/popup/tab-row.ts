@@ -2,7 +2,7 @@ import type { WatcherDetails } from '../../native-host/shared/protocol/relay.ts'
 import type { AttachedTab, PopupRequest } from '../popup-protocol.ts';
 import { restrictionOf } from '../restrictions.ts';
 import type { Settings } from '../settings.ts';
-import { askWorker, enableCopy, find, showText } from './parts.ts';
+import { askWorker, enableCopy, find, fromTemplate, shortAddress, showText } from './parts.ts';
 import { TabLimits } from './tab-limits.ts';
 
 export interface TabView {
@@ -23,8 +23,7 @@ export class TabRow {
   private attached?: AttachedTab;
 
   constructor(private readonly tabId: number) {
-    const template = find<HTMLTemplateElement>(document, '#tab-row');
-    this.element = find(template.content.cloneNode(true) as DocumentFragment, 'li');
+    this.element = fromTemplate('tab-row');
     this.toggle = find(this.element, '.toggle');
     this.idInput = find(this.element, '.id input');
     find(this.element, '.reason').id = `reason-${tabId}`;
@@ -39,8 +38,10 @@ export class TabRow {
     enableCopy(find(this.element, '.command'));
   }
 
-  focus(): void {
+  /** False while the button is disabled. */
+  focus(): boolean {
     this.toggle.focus();
+    return !this.toggle.disabled;
   }
 
   update({ title, url, current, hostConnected, attached, settings }: TabView): void {
@@ -50,9 +51,16 @@ export class TabRow {
     const verb = attached ? 'Detach' : 'Attach';
 
     showText(find(element, '.title'), title);
-    showText(find(element, '.address'), url.replace(/^https?:\/\/|[?#].*/g, '').replace(/\/$/, ''));
+    showText(find(element, '.address'), shortAddress(url));
     showText(find(element, '.tile'), ([...title][0] ?? '·').toUpperCase());
-    showText(find(element, '.reason'), attached ? attached.interruption : restriction);
+    showText(
+      find(element, '.reason'),
+      attached?.handedOver
+        ? 'You have this tab. The terminal cannot see into it.'
+        : attached
+          ? attached.interruption
+          : restriction,
+    );
     element.style.setProperty('--hue', String(hueOf(site ?? '')));
     element.classList.toggle('attached', attached !== undefined);
     find(element, '.current').hidden = !current;

@@ -2,6 +2,7 @@ import browser from 'webextension-polyfill';
 import type { Consent } from '../../native-host/shared/protocol/consent.ts';
 import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { messageOf } from '../../native-host/shared/protocol/errors.ts';
+import { HANDED_OVER, TAKING_BACK } from '../../native-host/shared/protocol/person.ts';
 import type {
   EndReason,
   Obstacle,
@@ -33,6 +34,12 @@ export interface AttachmentRecord {
   watcherId?: string;
   memo?: WatcherMemo;
   consent: Consent;
+  /** Since when the person has had the tab for an `ask`. The debugger stays off it meanwhile. */
+  handedOverAt?: number;
+  /** When the person had it before. Chrome replays the logs of those times to the next debugger. */
+  privateSpans?: [from: number, to: number][];
+  /** The address that the person allowed a new tab to open. Even a read-only tab may go there, once. */
+  firstUrl?: string;
 }
 
 export interface AttachmentOwner {
@@ -94,6 +101,7 @@ export class Attachment {
   ): Promise<Obstacle | undefined> {
     const { tabId, consent } = this.record;
     const tab = await browser.tabs.get(tabId);
+    if (this.record.handedOverAt) return HANDED_OVER;
     // Where a navigation that led off the site will end is not known until it has.
     const obstacle =
       obstacleOfTab(tab, consent) ?? (tab.pendingUrl && this.obstacle?.kind === 'off_site' ? this.obstacle : undefined);
@@ -134,6 +142,24 @@ export class Attachment {
     this.live = false;
     this.report(obstacle);
     void this.inTurn(() => this.detachDebugger()).then(() => this.retrySoon());
+  }
+
+  /** Takes the debugger off the tab, so that nothing of what the person does there can be seen. */
+  handOver(): Promise<void> {
+    this.record.handedOverAt ??= Date.now();
+    this.live = false;
+    this.report(HANDED_OVER);
+    this.owner.changed();
+    return this.inTurn(() => this.detachDebugger());
+  }
+
+  takeBack(): Promise<void> {
+    const { handedOverAt, privateSpans = [] } = this.record;
+    if (!handedOverAt) return Promise.resolve();
+    this.record.privateSpans = [...privateSpans, [handedOverAt, Date.now()]];
+    this.record.handedOverAt = undefined;
+    this.report(TAKING_BACK);
+    return this.recover();
   }
 
   /** Nothing of another site reaches the host, not even its title. */
@@ -181,8 +207,10 @@ export class Attachment {
       if ((this.live && this.siteLimit?.site === this.record.consent.site) || !this.host) return;
       if (Date.now() < this.notBefore) return this.retrySoon();
       const obstacle = await this.attachDebugger();
+      // The tab may have been handed over during the attach.
+      if (this.record.handedOverAt) this.live = false;
       this.report(obstacle);
-      if (obstacle) this.retrySoon();
+      if (obstacle && !this.record.handedOverAt) this.retrySoon();
     }).catch(async () => {
       // A tab that is being discarded is missing for a moment, until its new id is announced.
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
@@ -208,7 +236,8 @@ export class Attachment {
     await this.detachDebugger();
   }
 
-  private report(obstacle: Obstacle | undefined): void {
+  private report(given: Obstacle | undefined): void {
+    const obstacle = this.record.handedOverAt ? HANDED_OVER : given;
     if (this.over || (obstacle && obstacle.cause === this.obstacle?.cause && this.reportedTo === this.host)) return;
     this.obstacle = obstacle;
     this.reportedTo = this.host;

@@ -41,6 +41,12 @@ function followOrigin(attachment: Attachment, params: unknown): void {
     attachment.headingFor(origin);
 }
 
+/** Whether Chrome replays this from a time when the person had the tab. */
+function isPrivate({ record: { privateSpans = [] } }: Attachment, params: object = {}): boolean {
+  const { entry, timestamp = entry?.timestamp ?? 0 } = params as { entry?: { timestamp: number }; timestamp?: number };
+  return privateSpans.some(([from, to]) => timestamp >= from && timestamp <= to);
+}
+
 export function relayEvents(attachments: Attachments): void {
   const shed = new WeakMap<Attachment, number>();
   const [rush, isNews] = [rushMeter(), progressSampler()];
@@ -59,6 +65,7 @@ export function relayEvents(attachments: Attachments): void {
         sendCommand({ tabId, sessionId }, 'Fetch.continueRequest', { requestId }).catch(debugError);
       return;
     }
+    if (SHEDDABLE.has(method) && isPrivate(attachment, params)) return;
     const { siteLimit, record } = attachment;
     const { lane } = record;
     const allowed = siteLimit ? siteLimit.filter({ method, params, sessionId }) : params;

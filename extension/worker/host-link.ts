@@ -10,6 +10,7 @@ import {
   RELAY_PROTOCOL,
 } from '../../native-host/shared/protocol/relay.ts';
 import type { HostProblem, HostStatus } from '../popup-protocol.ts';
+import { readSettings } from '../settings.ts';
 import { browserName, profileKey } from './browser-identity.ts';
 import { hostProblemOf, versionProblem } from './host-problems.ts';
 
@@ -38,6 +39,11 @@ export class HostLink {
   require(): Host {
     if (this.host) return this.host;
     throw new TabwireError('host_missing', 'The native host is not connected', 'run `tabwire doctor`');
+  }
+
+  async sendProfileName(): Promise<void> {
+    const { profileName } = await readSettings();
+    this.host?.notify(CONTROL_LANE, 'profileNamed', { name: profileName });
   }
 
   connect(): void {
@@ -72,6 +78,7 @@ export class HostLink {
       version: browser.runtime.getManifest().version,
       browser: browserName(),
       profile: await profileKey(),
+      profileName: (await readSettings()).profileName,
       onMac: navigator.platform.startsWith('Mac'),
       extension: await this.update(),
     };

@@ -8,12 +8,13 @@ import type { Attachment } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
 import { inheritsOrigin, navigateFrameItself, navigateToBlank } from './blank-page.ts';
 import { checkConsent, limitResult } from './consent-filter.ts';
+import type { Requests } from './requests.ts';
 import { guardStoredScript } from './script-guard.ts';
 import { withUniqueContext } from './sessions.ts';
-import { attachForTerminal, listTabs } from './standing-consent.ts';
+import { attachForTerminal, listTabs, openForTerminal } from './standing-consent.ts';
 import { controlTab, downloadedFile, openTab } from './tab-control.ts';
 
-export function hostRequestHandlers(attachments: Attachments): Handlers<ExtensionApi> {
+export function hostRequestHandlers(attachments: Attachments, requests: Requests): Handlers<ExtensionApi> {
   return {
     cdp: (request, lane) => sendCdp(attachments.ofLane(lane), request),
     detach: (_, lane) => attachments.end(attachments.ofLane(lane), 'stopped'),
@@ -25,6 +26,9 @@ export function hostRequestHandlers(attachments: Attachments): Handlers<Extensio
     openTab: ({ url }, lane) => openTab(attachments, attachments.ofLane(lane), url),
     listTabs: () => listTabs(attachments),
     attachTab: ({ tab }) => attachForTerminal(attachments, tab),
+    openFirstTab: ({ url }) => openForTerminal(attachments, url),
+    request: ({ id, request }, lane) => requests.put(id, request, lane),
+    withdraw: ({ id }) => requests.withdraw(id),
     downloadedFile: (download, lane) => downloadedFile(attachments.ofLane(lane), download),
     ping: () => ({ version: browser.runtime.getManifest().version }),
   };
@@ -34,8 +38,10 @@ async function sendCdp(attachment: Attachment, request: CdpRequest): Promise<unk
   const { record, live, sessions, siteLimit } = attachment;
   if (!live) throw new TabwireError('detached', 'the debugger is off the tab', 'try again');
   checkCdp(request);
-  checkConsent(record.consent, request);
   const { method, sessionId } = request;
+  const isFirstPage = method === 'Page.navigate' && (request.params as { url: string }).url === record.firstUrl;
+  checkConsent(isFirstPage ? { site: record.consent.site } : record.consent, request);
+  if (method === 'Page.navigate') record.firstUrl = undefined;
   attachment.held.note(request);
   const guarded = guardStoredScript(request, record.consent.site);
   const params = withUniqueContext(method, guarded, sessions.contextOf(request));

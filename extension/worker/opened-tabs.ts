@@ -30,7 +30,9 @@ export function followOpenedTabs(attachments: Attachments): void {
   browser.webNavigation.onCreatedNavigationTarget.addListener(async ({ sourceTabId, tabId, url }) => {
     await attachments.loaded;
     const opener = attachments.ofTab(sourceTabId);
-    if (opener)
+    // A sign-in window is the person's as much as the tab that opened it. It counts as detached, even if always attached.
+    if (opener?.record.handedOverAt) attachments.former.set(tabId, opener.record.consent);
+    else if (opener)
       await Promise.all([
         isOnSite(opener.record.consent.site, url) &&
           attachments.attach(tabId, { opener, atOnce: /^(https?:|about:blank$)/.test(url) }).catch(debugError),

@@ -4,6 +4,7 @@ import { toWireError } from '../../native-host/shared/protocol/errors.ts';
 import { POPUP_PORT, type PopupReply, type PopupRequest, type WorkerState } from '../popup-protocol.ts';
 import type { Attachments } from './attachments.ts';
 import type { HostLink } from './host-link.ts';
+import type { Requests } from './requests.ts';
 
 /** While somebody watches the popup, a host that has just been set up connects at once, and details stay fresh. */
 const WATCHED_REFRESH_MS = 700;
@@ -15,15 +16,18 @@ export class Popups {
   constructor(
     private readonly link: HostLink,
     private readonly attachments: Attachments,
+    private readonly requests: Requests,
   ) {}
 
   state(): WorkerState {
     const attached = this.attachments
       .all()
-      .flatMap(({ record: { tabId, watcherId, consent }, obstacle, details }) =>
-        watcherId ? [{ tabId, watcherId, interruption: obstacle?.cause, details, consent }] : [],
+      .flatMap(({ record: { tabId, watcherId, consent, handedOverAt }, obstacle, details }) =>
+        watcherId
+          ? [{ tabId, watcherId, interruption: obstacle?.cause, handedOver: Boolean(handedOverAt), details, consent }]
+          : [],
       );
-    return { host: this.link.status, attached };
+    return { host: this.link.status, attached, requests: this.requests.waiting() };
   }
 
   publish(state: WorkerState): void {
@@ -68,7 +72,9 @@ export class Popups {
   private async carryOut(request: PopupRequest): Promise<void> {
     const { attachments } = this;
     if (request.type === 'detachAll') return attachments.endAll('detached');
-    if (request.type === 'attach') return attachments.attach(request.tabId);
+    if (request.type === 'answer') return this.requests.answer(request);
+    if (request.type === 'attach')
+      return attachments.attach(request.tabId).then(() => this.requests.attachedByPerson(request.tabId));
     const attachment = attachments.ofTab(request.tabId);
     if (!attachment) return;
     if (request.type === 'detach') return attachments.end(attachment, 'detached');

@@ -1,7 +1,7 @@
 import browser from 'webextension-polyfill';
 import { onDebugLine } from '../../native-host/shared/protocol/debug-log.ts';
 import { Attachments } from './attachments.ts';
-import { keepBadges, markAttachedTabs } from './badge.ts';
+import { keepBadges, showBadges } from './badge.ts';
 import { relayEvents } from './event-relay.ts';
 import { HostLink } from './host-link.ts';
 import { hostRequestHandlers } from './host-requests.ts';
@@ -9,6 +9,7 @@ import { keepWorkerAwake } from './offscreen.ts';
 import { followOpenedDownloads } from './opened-downloads.ts';
 import { followOpenedTabs } from './opened-tabs.ts';
 import { Popups } from './popups.ts';
+import { Requests } from './requests.ts';
 import { reloadIfOutdated } from './self-update.ts';
 import { attachIfAlways } from './standing-consent.ts';
 
@@ -16,8 +17,9 @@ import { attachIfAlways } from './standing-consent.ts';
 onDebugLine(console.debug);
 
 const link: HostLink = new HostLink(
-  () => hostRequestHandlers(attachments),
+  () => hostRequestHandlers(attachments, requests),
   () => {
+    if (!link.host) requests.hostLost();
     void attachments
       .followHost()
       .then(async () => link.host && attachIfAlways(attachments, await browser.tabs.query({})));
@@ -26,13 +28,14 @@ const link: HostLink = new HostLink(
   () => attachments.loaded.then(() => reloadIfOutdated(() => attachments.stored())),
 );
 const attachments = new Attachments(link, showState);
-const popups = new Popups(link, attachments);
+const requests: Requests = new Requests(attachments, showState);
+const popups = new Popups(link, attachments, requests);
 
 function showState(): void {
   const state = popups.state();
-  markAttachedTabs(state.attached);
+  showBadges(state);
   popups.publish(state);
-  void attachments.loaded.then(() => keepWorkerAwake(attachments.all().length > 0));
+  void attachments.loaded.then(() => keepWorkerAwake(attachments.all().length + requests.waiting().length > 0));
 }
 
 // Chrome wakes a stopped worker only for listeners that were added in its first turn.
@@ -43,6 +46,7 @@ keepBadges();
 followOpenedTabs(attachments);
 followOpenedDownloads(attachments);
 browser.tabs.onUpdated.addListener((_, { status }, tab) => status && void attachIfAlways(attachments, [tab]));
+browser.storage.local.onChanged.addListener(({ settings }) => settings && void link.sendProfileName());
 browser.runtime.onInstalled.addListener(() => link.connect());
 browser.runtime.onStartup.addListener(() => link.connect());
 link.connect();

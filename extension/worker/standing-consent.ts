@@ -1,6 +1,7 @@
 /** Attaching without a click, where the person has allowed that beforehand. */
 
 import browser from 'webextension-polyfill';
+import type { Consent } from '../../native-host/shared/protocol/consent.ts';
 import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { TabwireError } from '../../native-host/shared/protocol/errors.ts';
 import type { BrowserTab } from '../../native-host/shared/protocol/relay.ts';
@@ -8,13 +9,14 @@ import { restrictionOf } from '../restrictions.ts';
 import { originOf, readSettings } from '../settings.ts';
 import { infoOf } from './attachment.ts';
 import type { Attachments } from './attachments.ts';
+import { openFirstTab } from './tab-control.ts';
 
 async function requireSwitch(): Promise<void> {
   if ((await readSettings()).terminalMayAttach) return;
   throw new TabwireError(
     'not_allowed',
     'the terminal sees only attached tabs',
-    'the user can switch on "Let the terminal list and attach tabs" under Settings in the Tabwire popup',
+    '`tabwire attach <part of a URL or title>` asks the user for one; or they can switch on "Let the terminal list and attach tabs" under Settings in the Tabwire popup',
   );
 }
 
@@ -32,9 +34,22 @@ export async function listTabs(attachments: Attachments): Promise<BrowserTab[]> 
 /** A tab keeps the limits that it had, so that detaching and attaching it again lifts none. */
 export async function attachForTerminal(attachments: Attachments, tabId: number): Promise<number> {
   await requireSwitch();
-  const standing = (await readSettings()).alwaysAttach[originOf(infoOf(await browser.tabs.get(tabId)).url) ?? ''];
-  await attachments.attach(tabId, { consent: attachments.former.get(tabId) ?? standing });
+  await attachments.attach(tabId, { consent: await limitsOf(attachments, tabId) });
   return attachments.ofTab(tabId)?.record.lane ?? tabId;
+}
+
+export async function openForTerminal(attachments: Attachments, url: string): Promise<number> {
+  await requireSwitch();
+  return openFirstTab(attachments, url, await standingLimits(url), false);
+}
+
+export async function standingLimits(url: string): Promise<Consent> {
+  return (await readSettings()).alwaysAttach[originOf(url) ?? ''] ?? {};
+}
+
+/** The limits that the person has set for a tab before, or for its address. */
+export async function limitsOf(attachments: Attachments, tabId: number): Promise<Consent> {
+  return attachments.former.get(tabId) ?? standingLimits(infoOf(await browser.tabs.get(tabId)).url);
 }
 
 /** A tab that has been detached stays so. */

@@ -2,6 +2,7 @@ import type { Method, Params, Result } from '../shared/cdp/types.ts';
 import { type Invocation, raceSignal } from '../shared/command/call.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { codeOf, TabwireError, toWireError } from '../shared/protocol/errors.ts';
+import { handedOverRefusal } from '../shared/protocol/person.ts';
 import type { Outcome } from '../shared/protocol/socket.ts';
 import { FocusEmulation } from '../watcher/focus-emulation.ts';
 import type { Frame } from '../watcher/frame.ts';
@@ -49,9 +50,14 @@ export class TabCall extends HostCall {
 
   /** This call's reach into another tab. It ends with this call. */
   forWatcher(watcher: Watcher): TabCall {
-    const other = new TabCall(this.invocation, this.host, watcher);
-    if (watcher !== this.watcher) other.traceCdp();
-    this.defer(() => other.finish());
+    return TabCall.partOf(this, watcher);
+  }
+
+  /** Any call's reach into a tab. */
+  static partOf(call: HostCall, watcher: Watcher): TabCall {
+    const other = new TabCall(call.invocation, call.host, watcher);
+    if (watcher !== (call as Partial<TabCall>).watcher) other.traceCdp();
+    call.defer(() => other.finish());
     return other;
   }
 
@@ -134,7 +140,8 @@ export class TabCall extends HostCall {
   /** Waits briefly for an interrupted watcher. */
   async attached(): Promise<void> {
     if (!this.watcher.obstacle) return;
-    const isSettled = (): boolean => !this.watcher.obstacle || this.watcher.obstacle.kind === 'discarded';
+    const isSettled = (): boolean =>
+      !this.watcher.obstacle || /discarded|handed_over/.test(this.watcher.obstacle.kind ?? '');
     await this.waitFor(isSettled, Math.min(INTERRUPTION_GRACE_MS, this.timeoutMs * 0.9));
     if (this.watcher.obstacle) throw this.interruption();
   }
@@ -204,6 +211,8 @@ export class TabCall extends HostCall {
 
   protected override async run(): Promise<object> {
     const { watcher } = this;
+    // The extension knows whether an `ask` is a new one, or the one that has the tab.
+    if (watcher.obstacle?.kind === 'handed_over' && !this.command.resumes) throw handedOverRefusal();
     const refusal = readOnlyProblem(watcher.consent, this);
     if (refusal) throw refusal;
     this.defer(
@@ -262,6 +271,7 @@ export class TabCall extends HostCall {
   }
 
   private interruption(): TabwireError {
+    if (this.watcher.obstacle?.kind === 'handed_over') return handedOverRefusal();
     const { cause, hint } = this.watcher.obstacle ?? {
       cause: 'Chrome took the debugger off the tab while the command ran',
       hint: 'it is back; check whether the command took effect before you run it again',

@@ -243,6 +243,7 @@ export class Effects {
     const opened = this.opened.filter(
       ({ endedBy }, at) => !endedBy && !this.downloads.some(({ url }) => url === this.openedUrls[at]),
     );
+    await Promise.all(opened.map((tab) => tab.markOpened().catch(debugError)));
     const inOpened = opened.find((tab) => tab.blockers.dialog);
 
     const errors = (this.marks ? logs.entries.after(this.marks.log) : []).filter(

@@ -9,11 +9,20 @@ export async function openTab(
   as?: string,
   stage?: Stage,
 ): Promise<NavigationResult & { id: string }> {
-  const watcher = await call.watcher.connection.openTab(address);
+  return loadNewTab(call.forWatcher(await call.watcher.connection.openTab(address)), address, as, stage);
+}
+
+/** Takes a blank tab that the terminal has just opened to its first page. */
+export async function loadNewTab(
+  inner: TabCall,
+  address: string,
+  as?: string,
+  stage?: Stage,
+): Promise<NavigationResult & { id: string }> {
+  const { watcher } = inner;
   try {
-    if (as !== undefined) call.host.rename(watcher, as);
-    if (as !== undefined) await watcher.remember();
-    const inner = call.forWatcher(watcher);
+    if (as !== undefined) inner.host.rename(watcher, as);
+    await watcher.markOpened();
     await inner.topFrame();
     return { id: watcher.id, ...(await goTo(inner, address, stage)) };
   } catch (error) {

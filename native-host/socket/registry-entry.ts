@@ -85,6 +85,11 @@ export class RegistryEntry {
     this.save();
   }
 
+  nameProfile(name: string | undefined): void {
+    this.entry.profileName = name;
+    this.save();
+  }
+
   endOf(id: string): EndReason | undefined {
     return Object.hasOwn(this.entry.ended, id) ? this.entry.ended[id] : undefined;
   }

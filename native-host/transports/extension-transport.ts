@@ -1,6 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import { browserPid } from '../shared/home/browser-process.ts';
 import { isRunning } from '../shared/home/registry.ts';
 import { fromBrowserPath } from '../shared/home/wsl-paths.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { encodeFrame, FrameDecoder } from '../shared/protocol/framing.ts';
 import { VERSION } from '../shared/protocol/identity.ts';
@@ -10,6 +12,8 @@ import {
   CONTROL_LANE,
   type ExtensionApi,
   type HostApi,
+  type PersonAnswer,
+  type PersonRequest,
   RELAY_PROTOCOL,
 } from '../shared/protocol/relay.ts';
 import type { TabConnection, TabListener, Transport, TransportOwner } from './transport.ts';
@@ -65,6 +69,15 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
     return this.watcherOf(await this.peer.call(CONTROL_LANE, 'attachTab', { tab }));
   }
 
+  async openFirstTab(url: string): Promise<Watcher> {
+    return this.watcherOf(await this.peer.call(CONTROL_LANE, 'openFirstTab', { url }));
+  }
+
+  async requestTab(request: PersonRequest, signal: AbortSignal): Promise<Watcher | undefined> {
+    const { lane } = await this.askPerson(CONTROL_LANE, request, signal);
+    return lane === undefined ? undefined : this.watcherOf(lane);
+  }
+
   /** Without a farewell, so that the registry keeps this host's ids for its successor. */
   restart(): void {
     this.host.log.write('exiting: another build has been installed');
@@ -73,6 +86,16 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
 
   ping(signal: AbortSignal): Promise<{ version: string }> {
     return this.peer.call(CONTROL_LANE, 'ping', null, signal);
+  }
+
+  private async askPerson(lane: number, request: PersonRequest, signal: AbortSignal): Promise<PersonAnswer> {
+    const id = randomUUID();
+    try {
+      return await this.peer.call(lane, 'request', { id, request }, signal);
+    } finally {
+      // On the same lane, so that it cannot overtake the request.
+      if (signal.aborted) this.peer.call(lane, 'withdraw', { id }).catch(debugError);
+    }
   }
 
   private watcherOf(lane: number): Watcher {
@@ -88,6 +111,7 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
       release: () => peer.call(lane, 'detach', null),
       control: (action) => peer.call(lane, 'control', { action }),
       openTab: async (url) => this.watcherOf(await peer.call(lane, 'openTab', { url })),
+      handOver: async (message, signal) => !(await this.askPerson(lane, { kind: 'ask', message }, signal)).declined,
       downloadedFile: (download) => peer.call(lane, 'downloadedFile', download).then(fromBrowserPath),
       remember: (state) => peer.call(lane, 'remember', state),
     };
@@ -96,9 +120,10 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
   private handlers(): Handlers<HostApi> {
     const { host, watchers } = this;
     return {
-      hello: async ({ protocol, browser, profile, onMac, extension }) => {
+      hello: async ({ protocol, browser, profile, profileName, onMac, extension }) => {
         this.onMac = onMac;
-        if (protocol === RELAY_PROTOCOL && !host.transport) await host.open(this, { browser, profile, extension });
+        if (protocol === RELAY_PROTOCOL && !host.transport)
+          await host.open(this, { browser, profile, profileName, extension });
         return { protocol: RELAY_PROTOCOL, version: VERSION };
       },
       watch: ({ opener = CONTROL_LANE, ...options }, lane) => {
@@ -109,6 +134,7 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
         return { id: watcher.id };
       },
       rename: ({ id }, lane) => host.rename(this.watcherOf(lane), id),
+      profileNamed: ({ name }) => host.nameProfile(name),
       details: (_, lane) => this.watcherOf(lane).details(),
       selectFrame: ({ frame }, lane) => {
         this.watcherOf(lane).memo.frame = frame;

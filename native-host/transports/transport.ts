@@ -7,6 +7,7 @@ import type {
   DownloadKey,
   EndReason,
   Obstacle,
+  PersonRequest,
   TabControl,
   TabInfo,
   WatcherDetails,
@@ -38,6 +39,8 @@ export interface TabConnection<Tab> {
   control(action: TabControl): Promise<void>;
   /** Opens a blank tab in the background, in which the caller will go to `url`. */
   openTab(url: string): Promise<Tab>;
+  /** Hands the tab to the person until they answer or `signal` fires. Resolves with false if they decline. */
+  handOver?(message: string, signal: AbortSignal): Promise<boolean>;
   /** The path of a finished download. */
   downloadedFile(download: DownloadKey): Promise<string>;
   /** Keeps the watcher's id and memo where they outlive the host. */
@@ -52,6 +55,10 @@ export interface Transport<Tab> {
   readonly onMac?: boolean;
   listTabs?(): Promise<BrowserTab[]>;
   attachTab?(tab: number): Promise<Tab>;
+  /** Opens a blank tab in which the caller will go to `url`, if the popup's switch allows it. */
+  openFirstTab?(url: string): Promise<Tab>;
+  /** Asks the person for a tab, until they answer or `signal` fires. Resolves with undefined if they decline. */
+  requestTab?(request: PersonRequest, signal: AbortSignal): Promise<Tab | undefined>;
   /** Brings the tabs' titles up to date. */
   refresh?(): Promise<void>;
   /** Closes a browser that this process has launched. */
@@ -79,6 +86,7 @@ export interface TransportOwner<Tab> {
   open(transport: Transport<Tab>, identity: HostIdentity): Promise<void>;
   watch(connection: TabConnection<Tab>, options: WatchOptions<Tab>): Tab;
   rename(watcher: Tab, id: string): void;
+  nameProfile(name: string | undefined): void;
   end(watcher: Tab, reason: EndReason): void;
   suspend(): boolean;
   isRegistered(): boolean;

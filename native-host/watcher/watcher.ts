@@ -27,6 +27,7 @@ export interface HostInfo {
   readonly home: string;
   readonly kind: 'extension' | 'cdp';
   readonly browser: string;
+  readonly profileName?: string;
 }
 
 const NOT_YET: Obstacle = { cause: 'The debugger is not on the tab yet', hint: 'try again in a moment' };
@@ -99,7 +100,7 @@ export class Watcher implements TabListener {
   summary(): WatcherSummary {
     const { id, url, tab, host, obstacle, blockers } = this;
     const state = obstacle
-      ? obstacle.kind === 'off_site'
+      ? obstacle.kind === 'off_site' || obstacle.kind === 'handed_over'
         ? 'suspended'
         : 'interrupted'
       : blockers.crashed
@@ -114,6 +115,8 @@ export class Watcher implements TabListener {
       ...this.consent,
       alterations,
       opener: this.opener?.endedBy ? undefined : this.opener?.id,
+      opened: this.memo.opened,
+      profile: host.profileName,
       source: host.kind,
       state,
       cause,
@@ -144,6 +147,12 @@ export class Watcher implements TabListener {
 
   remember(): Promise<void> {
     return this.connection.remember({ id: this.id, memo: this.memo });
+  }
+
+  /** Notes that the terminal opened this tab, which `page close --opened` then closes. */
+  markOpened(): Promise<void> {
+    this.memo.opened = true;
+    return this.remember();
   }
 
   consented(consent: Consent): void {

@@ -65,7 +65,9 @@ export async function startRig({
     attached: async (url = site.page('')) => rig.attach(await rig.open(url)),
     /** Undoes what tests leave: all tabs but the browser's first, settings, site data, and the CLI's folder. */
     async reset() {
-      await stage.inWorker('chrome.storage.local.remove("settings")');
+      await stage.inWorker(
+        'Promise.all([chrome.storage.local.remove("settings"), chrome.storage.session.remove("unanswered")])',
+      );
       await stage.inWorker('chrome.tabs.query({}).then((all) => chrome.tabs.remove(all.slice(1).map(({ id }) => id)))');
       await until('the watchers to end', async () => (await rig.watchers()).length === 0);
       const { cdp } = stage.browser;

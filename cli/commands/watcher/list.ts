@@ -21,16 +21,21 @@ export const list = defineLocal({
   text({ watchers }) {
     if (watchers.length === 0) return '';
     const severalHosts = new Set(watchers.map(({ pid }) => pid)).size > 1;
-    const rows = watchers.map(({ id, state, browser, pid, title, url }) => [
+    const rows = watchers.map(({ id, state, browser, profile, pid, title, url }) => [
       id,
       state,
-      severalHosts ? `${browser} (host ${pid})` : browser,
+      profile || severalHosts ? `${browser} (${profile ?? `host ${pid}`})` : browser,
       shorten(title, 40),
       shorten(url, 100),
     ]);
     const notes = watchers.map((it) => ({
       id: it.id,
-      facts: [it.cause ?? [], describeConsent(it), it.alterations ?? []].flat(),
+      facts: [
+        it.cause ?? [],
+        describeConsent(it),
+        it.opened ? 'opened by the terminal' : [],
+        it.alterations ?? [],
+      ].flat(),
     }));
     return lines(
       columns([['ID', 'STATE', 'BROWSER', 'TITLE', 'URL'], ...rows]),

@@ -78,7 +78,7 @@ export const goto = defineCommand({
   aliases: ['open', 'navigate'],
   summary: 'Go to a URL, a host or a path, and wait for the page to load',
   details:
-    'A page that cannot be reached is an error. An HTTP error page is a warning, with its `status` in the result.',
+    'A page that cannot be reached is an error. An HTTP error page is a warning, with its `status` in the result. If no tab is attached, `open` asks the person to allow a new one, and waits up to 10m for that.',
   examples: ['goto /orders', 'goto localhost:3000', 'goto app https://example.com --wait-until domcontentloaded'],
   args: ['url'],
   input: {
@@ -88,6 +88,7 @@ export const goto = defineCommand({
   },
   changesPage: true,
   needsNoPage: true,
+  inClient: { command: 'open first tab', withoutTabAs: 'open' },
   async run({ url, newTab, waitUntil }, call): Promise<NavigationResult & { id?: string }> {
     if (newTab) return openTab(call, resolveAddress(url, call.watcher.url), undefined, waitUntil);
     await restore(call);

@@ -91,10 +91,13 @@ export const activate = defineCommand({
 export const close = defineCommand({
   name: 'page close',
   summary: 'Close the tab',
-  examples: ['page close extension-2'],
+  examples: ['page close extension-2', 'page close --opened'],
+  input: { opened: flag('Close all tabs that the terminal opened instead, whichever is named; `list` marks them') },
   changesPage: true,
   needsNoPage: true,
-  async run(_, call) {
+  inClient: { command: 'close opened tabs', withFlag: 'opened' },
+  async run({ opened }, call): Promise<{ id: string; closed?: string[] }> {
+    if (opened) throw badInput('--opened must be true or false', 'give it as a flag');
     const { watcher } = call;
     const { blockers } = watcher;
     const before = blockers.dialog;

@@ -25,6 +25,15 @@ export interface FieldSpec {
 /** `watcher`: acts on one tab. `host`: asks a host about itself. `local`: runs in the client. */
 export type Scope = 'watcher' | 'host' | 'local';
 
+/** When a tab's command has no one tab to run on, and the hidden local command that then takes its input. */
+export interface InClient {
+  command: string;
+  /** With this flag. */
+  withFlag?: string;
+  /** Under this alias, if no tab is attached. */
+  withoutTabAs?: string;
+}
+
 export interface CommandSpec {
   name: string;
   aliases: string[];
@@ -48,6 +57,10 @@ export interface CommandSpec {
   /** It cannot run without an element, unless it has one of these flags. Any bare word may then be its target. */
   needsElement?: true | string[];
   endless?: boolean;
+  resumes?: boolean;
+  inClient?: InClient;
+  /** Set by the parser, if it is the alias that `inClient` names. */
+  calledAs?: string;
   streams: boolean;
   timeoutMs: number;
 }

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { ErrorCode } from '../protocol/error-codes.ts';
 import type { WireError } from '../protocol/errors.ts';
-import type { Scope } from './catalogue.ts';
+import type { InClient, Scope } from './catalogue.ts';
 import { commonFields } from './fields.ts';
 
 export type Shape = Record<string, z.ZodType>;
@@ -31,6 +31,11 @@ export interface Declaration<S extends Shape, Result extends object, Context, It
   terminalOnly?: boolean;
   /** It emits items until it is stopped, so programs get an iterator, and it is no step of a flow. */
   endless?: boolean;
+  /** If its host is replaced while it runs, the client sends it again, and it takes up where it was. */
+  resumes?: boolean;
+  inClient?: InClient;
+  /** For a local command that only another's `inClient` names. It is in no catalogue. */
+  hidden?: boolean;
   /** A check or a wait: a recording keeps it, though it changes nothing. */
   isCheck?: boolean;
   /** Works from what the host holds, so it answers even when the page cannot. */

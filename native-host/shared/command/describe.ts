@@ -55,6 +55,8 @@ export function describe(command: Command, place: Pick<CommandSpec, 'feature' | 
     terminalOnly: command.terminalOnly,
     needsElement: command.needsElement,
     endless: command.endless,
+    resumes: command.resumes,
+    inClient: command.inClient,
     streams: command.itemText !== undefined,
     timeoutMs,
   };

@@ -11,7 +11,7 @@ export const REGISTRY_FOLDER = 'hosts';
 /** Starts the name of a folder that holds one socket whose path would be too long inside the home. */
 export const SOCKET_FOLDER_PREFIX = 'tabwire-socket-';
 
-export type HostIdentity = Pick<HostEntry, 'browser' | 'profile' | 'chrome' | 'extension'>;
+export type HostIdentity = Pick<HostEntry, 'browser' | 'profile' | 'profileName' | 'chrome' | 'extension'>;
 
 export interface HostEntry {
   schemaVersion: 1;
@@ -30,6 +30,8 @@ export interface HostEntry {
   browser: string;
   /** Tells a successor that a dead host's ids are its own. */
   profile?: string;
+  /** What the person calls the browser profile. */
+  profileName?: string;
   /** The browser that started the host. While it lives, an extension's host is likely to come back. */
   browserPid?: number;
   /** Set when the host has launched its browser itself. */
@@ -39,6 +41,11 @@ export interface HostEntry {
   returning?: string[];
   /** Recently ended watchers, so that an error can say what became of one. */
   ended: Record<string, EndReason>;
+}
+
+/** How a host's browser is named to the user. */
+export function browserLabel({ browser, profileName }: Pick<HostEntry, 'browser' | 'profileName'>): string {
+  return profileName ? `${browser} (${profileName})` : browser;
 }
 
 function entryPath(home: string, key: string): string {

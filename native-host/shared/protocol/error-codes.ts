@@ -14,6 +14,8 @@ export const ERROR_CODES = {
     read_only: 'The tab is Read-only, and the command could change it or reveal a credential.',
     off_site: 'The tab must stay on its site, and the command reaches another.',
     not_allowed: 'The terminal may see only attached tabs.',
+    handed_over: 'The person has the tab, until they answer an `ask`.',
+    no_popup: 'The browser has no Tabwire popup, so the person cannot be asked there.',
     refused: 'The extension never passes this on, because it reaches beyond the tab.',
   },
   'Watchers and tabs': {
@@ -125,7 +127,7 @@ export const ERROR_CODES = {
     version_mismatch: 'The two ends are of versions that do not work together.',
     protocol_error: 'The other end sent a message that is not valid.',
     bad_request: 'The host got a request that is not valid.',
-    too_many: 'The connection has too many calls under way.',
+    too_many: 'The connection has too many calls under way, or the person has been asked too often.',
     unauthorized: "The server's token is missing or wrong.",
     forbidden: 'The server refuses requests from web pages and for other host names.',
     not_found: 'The server has nothing at this path.',

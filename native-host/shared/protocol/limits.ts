@@ -44,6 +44,11 @@ export const LIMITS = {
   relayQueueChars: 64 * MiB,
   /** The time that a regular expression may take over one search. */
   patternMs: 2000,
+  /** Requests to the person: the text of one, those that wait at once, and those left unanswered within the span. */
+  requestChars: 500,
+  requestUrlChars: 2000,
+  waitingRequests: 5,
+  unansweredRequests: { count: 10, withinMs: 30_000 },
   callsPerClient: 256,
   clients: 512,
   /** How long a client may pause in the middle of a message. */

@@ -16,6 +16,8 @@ export interface WatcherMemo {
   nextRef?: number;
   /** The default frame, as `--iframe` would name it. */
   frame?: string;
+  /** The terminal opened this tab. */
+  opened?: boolean;
 }
 
 export interface CdpRequest {
@@ -26,7 +28,7 @@ export interface CdpRequest {
 
 /** Why the debugger is off a tab, and what to do about it. */
 export interface Obstacle {
-  kind?: 'discarded' | 'off_site';
+  kind?: 'discarded' | 'off_site' | 'handed_over';
   cause: string;
   hint: string;
 }
@@ -66,6 +68,24 @@ export interface WatcherDetails {
   recent: { time: number; words: string; failed: boolean }[];
 }
 
+/** Which tabs would do. Each part that is given must hold. */
+export interface TabQuery {
+  /** A part of the address or the title, in any case. */
+  match?: string;
+  /** A part of the address. */
+  url?: string;
+  tab?: number;
+}
+
+export type PersonRequest =
+  { kind: 'ask'; message: string } | ({ kind: 'attach' } & TabQuery) | { kind: 'open'; url: string };
+
+export interface PersonAnswer {
+  declined?: boolean;
+  /** The tab that the person has allowed. */
+  lane?: number;
+}
+
 export type EndReason = 'tab_closed' | 'detached' | 'canceled_by_user' | 'stopped' | 'browser_closed';
 
 /** Whether the extension runs the build that is in its folder. One that cannot reload itself does not say. */
@@ -77,6 +97,7 @@ export interface HostApi {
     version: string;
     browser: string;
     profile: string;
+    profileName?: string;
     onMac?: boolean;
     extension?: ExtensionState;
   }): {
@@ -86,6 +107,7 @@ export interface HostApi {
   /** Makes a watcher for the tab, under `id` if that is free, and returns the id that it got. */
   watch(params: { tab: TabInfo; id?: string; memo?: WatcherMemo; opener?: number; consent: Consent }): { id: string };
   rename(params: { id: string }): void;
+  profileNamed(params: { name?: string }): void;
   details(params: null): WatcherDetails;
   selectFrame(params: { frame?: string }): void;
   consented(params: Consent): void;
@@ -110,5 +132,10 @@ export interface ExtensionApi {
   listTabs(params: null): BrowserTab[];
   /** Returns the tab's lane. */
   attachTab(params: { tab: number }): number;
+  /** Returns when the person has answered. An `ask` goes on its tab's lane. */
+  request(params: { id: string; request: PersonRequest }): PersonAnswer;
+  withdraw(params: { id: string }): void;
+  /** Opens a blank tab without asking, if the popup's switch allows it, and returns its lane. */
+  openFirstTab(params: { url: string }): number;
   ping(params: null): { version: string };
 }

@@ -105,6 +105,10 @@ export interface WatcherSummary extends Consent {
   state: 'attached' | 'interrupted' | 'suspended' | 'crashed';
   /** The id of the tab that opened this one. */
   opener?: string;
+  /** Set if the terminal opened the tab. */
+  opened?: boolean;
+  /** The name that the person has given the browser profile. */
+  profile?: string;
   /** Why the state is not `attached`. */
   cause?: string;
   /** Mocks, emulation and whatever else changes how the page behaves. */

@@ -1,7 +1,7 @@
 import { TabwireError } from './errors.ts';
 import type { EndReason } from './relay.ts';
 
-const END_REASONS: Record<EndReason, string> = {
+export const END_REASONS: Record<EndReason, string> = {
   tab_closed: 'its tab was closed',
   detached: 'its tab was detached in the popup',
   canceled_by_user: "the user pressed Cancel on Chrome's debugging bar",

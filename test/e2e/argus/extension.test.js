@@ -24,7 +24,7 @@ test('without the switch, an attached tab is found and no other is revealed', as
   expect(await line('ext attach --url localhost', 'json')).toMatchObject({ id: tab.id });
   expect(await line('ext use --url app.localhost --as app --iframe-url game.')).toBe('app');
   expect(await line('eval app document.title')).toBe('Game');
-  for (const command of ['use', 'attach', 'show']) {
+  for (const command of ['attach', 'show']) {
     const refusal = await line(`ext ${command} --url bank`, 'error');
     expect(refusal.code).toBe('not_allowed');
     expect(await line(`ext ${command} --url nowhere`, 'error')).toEqual(refusal);

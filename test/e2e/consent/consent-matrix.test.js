@@ -3,6 +3,7 @@
  * in support/surfaces.js.
  */
 import { afterAll, describe, expect, onTestFailed, test } from 'vitest';
+import { asking, forgetUnanswered } from '../../support/popup.js';
 import { until } from '../../support/rig.js';
 import { sharedRig } from '../../support/shared-rig.js';
 import { openSurfaces } from '../../support/surfaces.js';
@@ -59,6 +60,9 @@ async function attached(html, limit) {
 const free = await attached(FORM);
 const readOnly = await attached(FORM, 'readOnly');
 const staying = await attached(`${FORM}<iframe src="${widget}"></iframe>`, 'stay');
+const handedOver = await attached(FORM);
+const handing = await asking(rig, handedOver, 'ask', 'Take over');
+afterAll(() => handing.child.kill());
 const { commands, protocol, close } = await openSurfaces(cli);
 afterAll(close);
 
@@ -72,6 +76,8 @@ const READ_ONLY = refused('read_only', /Read-only/, /Tabwire popup/);
 const OFF_SITE = refused('off_site', /Stay on this site/, /Tabwire popup/);
 /** The endpoint offers neither unattached nor read-only tabs, and answers as Chrome does for an id it does not know. */
 const NO_TARGET = refused(undefined, /No target with given id/);
+const NO_ANSWER = refused('timeout', /nobody answered/, /Tabwire popup/);
+const HANDED_OVER = refused('handed_over', /person has the tab/, /Tabwire popup/);
 const shows = (shown, hidden) => ({ shown, hidden });
 const masks = (shown) => shows(shown, /hunter2/);
 const evaluate = (expression, frame) => ({ method: 'Runtime.evaluate', params: { expression }, frame });
@@ -117,6 +123,27 @@ const PROMISES = {
     },
     { what: 'listing the watchers', tab: free, run: ['list'], is: shows(free.url) },
   ],
+  'Only the person answers': [
+    { what: 'asking for a tab', run: ['attach', { match: 'bank', timeout: '200ms' }], flow: /attach/ },
+    {
+      what: "asking in Argus's words",
+      run: ['extension use', { url: 'bank', timeout: '200ms' }],
+      flow: /extension use/,
+    },
+    { what: 'handing a read-only tab over', tab: readOnly, run: ['ask', { message: 'Done', timeout: '200ms' }] },
+  ].map(({ flow, ...row }) => ({
+    tab: free,
+    is: NO_ANSWER,
+    but: flow && { flow: refused('bad_flow', flow) },
+    asks: true,
+    ...row,
+  })),
+  'The person has the tab': [
+    { what: 'reading', run: ['value', { label: 'Note' }], cdp: evaluate('document.body.innerText') },
+    { what: 'its logs', run: ['logs'] },
+    { what: 'a click', run: ['click', { text: 'Go' }], cdp: { method: 'Input.insertText', params: { text: 'x' } } },
+    { what: 'closing it', run: ['page close'] },
+  ].map((row) => ({ tab: handedOver, is: HANDED_OVER, but: { 'CDP endpoint': NO_TARGET }, ...row })),
   'Read-only': [
     { what: 'a click', run: ['click', { text: 'Go' }], cdp: { method: 'Input.insertText', params: { text: 'x' } } },
     { what: 'a script', run: ['eval', { js: 'document.title = 1' }], cdp: evaluate('document.title = 1') },
@@ -191,13 +218,14 @@ function expectOutcome({ text, result = text, error, exit }, { code, says, shown
 }
 
 describe.each(Object.entries(PROMISES))('%s', (_, rows) => {
-  for (const { what, tab, run, cdp, is, but } of rows) {
+  for (const { what, tab, run, cdp, is, but, asks } of rows) {
     const attempts = [
       ...Object.entries(commands).map(([name, through]) => [name, () => through(tab, run[0], run[1] ?? {})]),
       ...Object.entries(cdp ? protocol : {}).map(([name, through]) => [name, () => through(tab, cdp)]),
     ];
     test.each(attempts)(`${what}, through %s`, async (surface, attempt) => {
       if (tab.url) onTestFailed(() => putBack(tab));
+      if (asks) await forgetUnanswered(rig);
       site.requests.length = 0;
       expectOutcome(await attempt(), but?.[surface] ?? is);
       expect(site.requests.filter(({ url }) => url.href === elsewhere)).toEqual([]);

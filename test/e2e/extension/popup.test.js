@@ -5,6 +5,7 @@ import { readRegistry } from '../../../native-host/shared/home/registry.ts';
 import { encodeFrame } from '../../../native-host/shared/protocol/framing.ts';
 import { EXTENSION_ID, POPUP_PATH } from '../../../native-host/shared/protocol/identity.ts';
 import { isAlive } from '../../support/cli.js';
+import { press } from '../../support/popup.js';
 import { startRig } from '../../support/rig.js';
 
 /** A browser for each test, since some break its host or close it. */
@@ -20,15 +21,6 @@ const buttons = (popup) =>
   popup.evaluate('[...document.querySelectorAll(".toggle")].map((it) => [it.ariaLabel, it.disabled])');
 const badgeIn = (stage) =>
   stage.inWorker('chrome.tabs.query({ title: "<b>*" }).then(([{ id }]) => chrome.action.getBadgeText({ tabId: id }))');
-async function pressEnter({ cdp, sessionId }) {
-  for (const type of ['keyDown', 'keyUp']) {
-    await cdp.send(
-      'Input.dispatchKeyEvent',
-      { type, key: 'Enter', windowsVirtualKeyCode: 13, text: type === 'keyDown' ? '\r' : '' },
-      sessionId,
-    );
-  }
-}
 
 test('without a host it shows the set-up command, and connects once that has run', async () => {
   const { cli, stage, profile } = await ownRig({ setUp: false });
@@ -44,8 +36,6 @@ test('it lists the current tab first, says why a tab cannot be attached, and wor
   const rig = await ownRig();
   const { cli, site, stage } = rig;
   const badge = () => badgeIn(stage);
-  // A popup that opens before the host has connected has no enabled button to focus.
-  await expect.poll(async () => (await cli.run('extension', 'tabs')).stderr).toContain('only attached tabs');
   await rig.open('chrome://version');
   await rig.open(site.page('', ORDERS));
   const popup = await stage.openPopup();
@@ -60,7 +50,7 @@ test('it lists the current tab first, says why a tab cannot be attached, and wor
   await expect.poll(() => popup.evaluate('document.activeElement.ariaLabel')).toBe('Attach <b>Orders</b>');
   // A new page ignores input until it has drawn.
   await popup.evaluate('new Promise((go) => requestAnimationFrame(() => requestAnimationFrame(go)))');
-  await pressEnter(popup);
+  await press(popup, 'Enter');
   await expect.poll(() => textOf(popup)).toContain('tabwire eval extension document.title');
   expect(await cli.out('eval', 'extension', 'document.title')).toBe('<b>Orders</b>');
   await expect.poll(badge).toBe('ON');
@@ -79,7 +69,7 @@ test('as an ordinary tab it renames and detaches', async () => {
     await popup.click('Watcher id');
     await popup.evaluate('document.activeElement.select()');
     await popup.type(id);
-    await pressEnter(popup);
+    await press(popup, 'Enter');
   };
   await rename('no spaces');
   await expect.poll(() => textOf(popup)).toContain('not a valid watcher id');

@@ -2,8 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
-import { EXTENSION_ID } from '../../../native-host/shared/protocol/identity.ts';
 import { ROOT, scratch } from '../../support/cli.js';
+import { answer, asking, requestsIn, stopWorker } from '../../support/popup.js';
 import { startServe } from '../../support/programs.js';
 import { startRig } from '../../support/rig.js';
 import { refIn } from '../../support/snapshots.js';
@@ -108,14 +108,26 @@ test('after a killed host the tabs are back under their ids, and old refs are de
 test('after a stopped service worker the tabs are back under their ids', async () => {
   const { call } = await pendingCall();
   const { pid } = await stateOf('shop');
-  const { cdp } = stage.browser;
-  const { targetId } = (await cdp.send('Target.getTargets')).targetInfos.find(
-    ({ type, url }) => type === 'service_worker' && url.includes(EXTENSION_ID),
-  );
-  await cdp.send('Target.closeTarget', { targetId });
+  await stopWorker(rig);
   expect((await call).code).toMatch(/watcher_ended|host_lost/);
   await expect.poll(async () => (await stateOf('shop'))?.pid ?? pid).not.toBe(pid);
   expect([await shop.out('title'), await bystander.out('title')]).toEqual(['Fixture', 'Bystander']);
+});
+
+test.each([
+  ['the worker stops', () => stopWorker(rig)],
+  ['the host is killed', async () => process.kill((await stateOf('shop')).pid, 'SIGKILL')],
+])('requests to the person go on when %s', async (_, fault) => {
+  const wanted = await rig.open(site.page('', { title: 'Wanted' }));
+  const { pid } = await stateOf('shop');
+  const runs = [await asking(rig, shop, 'ask', 'Sign in'), await asking(rig, cli, 'attach', 'Wanted')];
+  await fault();
+  await expect.poll(async () => (await stateOf('shop'))?.pid ?? pid).not.toBe(pid);
+  expect((await shop.error('title')).code).toBe('handed_over');
+  expect(await answer(rig, ['Done'], runs[0].done)).toMatchObject({ code: 0 });
+  expect((await answer(rig, ['Allow Wanted'], runs[1].done)).code).toBe(0);
+  expect([await shop.out('title'), await requestsIn(rig)]).toEqual(['Fixture', []]);
+  await wanted.close();
 });
 
 describe('a tab in trouble gives an error that names its state, leaves others alone, and reload recovers it', () => {
@@ -156,6 +168,26 @@ test('two profiles work at once under distinct ids, and list tells them apart', 
       'Bystander',
     ]);
     expect(new Set((await cli.out('list')).match(/host \d+/g)).size).toBe(2);
+    const popup = await second.stage.openPopup();
+    // The rows have their full height once their details have come.
+    await expect.poll(() => popup.evaluate('document.body.innerText')).toContain('Recent commands');
+    for (const name of ['Settings', 'Profile name']) await popup.click(name);
+    await popup.type('Work');
+    await expect.poll(() => cli.out('list')).toMatch(/extension-2 +attached +Chrom\w+ \d+ \(Work\)/);
+    await popup.close();
+    expect((await cli.error('title')).message).toContain('extension-2 (Work)');
+    expect((await cli.error('title', 'nope')).hint).toContain('extension-2 (Work)');
+
+    // A request shows in both, and one answer takes it out of the other.
+    await second.open(site.page('', { title: 'Only there' }));
+    const request = await asking(rig, cli, 'attach', 'only there');
+    const { stdout } = await answer(second, ['Allow Only there'], request.done);
+    expect((await rig.watchers()).find(({ id }) => id === stdout.trim())).toMatchObject({
+      title: 'Only there',
+      profile: 'Work',
+    });
+    await expect.poll(() => requestsIn(rig)).toEqual([]);
+
     const browser = await chromium.connectOverCDP(server.cdp);
     const setting = browser.contexts()[0].addCookies([{ name: 'whose', value: '1', url: site.url('/') }]);
     await expect(setting).rejects.toThrow(/several browser profiles/);
