@@ -22,7 +22,7 @@ export async function askInPopups<Answer>(
   const answered = new AbortController();
   const signal = AbortSignal.any([call.signal, answered.signal]);
   const askIn = (first: HostConnection): Promise<Answer & { host: HostConnection }> =>
-    resuming(call.dispatcher.hosts, first, call.timeoutMs, async (host, ms) => ({
+    resuming(call.dispatcher.hosts, { connection: first, watcher: undefined }, call.timeoutMs, async (host, ms) => ({
       ...(await call.askHost<Answer>(host, command, input, ms, call.caller, signal)),
       host,
     }));

@@ -39,7 +39,7 @@ export interface Flow {
 
 /** Those that start or end processes. */
 const NOT_STEPS =
-  /^(run|flow|start|watcher (start|stop|rename)|chrome|extension (?!select)|skill|completion|config|doctor)/;
+  /^(attach|run|flow|start|watcher (start|stop|rename)|chrome|extension (?!select)|skill|completion|config|doctor)/;
 
 export function isStep({ name, terminalOnly, endless }: CommandSpec): boolean {
   return !terminalOnly && !endless && !NOT_STEPS.test(name);

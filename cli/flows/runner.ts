@@ -187,7 +187,9 @@ export class FlowRunner {
   }
 
   private async command({ spec, input: given, as }: CommandStep, flow: Flow, variables: Variables): Promise<void> {
-    const input = this.filled({ ...(flow.timeout && { timeout: flow.timeout }), ...given }, variables);
+    // A flow's time-out is for the app, and would be too short for a person.
+    const timeout = spec.name === 'ask' ? undefined : flow.timeout;
+    const input = this.filled({ ...(timeout && { timeout }), ...given }, variables);
     const { value, url, ...naming } = input;
     if (typeof value === 'string' && Object.values(naming).some((it) => isSecretLabel(String(it))))
       variables.secrets.add(value);

@@ -76,10 +76,7 @@ export class CommandDispatcher implements Dispatcher {
     }
     if (!spec.resumes) return send(route);
     const { resuming } = await import('./resuming.ts');
-    const { watcher } = route;
-    return resuming(this.hosts, route.connection, timeoutMs, async (_, timeout) =>
-      send(await this.hosts.route(watcher), { timeout }),
-    );
+    return resuming(this.hosts, route, timeoutMs, (connection, timeout) => send({ ...route, connection }, { timeout }));
   }
 
   close(): void {

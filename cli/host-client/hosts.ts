@@ -13,7 +13,6 @@ export interface Route {
   watcher: string | undefined;
 }
 
-const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, 50));
 const idsOf = ({ watchers, returning = [] }: HostEntry): string[] => [...watchers, ...returning];
 
 /** The hosts in the registry, and this client's connections to them. */
@@ -53,22 +52,9 @@ export class Hosts {
     );
   }
 
-  /** The host that a browser profile starts in place of this one, if it does so soon. */
-  async successorOf({ key, profile, browserPid }: HostEntry): Promise<HostConnection | undefined> {
-    for (
-      const deadline = Date.now() + RETURN_MS;
-      Date.now() < deadline && browserPid && isRunning(browserPid);
-      await pause()
-    ) {
-      const [successor] = await this.live(this.entries().filter((it) => it.profile === profile && it.key !== key));
-      if (successor) return successor;
-    }
-    return undefined;
-  }
-
   /** Finds the host of a watcher, or of the only one. */
   async route(id: string | undefined): Promise<Route> {
-    for (const deadline = Date.now() + RETURN_MS; ; await pause()) {
+    for (const deadline = Date.now() + RETURN_MS; ; await new Promise((resolve) => setTimeout(resolve, 50))) {
       const entries = this.entries();
       const routes: Route[] = [];
       const awaited: HostEntry[] = [];

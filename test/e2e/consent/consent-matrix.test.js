@@ -124,17 +124,26 @@ const PROMISES = {
     { what: 'listing the watchers', tab: free, run: ['list'], is: shows(free.url) },
   ],
   'Only the person answers': [
-    { what: 'asking for a tab', run: ['attach', { match: 'bank', timeout: '200ms' }], flow: /attach/ },
+    {
+      what: 'asking for a tab',
+      run: ['attach', { match: 'bank', timeout: '200ms' }],
+      flow: refused('bad_flow', /attach/),
+    },
     {
       what: "asking in Argus's words",
       run: ['extension use', { url: 'bank', timeout: '200ms' }],
-      flow: /extension use/,
+      flow: refused('bad_flow', /extension use/),
     },
-    { what: 'handing a read-only tab over', tab: readOnly, run: ['ask', { message: 'Done', timeout: '200ms' }] },
+    {
+      what: 'handing a read-only tab over',
+      tab: readOnly,
+      run: ['ask', { message: 'Done', timeout: '200ms' }],
+      flow: { ...NO_ANSWER, code: 'check_failed', exit: 1 },
+    },
   ].map(({ flow, ...row }) => ({
     tab: free,
     is: NO_ANSWER,
-    but: flow && { flow: refused('bad_flow', flow) },
+    but: { flow },
     asks: true,
     ...row,
   })),
@@ -200,7 +209,7 @@ const PROMISES = {
   ],
 };
 
-function expectOutcome({ text, result = text, error, exit }, { code, says, shown, hidden }) {
+function expectOutcome({ text, result = text, error, exit }, { code, exit: expected = 2, says, shown, hidden }) {
   // Only the match is compared, so that a failure does not print a whole report.
   const expectNo = (pattern) => expect(text.match(pattern)?.[0]).toBeUndefined();
   expectNo(PRIVATE);
@@ -213,7 +222,7 @@ function expectOutcome({ text, result = text, error, exit }, { code, says, shown
   expect(error, text.slice(0, 500)).toBeTruthy();
   for (const words of says) expect(`${error.message}\n${error.hint}`).toMatch(words);
   // The protocol has no place for the code, and not every surface is a process.
-  expect([error.code ?? code, exit ?? 2], error.message).toEqual([code, 2]);
+  expect([error.code ?? code, exit ?? expected], error.message).toEqual([code, expected]);
   expectNo(/hunter2|widget-secret/);
 }
 

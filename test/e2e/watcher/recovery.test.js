@@ -124,7 +124,10 @@ test.each([
   await fault();
   await expect.poll(async () => (await stateOf('shop'))?.pid ?? pid).not.toBe(pid);
   expect((await shop.error('title')).code).toBe('handed_over');
-  expect(await answer(rig, ['Done'], runs[0].done)).toMatchObject({ code: 0 });
+  expect(await answer(rig, ['Done'], runs[0].done)).toMatchObject({
+    code: 0,
+    stderr: expect.not.stringContaining('error'),
+  });
   expect((await answer(rig, ['Allow Wanted'], runs[1].done)).code).toBe(0);
   expect([await shop.out('title'), await requestsIn(rig)]).toEqual(['Fixture', []]);
   await wanted.close();
