@@ -20,7 +20,11 @@ async function successorOf(
   watcher: string | undefined,
 ): Promise<HostConnection | undefined> {
   let successor: HostConnection | undefined;
-  for (let deadline = Date.now() + WAITS_MS.worker; Date.now() < deadline && browserPid && isRunning(browserPid); await sleep(50)) {
+  for (
+    let deadline = Date.now() + WAITS_MS.worker;
+    Date.now() < deadline && browserPid && isRunning(browserPid);
+    await sleep(50)
+  ) {
     [successor] = await hosts.live(hosts.entries().filter((it) => it.profile === profile && it.key !== key));
     if (!successor) continue;
     if (watcher === undefined || successor.entry.watchers.includes(watcher)) break;
