@@ -31,6 +31,12 @@ async function keptText({ session, requestId }: RequestRecord, signal: AbortSign
   return (kept?.base64Encoded ? Buffer.from(kept.body, 'base64').toString() : kept?.body) || undefined;
 }
 
+/** What the tab last received from an address, if Chrome still has it. */
+export async function receivedText(watcher: Watcher, url: string, signal: AbortSignal): Promise<string | undefined> {
+  const load = loadsOf(watcher, url).at(-1);
+  return load && keptText(load, signal);
+}
+
 /** For code with no file behind it, such as the modules that webpack evaluates. Nothing can pause meanwhile. */
 async function askDebugger(watcher: Watcher, scriptUrl: string): Promise<string | undefined> {
   const debugging = watcher.part(Debugging);

@@ -59,5 +59,8 @@ export async function componentsOf({ chain, chainOf, hasSvelte }: Records, objec
     );
   if (chainOf && chain.owners.length > 0)
     missing.add(`${chain.framework} has no record of this element; the components are those of ${chainOf} around it`);
-  return Promise.all(chain.owners.map((owner) => componentOf(owner, objects)));
+  const components = await Promise.all(chain.owners.map((owner) => componentOf(owner, objects)));
+  if (!chain.isProduction && components.some(({ definition, file, library }) => (definition || !file) && !library))
+    missing.add(`${chain.framework} has no usable record of where some of the components render`);
+  return components;
 }

@@ -35,7 +35,7 @@ export async function inspectElement(call: TabCall, frame: Frame, ref: number, p
     codeOf(new PageObjects(call, frame, places), node),
     stylesOf(call, frame, ref, node, places, property),
   ]);
-  if ([...code.components, ...code.listeners, ...styles.styles].some(({ served }) => served))
+  if ([...code.components, ...code.listeners, ...styles.styles].some(({ served, library }) => served && !library))
     places.missing.add(
       'no source map covers the places that are addresses; their lines are those of the files as served',
     );

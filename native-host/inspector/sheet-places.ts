@@ -2,10 +2,11 @@
 
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
+import { receivedText } from '../debugger/map-finder.ts';
 import { pathOf } from '../debugger/sources.ts';
 import { handleOfNode, pageIn } from '../page/elements/page-api.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
-import type { Frame } from '../watcher/frame.ts';
+import type { Frame, FrameDocument } from '../watcher/frame.ts';
 import { type Located, NOWHERE, type Place, type Places } from './places.ts';
 
 type Header = Protocol.CSS.CSSStyleSheetHeader;
@@ -70,6 +71,30 @@ async function inViteFile(
   };
 }
 
+const servedLines = new WeakMap<FrameDocument, string[]>();
+
+/** Chrome still names a `<style>`'s place in the document after a script has replaced its text. */
+async function isAsServed(call: TabCall, { id, session, document }: Frame, header: Header): Promise<boolean> {
+  const { styleSheetId, sourceURL: url, startLine, startColumn } = header;
+  const read = async (): Promise<string[] | undefined> => {
+    const markup =
+      (await receivedText(call.watcher, url, call.signal)) ??
+      (await call.send('Page.getResourceContent', { frameId: id, url }, session).catch(debugError))?.content;
+    return markup?.split(/\r?\n/);
+  };
+  const [{ text }, lines] = await Promise.all([
+    call.send('CSS.getStyleSheetText', { styleSheetId }, session),
+    servedLines.get(document) ?? read(),
+  ]);
+  if (lines) servedLines.set(document, lines);
+  return (
+    lines
+      ?.slice(startLine, header.endLine + 1)
+      .join('\n')
+      .startsWith(text, startColumn) ?? false
+  );
+}
+
 /** Some maps lead only to a rule's start. If the rule sets the property once, that is the line. */
 function withinRule({ place, source }: Located, property: string): Place {
   if (!source || !place.line) return place;
@@ -113,16 +138,19 @@ export async function placesInSheet(
       ? await pageIn(call, frame).viteFileOf(await handleOfNode(call, frame, ownerNode))
       : null;
   if (viteFile) return inViteFile(call, frame, header, pathOf(viteFile), places);
+  const isServed = isLinked || (isFile && isInline && !isMutable && (await isAsServed(call, frame, header)));
   return async (range, property) => {
     const mapped = map && range && (await places.inMap(map, range.startLine + 1, range.startColumn));
     if (mapped) return withinRule(await places.inCurrentComponent(mapped), property);
-    if (range && (isLinked || (isFile && isInline && !isMutable)))
+    if (range && isServed)
       return places.served(
         sourceURL,
         header.startLine + range.startLine + 1,
         range.startColumn + (range.startLine === 0 ? header.startColumn : 0),
       );
-    places.missing.add('a script has made or changed some of the rules, so they have no line');
+    places.missing.add(
+      'some rules have no line, because they were not found in what the server sent; a script may have made them',
+    );
     return isLinked || hasSourceURL ? { file: sourceURL, line: null } : NOWHERE;
   };
 }

@@ -1,6 +1,9 @@
 /** One small shop, written in each framework, and served by Vite with that framework's own plugin. */
 import { mkdirSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { svelte } from '@sveltejs/vite-plugin-svelte';
+import react from '@vitejs/plugin-react';
+import vue from '@vitejs/plugin-vue';
 import { build, createServer, preview } from 'vite';
 import { scratch } from '../support/cli.js';
 
@@ -177,22 +180,19 @@ button {
 }
 `;
 
-const reactPlugin = async () => (await import('@vitejs/plugin-react')).default();
-
 /** `packages` gives the installed package that stands behind each name that the app imports. */
 const FRAMEWORKS = {
-  'React 18': { files: REACT, plugin: reactPlugin, packages: { react: 'react', 'react-dom': 'react-dom' } },
-  'React 19': { files: REACT, plugin: reactPlugin, packages: { react: 'react19', 'react-dom': 'react-dom19' } },
-  'Vue 3': { files: VUE, plugin: async () => (await import('@vitejs/plugin-vue')).default(), packages: { vue: 'vue' } },
+  'React 18': { files: REACT, plugin: react, packages: { react: 'react', 'react-dom': 'react-dom' } },
+  'React 19': { files: REACT, plugin: react, packages: { react: 'react19', 'react-dom': 'react-dom19' } },
+  'Vue 3': { files: VUE, plugin: vue, packages: { vue: 'vue' } },
   'Svelte 5': {
     files: SVELTE,
-    plugin: async () =>
-      (await import('@sveltejs/vite-plugin-svelte')).svelte({ configFile: false, onwarn: () => undefined }),
+    plugin: () => svelte({ configFile: false, onwarn: () => undefined }),
     packages: { svelte: 'svelte' },
   },
 };
 
-async function project(framework, more) {
+function project(framework, more) {
   const { files, plugin, packages } = FRAMEWORKS[framework];
   const root = realpathSync(scratch());
   const all = { 'package.json': '{"type":"module"}', 'src/shop.css': SHOP_CSS, ...files, ...more };
@@ -206,7 +206,7 @@ async function project(framework, more) {
     root,
     configFile: false,
     logLevel: 'error',
-    plugins: [await plugin()],
+    plugins: [plugin()],
     resolve: { dedupe: Object.keys(packages) },
   };
   /** The line of a file that has this text, counted from 1. */
@@ -237,7 +237,7 @@ const LOOPBACK = { host: '127.0.0.1', port: 0 };
 
 export function devApp(framework, { cssMaps = false, files } = {}) {
   return inMode('development', async () => {
-    const { config, ...app } = await project(framework, files);
+    const { config, ...app } = project(framework, files);
     const server = await createServer({ ...config, css: { devSourcemap: cssMaps }, server: LOOPBACK });
     await server.listen();
     return { ...app, url: server.resolvedUrls.local[0], close: () => server.close() };
@@ -246,7 +246,7 @@ export function devApp(framework, { cssMaps = false, files } = {}) {
 
 export function builtApp(framework, { sourcemap = false } = {}) {
   return inMode('production', async () => {
-    const { config, ...app } = await project(framework);
+    const { config, ...app } = project(framework);
     await build({ ...config, build: { sourcemap } });
     const server = await preview({ ...config, preview: LOOPBACK });
     return { ...app, url: server.resolvedUrls.local[0], close: () => server.close() };

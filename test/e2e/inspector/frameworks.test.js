@@ -67,6 +67,9 @@ test.each([
     if (framework === 'React 19')
       expect([components[0].line, missing]).toEqual([null, [expect.stringContaining('has changed')]]);
     else expect(components[0]).toMatchObject(at(cart, '<div'));
+    if (framework !== 'React 19') return;
+    await tab.out('reload');
+    expect((await tab.json('inspect', '[title=new]')).components[0]).toEqual({ name: 'Cart', ...at(cart, '<div') });
   },
 );
 

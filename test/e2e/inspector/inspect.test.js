@@ -49,6 +49,7 @@ Styles for color, computed as rgb(255, 0, 0)
   color: var(--brand)  .go    styles/shop.css:11
   --brand: red         :root  styles/shop.css:2   from html
   color: #00f          #go    styles/shop.css:6   overridden, @layer base`);
+  expect(await tab.json('inspect', 'Go', '--style=--brand')).toMatchObject({ computed: 'red', styles: [{ line: 2 }] });
   expect(await tab.out('inspect', 'Go')).toMatch(/margin: 1px .* but for margin-top/);
   expect(await tab.error('inspect', 'Go', '--style', 'colour')).toMatchObject({
     code: 'bad_input',
@@ -63,10 +64,12 @@ test('rules that a script has made get no line, and animations and parts take th
     p { left: 1px; animation: slide 1000s }
     div::part(inner) { color: green }</style><p>Go</p>
     <div><template shadowrootmode="closed"><b part="inner" style="color: red">Part</b></template></div>
-    <script>changed.sheet.insertRule('p { right: 2px }')</script>`);
+    <style id="replaced">p { bottom: 0 }</style>
+    <script>changed.sheet.insertRule('p { right: 2px }'); replaced.textContent = '\\n\\np { bottom: 3px }'</script>`);
   const { styles, missing } = await tab.json('inspect', 'Go');
   expect(styles.find(({ property }) => property === 'right')).toMatchObject({ wins: true, file: null, line: null });
-  expect(missing).toContainEqual(expect.stringContaining('a script has made'));
+  expect(styles.find(({ property }) => property === 'bottom')).toMatchObject({ value: '3px', line: null });
+  expect(missing).toContainEqual(expect.stringContaining('a script may have made'));
   expect(styles.filter(({ property }) => property === 'left')).toMatchObject([
     { selector: '@keyframes slide', value: '7px', wins: true, file: url, line: 2 },
     { selector: 'p', wins: false, file: url, line: 3 },
@@ -120,6 +123,12 @@ test('it leaves nothing on, asks the debugger once, and keeps a breakpoint', asy
   await Promise.all([tab.out('inspect', 'Go'), tab.out('inspect', 'Go'), tab.out('code', 'ls')]);
   expect((await tab.error('eval', 'save()')).code).toBe('paused');
   await tab.out('debug', 'clear');
+});
+
+test('a page that was loaded before the attach has the lines of its <style> too', async () => {
+  const file = site.page('<p>Go</p>\r\n<style>\r\np { top: 0 }</style>');
+  const late = await rig.attached(file);
+  expect((await late.json('inspect', 'Go')).styles).toMatchObject([{ property: 'top', file, line: 3 }]);
 });
 
 test('pick adds the source of each element that is clicked', async () => {
