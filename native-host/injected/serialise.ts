@@ -6,7 +6,10 @@
 // biome-ignore lint/suspicious/noExplicitAny: it inspects whatever a script returns
 type Anything = any;
 
-/** The first character says what follows: `s` a string, `j` JSON, `u` undefined, `L` too large. */
+/**
+ * The first character says what follows: `s` a string, `j` JSON, `u` undefined, `L` too large. `c` is a list or an
+ * object in canonical JSON, spelled as `JSON.stringify` would, so that it can be written out without being parsed.
+ */
 export type Tagged = string;
 
 function quoter(): (text: string) => string {
@@ -27,6 +30,13 @@ function quoter(): (text: string) => string {
     return `${quoted}"`;
   };
 }
+
+/** A page's own `JSON.stringify`, like the slow way above, may choose other escapes. */
+const quotesCanonically = (quote: (text: string) => string): boolean =>
+  quote('\n\x1f\x7f\xad\u2028\ud800</&é😀') === '"\\n\\u001f\x7f\xad\u2028\\ud800</&é😀"';
+
+/** Parsing sorts an object's keys by this: whole numbers first, and the rest as they come. */
+const rankOf = (key: string): number => (key < ':' && `${+key >>> 0}` === key ? +key : 2 ** 32);
 
 /** Words for what has no useful structure. */
 function label(value: Anything): string | undefined {
@@ -86,12 +96,13 @@ export function serialise(root: unknown, maxChars: number, maxDepth: number, inl
 
   const quote = quoter();
   const ancestors: unknown[] = [];
-  let json = 'j';
+  let json = '';
+  let keysInOrder = true;
   const write = (value: Anything, depth: number): void => {
     const words = label(value);
     if (json.length + (words?.length ?? 0) > maxChars) throw ancestors;
     if (words !== undefined || typeof value !== 'object' || value === null) {
-      json += words !== undefined ? quote(words) : (value ?? null);
+      json += words !== undefined ? quote(words) : typeof value === 'undefined' ? null : value;
       return;
     }
     let seen = false;
@@ -115,10 +126,14 @@ export function serialise(root: unknown, maxChars: number, maxDepth: number, inl
     const isPlatform = object[Symbol.toStringTag] !== undefined;
     const inherited: Anything = {};
     let separator = '';
+    let lastRank = 0;
     json += '{';
     for (const key in object) {
       const item = read(object, key);
       if (item === undefined || item === inherited[key] || (isPlatform && typeof item === 'function')) continue;
+      const rank = rankOf(key);
+      keysInOrder &&= rank >= lastRank;
+      lastRank = rank;
       json += `${separator}${quote(key)}:`;
       separator = ',';
       write(item, depth);
@@ -131,7 +146,8 @@ export function serialise(root: unknown, maxChars: number, maxDepth: number, inl
     if (error === ancestors) return 'L';
     throw error;
   }
-  return box(json);
+  const isCanonical = keysInOrder && (json[0] === '[' || json[0] === '{') && quotesCanonically(quote);
+  return box(`${isCanonical ? 'c' : 'j'}${json}`);
 }
 
 function read(object: Anything, key: string | number): unknown {

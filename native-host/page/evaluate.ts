@@ -9,14 +9,21 @@ import { debugError } from '../shared/protocol/debug-log.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { LIMITS, MiB, tooLarge } from '../shared/protocol/limits.ts';
 import { formatDuration } from '../shared/text/duration.ts';
-import { isHighSurrogate } from '../shared/text/surrogates.ts';
+import { JsonIndenter } from '../shared/text/json-indenter.ts';
 import type { Frame } from '../watcher/frame.ts';
 import { type Handle, objectGroup } from './scripts.ts';
 import { prepareScript } from './user-script.ts';
 
-const SLICE_CHARS = 4 * MiB;
-const SERIALISER = `(v=>${serialiserSource}.serialise(v,${LIMITS.payloadBytes},${LIMITS.resultDepth},${SLICE_CHARS}))`;
-const SLICE = 'function (from, to) { return this[0].slice(from, to) }';
+const INLINE_CHARS = 4 * MiB;
+const SLICE_CHARS = MiB;
+/** The page, the browser, the extension and the host each work on a slice of their own meanwhile. */
+const SLICES_IN_FLIGHT = 4;
+const SERIALISER = `(v=>${serialiserSource}.serialise(v,${LIMITS.payloadBytes},${LIMITS.resultDepth},${INLINE_CHARS}))`;
+/** Half of a surrogate pair would not survive the trip, so a border moves to before the pair. */
+const SLICE = `function (from, to) {
+  const text = this[0], border = (at) => (text[at - 1] >= '\\ud800' && text[at - 1] <= '\\udbff' ? at - 1 : at);
+  return text.slice(border(from), border(to));
+}`;
 
 const resultTooLarge = (): TabwireError => tooLarge('the result', LIMITS.payloadBytes, 'return it in parts');
 
@@ -57,13 +64,20 @@ async function handOver(call: TabCall, { session }: Frame, { objectId }: Handle)
   return key;
 }
 
-export async function evaluate(
+/** The tagged text of a value, in slices. A long one is in the page until they are read. */
+export type Serialised = AsyncGenerator<string>;
+
+export async function evaluate(...given: Parameters<typeof runScript>): Promise<unknown> {
+  return decode(await runScript(...given));
+}
+
+export async function runScript(
   call: TabCall,
   frame: Frame,
   script: string,
   args?: Record<string, string>,
   { setup, withinMs = call.remainingMs, element }: { setup?: string; withinMs?: number; element?: Handle } = {},
-): Promise<unknown> {
+): Promise<Serialised> {
   if (Buffer.byteLength(script) + Buffer.byteLength(setup ?? '') > LIMITS.scriptBytes)
     throw tooLarge('the script', LIMITS.scriptBytes, 'split it');
   const contextId = await contextOf(call, frame);
@@ -89,7 +103,7 @@ export async function evaluate(
   if (elementKey && response.exceptionDetails)
     await call.send('Runtime.evaluate', { expression: `delete this.${elementKey}`, contextId }, frame.session);
   const result = resultOrThrow(response, setup?.split('\n').length);
-  return serialised ? decode(call, frame, result) : plainValue(call, frame, result);
+  return slicesOf(call, frame, serialised ? result : await serialise(call, frame, result));
 }
 
 /** Gives a part of a call a time limit of its own. `flag` is the one that sets it. */
@@ -106,42 +120,65 @@ export async function limited<T>(call: TabCall, ms: number | undefined, flag: st
 
 /** The value of any remote object, as `eval` would give it. */
 export async function plainValue(call: TabCall, frame: Frame, remote: Protocol.Runtime.RemoteObject): Promise<unknown> {
+  return decode(slicesOf(call, frame, await serialise(call, frame, remote)));
+}
+
+type Tagged = Pick<Protocol.Runtime.RemoteObject, 'objectId' | 'value'>;
+
+async function serialise(call: TabCall, frame: Frame, remote: Protocol.Runtime.RemoteObject): Promise<Tagged> {
   const { objectId, unserializableValue, value } = remote;
-  if (!objectId) return unserializableValue ?? value;
+  if (!objectId) {
+    const plain = unserializableValue ?? value;
+    return { value: plain === undefined ? 'u' : `j${JSON.stringify(plain)}` };
+  }
   const response = await call.send(
     'Runtime.callFunctionOn',
     { objectId, functionDeclaration: SERIALISER, arguments: [{ objectId }], objectGroup: objectGroup(call, frame) },
     frame.session,
   );
-  return decode(call, frame, resultOrThrow(response));
+  return resultOrThrow(response);
 }
 
-async function decode(
-  call: TabCall,
-  frame: Frame,
-  { objectId, value }: Protocol.Runtime.RemoteObject,
-): Promise<unknown> {
-  const tagged: string = objectId ? await readInSlices(call, frame, objectId) : value;
-  if (tagged === 'L') throw resultTooLarge();
+async function* slicesOf(call: TabCall, frame: Frame, { objectId, value }: Tagged): Serialised {
+  if (value === 'L') throw resultTooLarge();
+  if (!objectId) return yield value;
+  let asked = 0;
+  const askForNext = (): Promise<Protocol.Runtime.CallFunctionOnResponse> => {
+    const range = [{ value: asked * SLICE_CHARS }, { value: ++asked * SLICE_CHARS }];
+    const params = { objectId, functionDeclaration: SLICE, arguments: range };
+    const answer = call.send('Runtime.callFunctionOn', params, frame.session);
+    // It is not awaited if one before it fails, or is the last.
+    answer.catch(debugError);
+    return answer;
+  };
+  const coming = Array.from({ length: SLICES_IN_FLIGHT }, askForNext);
+  for (let bytes = -1, next = coming.shift(); next; next = coming.shift()) {
+    const slice: string = resultOrThrow(await next).value;
+    if (!slice) return;
+    coming.push(askForNext());
+    call.restartClock();
+    bytes += Buffer.byteLength(slice);
+    if (bytes > LIMITS.payloadBytes) throw resultTooLarge();
+    yield slice;
+  }
+}
+
+/** `start` is what has been taken from the slices already. */
+export async function decode(slices: Serialised, start = ''): Promise<unknown> {
+  let tagged = start;
+  for await (const slice of slices) tagged += slice;
   if (tagged === 'u') return undefined;
   return tagged[0] === 's' ? tagged.slice(1) : JSON.parse(tagged.slice(1));
 }
 
-async function readInSlices(call: TabCall, frame: Frame, objectId: string): Promise<string> {
-  let text = '';
-  let bytes = -1;
-  for (;;) {
-    const range = [{ value: text.length }, { value: text.length + SLICE_CHARS }];
-    const params = { objectId, functionDeclaration: SLICE, arguments: range };
-    const slice: string = resultOrThrow(await call.send('Runtime.callFunctionOn', params, frame.session)).value;
-    if (!slice) return text;
-    call.restartClock();
-    // Half of a surrogate pair would not survive the trip, so Chrome's stand-in for it is read again with the next slice.
-    const endsInHalf = slice.endsWith('\ufffd') || isHighSurrogate(slice.charCodeAt(slice.length - 1));
-    text += slice.length === SLICE_CHARS && endsInHalf ? slice.slice(0, -1) : slice;
-    bytes += Buffer.byteLength(slice);
-    if (bytes > LIMITS.payloadBytes) throw resultTooLarge();
-  }
+/** The bytes of `valueText`. Those of a string or of canonical JSON pass through, and are never held whole. */
+export async function* textParts(slices: Serialised): AsyncGenerator<Buffer> {
+  const first: string = (await slices.next()).value;
+  if (first[0] !== 's' && first[0] !== 'c') return yield Buffer.from(valueText(await decode(slices, first)));
+  const indenter = first[0] === 'c' ? new JsonIndenter() : undefined;
+  const partsOf = (text: string): Iterable<Buffer> => indenter?.push(Buffer.from(text)) ?? [Buffer.from(text)];
+  yield* partsOf(first.slice(1));
+  for await (const slice of slices) yield* partsOf(slice);
 }
 
 /** Strings print bare, the rest as JSON. */

@@ -1,15 +1,18 @@
 import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { namesElement } from '../../page/elements/element-input.ts';
-import { evaluate, limited, valueText } from '../../page/evaluate.ts';
+import { decode, limited, runScript, type Serialised, textParts, valueText } from '../../page/evaluate.ts';
 import { chooseFrame, currentFrame } from '../../page/frame-choice.ts';
 import { asValue, checkPolling, type Polled, poll, pollFields, type Value } from '../../page/poll.ts';
 import { ONE_TRY_MS, retryUntilActionable } from '../../page/retry.ts';
 import { scriptFields } from '../../page/script-input.ts';
 import { loadScript, setupFields } from '../../page/script-setup.ts';
+import { writeInParts } from '../../page/streams.ts';
 import { type ElementInput, elementFields } from '../../shared/command/element-fields.ts';
 import { duration, outFile } from '../../shared/command/fields.ts';
 import { badInput } from '../../shared/protocol/errors.ts';
+
+type Take = (slices: Serialised) => unknown;
 
 const textOf = ({ result, isUndefined }: Value): string => valueText(isUndefined ? undefined : result);
 
@@ -59,7 +62,7 @@ export const evalScript = defineCommand({
     if (!namesElement(input) && (input.all || input.exact || input.nth !== undefined))
       throw badInput('--all, --nth and --exact need an element', 'name one, as with --selector');
     const { source, args, setup } = await loadScript(call, input);
-    const inFrame = async (): Promise<unknown> => {
+    const inFrame = async (take: Take): Promise<unknown> => {
       const frame = await (withinMs === undefined
         ? chooseFrame(call, iframe)
         : retryUntilActionable(call, () => currentFrame(call, iframe), withinMs));
@@ -70,17 +73,24 @@ export const evalScript = defineCommand({
       };
       const values: unknown[] = [];
       for (const { frame: own, element } of targets)
-        values.push(await evaluate(call, own, source, args, { setup, withinMs, element }));
+        values.push(await take(await runScript(call, own, source, args, { setup, withinMs, element })));
       return input.all ? values : values[0];
     };
-    const run = (): Promise<unknown> => {
+    const run = (take: Take = decode): Promise<unknown> => {
       if (withinMs !== undefined && call.input.timeout === undefined) call.allowAtLeast(withinMs + ONE_TRY_MS);
-      return limited(call, withinMs, '--iframe-timeout', inFrame());
+      return limited(call, withinMs, '--iframe-timeout', inFrame(take));
     };
-    if (input.interval !== undefined) return poll(call, input, run, (item) => call.emit(item));
-    const result = await run();
-    if (input.out === undefined || input.out === '-') return asValue(result);
-    return { path: await call.writeFile(input.out, valueText(result), { secret: true }) };
+    if (input.interval !== undefined)
+      return poll(
+        call,
+        input,
+        () => run(),
+        (item) => call.emit(item),
+      );
+    if (input.out === undefined || input.out === '-') return asValue(await run());
+    if (input.all) return { path: await call.writeFile(input.out, valueText(await run()), { secret: true }) };
+    const slices = (await run((unread) => unread)) as Serialised;
+    return { path: await writeInParts(call, input.out, textParts(slices), true) };
   },
   itemText: textOf,
   text: (result) => result.path ?? textOf(result),
