@@ -33,12 +33,31 @@ async function differing(
     .map(({ name }) => `${area} ${name} of ${state.origin}`);
 }
 
+async function storedAtStake(page: StoragePage, state: OriginState): Promise<string[]> {
+  const [items, files, filled] = await Promise.all([
+    differing(page, state, 'localStorage'),
+    page.filesAtStake(state.opfs),
+    page.filledAmong(state.indexedDB.map(({ name }) => name)),
+  ]);
+  const databases = await page.databasesAtStake(
+    JSON.stringify(state.indexedDB.filter(({ name }) => filled.includes(name))),
+  );
+  return [
+    ...items,
+    ...databases.map((name) => `database ${name} of ${state.origin}`),
+    ...files.map((path) => `file ${path} of ${state.origin}`),
+  ];
+}
+
+const withoutRecords = (key: string, value: unknown): unknown => (key === 'records' ? [] : value);
+
 /** Finds what would be replaced, and what cannot be written, before anything is changed. */
 async function survey(call: TabCall, cookies: Cookie[], origins: OriginState[]): Promise<string[]> {
   const held = new Map((await readJar(call)).map((cookie) => [identityOf(cookie), cookie.value]));
-  const replaced = cookies
+  const replacedCookies = cookies
     .filter((cookie) => (held.get(identityOf(cookie)) ?? cookie.value) !== cookie.value)
     .map((cookie) => `cookie ${describeCookie(cookie)}`);
+  const replaced: string[] = [];
   const top = await call.topFrame();
   const here = origins.find(({ origin }) => origin === top.origin);
   if (here) replaced.push(...(await differing(storageScript.in(call, top), here, 'sessionStorage')));
@@ -46,19 +65,25 @@ async function survey(call: TabCall, cookies: Cookie[], origins: OriginState[]):
   const surveyed = call.host.transport?.throwaway
     ? origins.filter(({ indexedDB, opfs }) => indexedDB.length + opfs.length > 0)
     : origins;
-  if (!surveyed[0]) return replaced;
+  if (!surveyed[0]) return [...replacedCookies, ...replaced];
   await inSpareTab(call, surveyed[0].origin, async (visit) => {
+    let page: StoragePage | undefined;
     for (const state of surveyed) {
-      const page = await visit(state.origin);
-      const databases = JSON.stringify(state.indexedDB);
-      replaced.push(...(await differing(page, state, 'localStorage')));
-      replaced.push(...(await page.databasesAtStake(databases)).map((name) => `database ${name} of ${state.origin}`));
-      replaced.push(...(await page.filesAtStake(state.opfs)).map((path) => `file ${path} of ${state.origin}`));
-      // The tab's own connections end when it leaves its page, so whether others block is asked after that.
-      await page.rehearseDatabases(databases, state !== here);
+      page = await visit(state.origin);
+      replaced.push(...(await storedAtStake(page, state)));
+    }
+    // Cookies do not count, for they are set only once all storage is written.
+    const replaces = replaced.length > 0;
+    for (const state of surveyed.toReversed()) {
+      if (state.indexedDB.length > 0) {
+        page ??= await visit(state.origin);
+        // The tab's own connections end when it leaves its page, so whether others block is asked after that.
+        await page.rehearseDatabases(JSON.stringify(state.indexedDB), { checkUse: state !== here, replaces });
+      }
+      page = undefined;
     }
   });
-  return replaced;
+  return [...replacedCookies, ...replaced];
 }
 
 export async function loadState(call: TabCall, state: AuthState, url: string | undefined): Promise<Loaded> {
@@ -90,13 +115,12 @@ export async function loadState(call: TabCall, state: AuthState, url: string | u
       for (const origin of origins) {
         // At the address itself where possible, so that the history gains no entry of ours.
         const page = await visit(isLast(origin) ? (destination as string) : origin.origin);
-        const databases = JSON.stringify(origin.indexedDB);
-        await page.requireWritable(databases);
+        await page.requireWritable(JSON.stringify(origin.indexedDB, withoutRecords));
         // First, for another tab can hold a lock on a file, and the survey does not see that.
         await page.writeFiles(origin.opfs);
         await page.writeItems('localStorage', origin.localStorage);
         await page.writeItems('sessionStorage', origin.sessionStorage);
-        await page.writeDatabases(databases);
+        await page.writeDatabases(JSON.stringify(origin.indexedDB));
       }
     }).catch(async (error) => {
       if (siteOf(startedAt)) await goTo(call, startedAt).catch(debugError);

@@ -35,6 +35,7 @@ async function checkEncodings({ origins }: AuthState, file: string): Promise<voi
   );
   for (const { record, place } of records) {
     for (const key of ['keyEncoded', 'valueEncoded'] as const) {
+      if (record[key] === undefined) continue;
       await decodeValue(record[key]).catch(() =>
         Promise.reject(new TabwireError('bad_state', `${file}: ${place}.${key} cannot be decoded`, AGAIN)),
       );

@@ -58,6 +58,17 @@ export async function listDatabases(): Promise<
   );
 }
 
+/** The names of those that exist and hold a record. */
+export async function filledAmong(names: string[]): Promise<string[]> {
+  const filled: string[] = [];
+  for (const name of await databaseNames()) {
+    if (!names.includes(name)) continue;
+    const counts = await inDatabase(name, (_, stores) => Promise.all(stores.map((store) => settled(store.count()))));
+    if (counts.some((count) => count > 0)) filled.push(name);
+  }
+  return filled;
+}
+
 const isBinary = (key: IDBValidKey): boolean => (Array.isArray(key) ? key.some(isBinary) : key instanceof ArrayBuffer);
 
 /** `kinds` has, for each `database/store`, the classes of the values in it. */
@@ -98,10 +109,11 @@ export async function readDatabases(
   return { databases, losses: [...losses], kinds };
 }
 
-type Rows = Map<string, [value: unknown, key: IDBValidKey | undefined][]>;
+type Row = [value: unknown, key: IDBValidKey | undefined];
+type Rows = Map<string, Row[]>;
 
 async function decodeRows({ stores }: Database): Promise<Rows> {
-  const row = async (record: Store['records'][number]): Promise<[unknown, IDBValidKey | undefined]> => [
+  const row = async (record: Store['records'][number]): Promise<Row> => [
     'valueEncoded' in record ? await decodeValue(record.valueEncoded) : record.value,
     ('keyEncoded' in record ? await decodeValue(record.keyEncoded) : record.key) as IDBValidKey | undefined,
   ];
@@ -175,12 +187,48 @@ async function requireUnused(name: string): Promise<void> {
     );
 }
 
-/** Writes each database under a spare name, which shows every fault while the real ones are still untouched. */
-export async function rehearseDatabases(databases: Database[], checkUse: boolean): Promise<void> {
+/**
+ * Whether a store is sure to take all of these rows if it takes the first: their keys are simple, and none comes twice.
+ * In any doubt the answer is no, and the browser is asked.
+ */
+function areAlike({ keyPath, keyPathArray, indexes }: Store, rows: Row[]): boolean {
+  const isSimple = (key: unknown): boolean => typeof key === 'string' || Number.isFinite(key);
+  const areDistinct = (keys: unknown[]): boolean => keys.every(isSimple) && new Set(keys).size === keys.length;
+  const field = (value: unknown, name: string): unknown => Object.getOwnPropertyDescriptor(value ?? {}, name)?.value;
+  const keysAt = (path: string): unknown[] =>
+    rows.map(([value]) =>
+      path.split('.').reduce((it, name) => (typeof it === 'object' ? field(it, name) : null), value),
+    );
+  const given = rows.map(([, key]) => key);
+  return (
+    !keyPathArray &&
+    (keyPath === undefined
+      ? areDistinct(given)
+      : given.every((key) => key === undefined) && areDistinct(keysAt(keyPath))) &&
+    indexes.every((it) => !it.unique || (!it.keyPathArray && !!it.keyPath && areDistinct(keysAt(it.keyPath))))
+  );
+}
+
+/**
+ * Writes each database under a spare name, which shows every fault while the real ones are still untouched. Only a load
+ * that replaces something must also know that the disk has room. For any other, one row stands for those that are alike.
+ */
+export async function rehearseDatabases(
+  databases: Database[],
+  { checkUse, replaces }: { checkUse: boolean; replaces: boolean },
+): Promise<void> {
+  const filled = await filledAmong(databases.map(({ name }) => name));
   for (const database of databases) {
+    const isFilled = filled.includes(database.name);
+    if (isFilled && (await isAlreadyHeld(database))) continue;
     const spare = `tabwire-trial-${Math.random()}`;
     try {
-      await create(spare, database, await decodeRows(database));
+      const rows = await decodeRows(database);
+      for (const store of replaces || isFilled ? [] : database.stores) {
+        const own = rows.get(store.name) ?? [];
+        if (areAlike(store, own)) rows.set(store.name, own.slice(0, 1));
+      }
+      await create(spare, database, rows);
     } catch (error) {
       throw new PageError(
         'bad_state',

@@ -202,6 +202,31 @@ describe('in the real profile', () => {
     expect((await tab.json('auth', 'load-state', '--in', 'state.json', '--yes')).title).toBe('Account');
   });
 
+  test('a fault in a later record is found before anything changes, even where nothing is replaced', async () => {
+    const origin = new URL(site.url('/')).origin;
+    const unique = { name: 'mail', keyPath: 'to.mail', unique: true, multiEntry: false };
+    const stateWith = (last) => {
+      const records = [{ id: 1, to: { mail: 'a' } }, { id: 2, to: { mail: 'b' } }, last].map((value) => ({ value }));
+      const stores = [{ name: 'people', autoIncrement: false, keyPath: 'id', indexes: [unique], records }];
+      const origins = [
+        { origin, localStorage: [{ name: 'added', value: '1' }], indexedDB: [{ name: 'new', version: 1, stores }] },
+      ];
+      return { input: JSON.stringify({ cookies: [], origins }) };
+    };
+    await tab.page('window.stayed = true');
+    for (const last of [
+      { id: 2, to: { mail: 'c' } },
+      { id: 3, to: { mail: 'b' } },
+      { id: true, to: { mail: 'c' } },
+    ])
+      expect((await tab.error('auth', 'load-state', '--in', '-', stateWith(last))).message).toContain(
+        'the database "new"',
+      );
+    expect(await tab.page('[window.stayed, localStorage.getItem("added")]')).toEqual([true, null]);
+    await tab.out('auth', 'load-state', '--in', '-', stateWith({ id: 3, to: { mail: 'c' } }));
+    expect(await tab.out('storage', 'indexeddb', 'list')).toContain('people: 3 records');
+  });
+
   test('a key that cannot be extracted gets a warning, and outlives a load of that export', async () => {
     await tab.page(
       `crypto.subtle.generateKey({ name: 'HMAC', hash: 'SHA-256' }, false, ['sign']).then(async (key) => (${OPEN('keys', 1, "db.createObjectStore('k').put(key, 1)")}).close())`,
