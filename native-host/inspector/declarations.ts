@@ -104,8 +104,11 @@ function blocksOf({ matchedCSSRules = [], inlineStyle, attributesStyle }: Matche
 /** Where Chrome has a style's text, it lists what is written there, and after that the longhands that come of it. */
 function written({ cssProperties }: Protocol.CSS.CSSStyle): Protocol.CSS.CSSProperty[] {
   const inText = cssProperties.filter(({ range }) => range);
-  return (inText.length > 0 ? inText : cssProperties).filter(
-    ({ disabled, parsedOk }) => !disabled && parsedOk !== false,
+  return (
+    (inText.length > 0 ? inText : cssProperties)
+      .filter(({ disabled, parsedOk }) => !disabled && parsedOk !== false)
+      // Chrome does not mark a custom property as important.
+      .map((it) => ({ ...it, important: it.important || IMPORTANT.test(it.value) }))
   );
 }
 
@@ -116,14 +119,14 @@ function declarationsAt(level: number, matched: Matched): Declaration[] {
     if (block.tree !== before?.tree) tree++;
     if (block.tree !== before?.tree || block.layer !== before.layer) layer++;
     const { style, origin, selector, within, isInline } = block;
-    return written(style).map(({ name, value, important = false, range }) => ({
+    return written(style).map(({ name, value, important, range }) => ({
       property: name.startsWith('--') ? name : name.toLowerCase(),
       value: value
         .replace(/\/\*.*?\*\//gs, '')
         .replace(IMPORTANT, '')
         .replace(/\s+/g, ' ')
         .trim(),
-      important,
+      important: important ?? false,
       origin,
       selector,
       within,

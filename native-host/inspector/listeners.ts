@@ -3,6 +3,7 @@
 import type { Protocol } from 'devtools-protocol';
 import type { EventStop, Records } from '../injected/framework-records.ts';
 import type { Handler } from '../injected/frameworks/findings.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import type { Component } from './components.ts';
 import { originalName, type PageFunction, type PageObjects, type Remote } from './page-objects.ts';
 import type { Place } from './places.ts';
@@ -54,18 +55,36 @@ async function lookThrough(
   return own.length > 0 ? [...distinct.values()] : [handler];
 }
 
-async function nativeListeners({ node }: EventStop, objects: PageObjects): Promise<Native[]> {
+const keyOf = ({ scriptId, lineNumber, columnNumber }: Native): string => `${scriptId}:${lineNumber}:${columnNumber}`;
+
+function dispatchersAmong(onRoot: Native[]): string[] {
+  const keys = onRoot.map(keyOf);
+  return [...new Set(keys)].filter((key) => keys.filter((it) => it === key).length >= REACT_EVENTS);
+}
+
+async function nativeListeners({ node, label, isReactRoot }: EventStop, objects: PageObjects): Promise<Native[]> {
+  const { call } = objects;
+  const { session } = objects.frame;
   const objectId = node === undefined ? undefined : objects.at(node).objectId;
   if (!objectId) return [];
-  return (await objects.call.send('DOMDebugger.getEventListeners', { objectId }, objects.frame.session)).listeners;
+  const listenersOn = async (id: string): Promise<Native[]> =>
+    (await call.send('DOMDebugger.getEventListeners', { objectId: id }, session)).listeners;
+  if (isReactRoot && label !== 'document') {
+    // React's root has some 140 listeners, and mostly no others. For an object in no group, Chrome leaves their functions out.
+    const params = { objectId, functionDeclaration: 'function () { return this }', objectGroup: '' };
+    const { objectId: bare = '' } = (await call.send('Runtime.callFunctionOn', params, session)).result;
+    call.defer(() => void session.send('Runtime.releaseObject', { objectId: bare }).catch(debugError));
+    const listed = await listenersOn(bare);
+    const reacts = dispatchersAmong(listed);
+    if (listed.every((it) => reacts.includes(keyOf(it)))) return listed;
+  }
+  return listenersOn(objectId);
 }
 
 async function attachedOnPath(records: Records, objects: PageObjects): Promise<Attached[]> {
   const natives = await Promise.all(records.stops.map((stop) => nativeListeners(stop, objects)));
-  const keyOf = ({ scriptId, lineNumber, columnNumber }: Native): string => `${scriptId}:${lineNumber}:${columnNumber}`;
-  const onRoots = records.stops.flatMap(({ isReactRoot }, at) => (isReactRoot ? (natives[at] ?? []).map(keyOf) : []));
   const reacts = new Set(
-    [...new Set(onRoots)].filter((key) => onRoots.filter((it) => it === key).length >= REACT_EVENTS),
+    records.stops.flatMap(({ isReactRoot }, at) => (isReactRoot ? dispatchersAmong(natives[at] ?? []) : [])),
   );
   return records.stops.flatMap(({ label, handlers }, at) => {
     const all: Attached[] = [

@@ -88,7 +88,9 @@ export function stylesOf(
     const matched = await call.send('CSS.getMatchedStylesForNode', { nodeId: nodeIds[0] }, session);
     const declarations = declarationsIn(matched);
     const names = [...new Set(declarations.map((it) => it.property))];
-    const facts = await pageIn(call, frame).styleFacts(ref, names, property ? [property] : []);
+    // The longhands of a system font, as a button has, come without values.
+    const blank = declarations.flatMap((it) => (it.origin === 'browser' && !it.value ? it.property : []));
+    const facts = await pageIn(call, frame).styleFacts(ref, names, property ? [property, ...blank] : blank);
     const cascade = new Cascade(
       [...declarations, ...animatedDeclarations(matched, facts)],
       facts,
@@ -114,7 +116,10 @@ export function stylesOf(
       const { value, selector, important, within, level, origin } = declaration;
       return {
         property: declaration.property,
-        value: shownValue(call, declaration.property, value),
+        value:
+          value || origin !== 'browser'
+            ? shownValue(call, declaration.property, value)
+            : (won.length > 0 && facts.computed[declaration.property]) || '(system font)',
         selector: shorten(call.mask(selector), 300),
         ...(await placeOf(verdict)),
         wins: won.length > 0,

@@ -9,7 +9,7 @@ const rig = await sharedRig();
 const tab = await rig.freshTab();
 const client = await builtLibrary().connect({ home: rig.home, id: tab.id });
 
-const CASES = 60;
+const CASES = 80;
 const one = (...values) => fc.constantFrom(...values);
 
 /** One property that does not inherit, one that does, and the other ways to set them. */
@@ -133,7 +133,7 @@ test('the winner is the declaration that gives the computed value', { timeout: 1
       );
     }
   });
-  await fc.assert(agrees, { seed: 20261223, numRuns: Number(process.env.CASES ?? CASES), endOnFailure: true });
+  await fc.assert(agrees, { seed: 20261223, numRuns: CASES, endOnFailure: true });
 });
 
 test('the properties that are taken to inherit are those that the browser hands down', async () => {

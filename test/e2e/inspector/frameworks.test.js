@@ -41,7 +41,7 @@ test.each([
         { property: 'color', value: 'tomato', wins: true, ...at(sheet, 'tomato') },
         { property: 'padding', wins: true, ...at(sheet, 'padding') },
         { property: 'letter-spacing', value: 'inherit', wins: true, ...at('src/shop.css', 'inherit') },
-        { property: 'font-style', browser: true, wins: true, file: null },
+        { property: 'font-style', value: 'normal', browser: true, wins: true, file: null },
         { property: 'letter-spacing', inheritedFrom: 'main', wins: true, ...at('src/shop.css', '1px') },
         { property: 'color', value: 'navy', selector: 'button', wins: false, ...at('src/shop.css', 'navy') },
       ]);
