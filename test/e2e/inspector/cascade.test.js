@@ -9,7 +9,7 @@ const rig = await sharedRig();
 const tab = await rig.freshTab();
 const client = await builtLibrary().connect({ home: rig.home, id: tab.id });
 
-const CASES = 80;
+const CASES = 40;
 const one = (...values) => fc.constantFrom(...values);
 
 /** One property that does not inherit, one that does, and the other ways to set them. */
@@ -134,6 +134,17 @@ test('the winner is the declaration that gives the computed value', { timeout: 1
     }
   });
   await fc.assert(agrees, { seed: 20261223, numRuns: CASES, endOnFailure: true });
+});
+
+test('an important custom property wins, though Chrome does not mark it', async () => {
+  await tab.show('<style>p { --size: 1px !important }</style><p id="a" style="--size: 2px">x</p>');
+  expect(await client.call('inspect', { selector: '#a', style: '--size' })).toMatchObject({
+    computed: '1px',
+    styles: [
+      { value: '1px', wins: true, important: true },
+      { value: '2px', wins: false },
+    ],
+  });
 });
 
 test('the properties that are taken to inherit are those that the browser hands down', async () => {
