@@ -2,7 +2,7 @@
 
 import type { Consent } from '../native-host/shared/protocol/consent.ts';
 import type { WireError } from '../native-host/shared/protocol/errors.ts';
-import type { PersonRequest, WatcherDetails } from '../native-host/shared/protocol/relay.ts';
+import type { CaptureMode, PersonRequest, WatcherDetails } from '../native-host/shared/protocol/relay.ts';
 
 export const POPUP_PORT = 'popup';
 
@@ -53,6 +53,7 @@ export type PopupRequest =
   | { type: 'attach'; tabId: number }
   | { type: 'detach'; tabId: number }
   | { type: 'selectFrame'; tabId: number; frame?: string }
+  | { type: 'chooseCapture'; tabId: number; capture: CaptureMode }
   | { type: 'detachAll' }
   | ({ type: 'answer' } & Answer)
   | { type: 'limit'; tabId: number; readOnly: boolean; stay: boolean; always: boolean }

@@ -10,6 +10,7 @@ import { Notices } from './watcher/notices.ts';
 import type { Watcher } from './watcher/watcher.ts';
 
 export { NetworkCapture } from './network/network-capture.ts';
+export { NetworkDomain } from './network/network-domain.ts';
 export { summaryOf } from './network/view.ts';
 export { ClientConnection, type CommandRunner } from './socket/client-connection.ts';
 export { connectEndpoint, describeEndpoint } from './transports/cdp-endpoint.ts';

@@ -5,6 +5,7 @@ import type { WatcherHost } from './call/host-call.ts';
 import { HostCall } from './call/host-call.ts';
 import { TabCall } from './call/tab-call.ts';
 import { LogCapture } from './logs/log-capture.ts';
+import { LightCapture } from './network/light-capture.ts';
 import { NetworkCapture } from './network/network-capture.ts';
 import { SignInPrompt } from './network/sign-in-prompt.ts';
 import type { Invocation } from './shared/command/call.ts';
@@ -26,7 +27,7 @@ import { HiddenDialogs } from './watcher/hidden-dialogs.ts';
 import { Watcher } from './watcher/watcher.ts';
 
 /** These listen from the moment of attach. Every other feature starts when a command first uses it. */
-const CAPTURES = [LogCapture, NetworkCapture, VisitedHosts, SignInPrompt, HiddenDialogs];
+const CAPTURES = [LogCapture, NetworkCapture, LightCapture, VisitedHosts, SignInPrompt, HiddenDialogs];
 
 /** Holds the watchers of one transport, and runs commands on them. */
 export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner {
@@ -85,6 +86,7 @@ export class Host implements TransportOwner<Watcher>, WatcherHost, CommandRunner
     const id = wanted && registryEntry.claim(checkWatcherId(wanted)) ? wanted : registryEntry.claimLowest(prefix);
     const watcher = new Watcher(id, this, connection, tab, memo ?? {}, CAPTURES);
     watcher.consented(consent);
+    if (opener?.memo.capture && !memo?.capture) watcher.chooseCapture(opener.memo.capture).catch(debugError);
     this.watchers.set(id, watcher);
     this.log.write(`watcher ${id} started`);
     watcher.opener = opener;

@@ -68,6 +68,8 @@ export interface WatcherOptions {
   match?: string | { url?: string; title?: string };
   /** The CDP endpoint (default: 127.0.0.1:9222). */
   chrome?: string | { host?: string; port?: number; url?: string };
+  /** With `light`, a listener for `request` still gets every request, and the page pays for that. */
+  capture?: 'light' | 'full';
   artifacts?: string;
   ignore?: string[];
   stripPrefix?: string[];

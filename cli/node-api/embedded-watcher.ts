@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { NetworkCapture, summaryOf } from '../../native-host/embed.ts';
+import { NetworkCapture, NetworkDomain, summaryOf } from '../../native-host/embed.ts';
 import { tabwireHome } from '../../native-host/shared/home/home.ts';
 import { maskDeep } from '../../native-host/shared/text/masking/masking.ts';
 import { connectHosted, DEFAULT_PORT } from '../browser/hosted.ts';
@@ -36,5 +36,6 @@ export async function embedWatcher({
   watcher.events.on('interrupted', ({ cause }) => emit('detach', { cause }));
   watcher.events.on('ended', ({ message }) => emit('detach', { cause: message }));
   watcher.part(NetworkCapture).events.on('finished', (record) => emit('request', summaryOf(record)));
+  events.on('newListener', (name) => name === 'request' && watcher.part(NetworkDomain).hold());
   return Object.assign(events, { id: watcher.id, client, close }) as unknown as WatcherHandle;
 }

@@ -1,4 +1,4 @@
-import type { WatcherDetails } from '../../native-host/shared/protocol/relay.ts';
+import type { CaptureMode, WatcherDetails } from '../../native-host/shared/protocol/relay.ts';
 import type { AttachedTab, PopupRequest } from '../popup-protocol.ts';
 import { restrictionOf } from '../restrictions.ts';
 import type { Settings } from '../settings.ts';
@@ -33,6 +33,10 @@ export class TabRow {
     const frames = find<HTMLSelectElement>(this.element, '.frame select');
     frames.addEventListener('change', () =>
       this.request({ type: 'selectFrame', tabId, frame: frames.value || undefined }),
+    );
+    const capture = find<HTMLSelectElement>(this.element, '.capture select');
+    capture.addEventListener('change', () =>
+      this.request({ type: 'chooseCapture', tabId, capture: capture.value as CaptureMode }),
     );
     this.limits = new TabLimits(this.element, tabId, (request) => this.request(request));
     enableCopy(find(this.element, '.command'));
@@ -76,9 +80,18 @@ export class TabRow {
       showText(find(element, 'code'), `tabwire eval ${attached.watcherId} document.title`);
     }
     if (attached) this.limits.update(attached, url, settings);
+    if (attached) this.showCapture(attached);
     if (attached?.details) this.showFrames(attached.details);
     showText(find(element, '.alterations'), attached?.details?.alterations.join(' · '));
     this.attached = attached;
+  }
+
+  private showCapture({ consent: { site }, details }: AttachedTab): void {
+    const select = find<HTMLSelectElement>(this.element, '.capture select');
+    select.disabled = site !== undefined || details?.capture === undefined;
+    showText(find(select, '[value=full]'), site ? 'Full, for Stay on this site' : 'Full');
+    if (site) select.value = 'full';
+    else if (document.activeElement !== select) select.value = details?.capture ?? 'full';
   }
 
   private showFrames({ frames, selectedFrame }: WatcherDetails): void {

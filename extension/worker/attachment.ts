@@ -7,6 +7,7 @@ import type {
   EndReason,
   Obstacle,
   TabInfo,
+  TimeSpan,
   WatcherDetails,
   WatcherMemo,
 } from '../../native-host/shared/protocol/relay.ts';
@@ -37,7 +38,7 @@ export interface AttachmentRecord {
   /** Since when the person has had the tab for an `ask`. The debugger stays off it meanwhile. */
   handedOverAt?: number;
   /** When the person had it before. Chrome replays the logs of those times to the next debugger. */
-  privateSpans?: [from: number, to: number][];
+  privateSpans?: TimeSpan[];
   /** The address that the person allowed a new tab to open. Even a read-only tab may go there, once. */
   firstUrl?: string;
 }
@@ -176,7 +177,7 @@ export class Attachment {
       const tab = this.shownInfo(await browser.tabs.get(tabId));
       this.record.watcherId = (await host.call(lane, 'watch', { tab, id: watcherId, memo, opener, consent })).id;
       this.host = host;
-      if (this.live) host.notify(lane, 'connected', null);
+      if (this.live) host.notify(lane, 'connected', { privateSpans: this.record.privateSpans });
       else void this.recover();
       if (this.live && this.earlyDialog)
         host.notify(lane, 'event', { method: 'Page.javascriptDialogOpening', params: this.earlyDialog });
@@ -242,7 +243,7 @@ export class Attachment {
     this.obstacle = obstacle;
     this.reportedTo = this.host;
     if (obstacle) this.host?.notify(this.record.lane, 'interrupted', obstacle);
-    else this.host?.notify(this.record.lane, 'connected', null);
+    else this.host?.notify(this.record.lane, 'connected', { privateSpans: this.record.privateSpans });
     this.owner.changed();
   }
 

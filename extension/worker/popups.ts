@@ -83,6 +83,10 @@ export class Popups {
       await this.link.require().call(attachment.record.lane, 'selectFrame', { frame: request.frame });
       return this.refresh();
     }
+    if (request.type === 'chooseCapture') {
+      await this.link.require().call(attachment.record.lane, 'chooseCapture', { capture: request.capture });
+      return this.refresh();
+    }
     return attachments.rename(attachment, request.id);
   }
 }

@@ -47,6 +47,12 @@ export class SiteLimit {
     private readonly sessions: Sessions,
   ) {
     this.frames = new OffSiteFrames(tabId, site, sessions, (session) => this.otherSiteOf(session));
+    this.followRequests();
+  }
+
+  /** The limit rests on the Network domain's events, which a host with light capture would not ask for. */
+  private followRequests(sessionId?: string): void {
+    sendCommand({ tabId: this.tabId, sessionId }, 'Network.enable', {}).catch(debugError);
   }
 
   /** Calls `send` if the limit allows the request, and takes other sites out of the result. */
@@ -137,6 +143,7 @@ export class SiteLimit {
           this.sessions.get(sessionId),
           targetInfo.url || (this.navigations.get(targetInfo.targetId) ?? ''),
         );
+        this.followRequests(sessionId);
         this.frames.added();
         break;
       }

@@ -10,7 +10,7 @@ import { Interception, type Interceptor } from '../watcher/interception.ts';
 export type Visit = (url: string) => Promise<StoragePage>;
 
 const BLANK = Buffer.from('<!doctype html><title>Tabwire</title><link rel="icon" href="data:,">').toString('base64');
-const KEY = 'bypass service workers';
+const KEY = SHARED.bypass;
 
 /** While `work` runs, `visit` takes the tab to an empty page at any address. */
 export async function withBlankPages<T>(call: TabCall, work: (visit: Visit) => Promise<T>): Promise<T> {

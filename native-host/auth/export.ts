@@ -22,6 +22,8 @@ export async function loginCookies(call: TabCall, extraDomains: string[] = []): 
     ...frames.within().flatMap((frame) => siteOf(frame.url) ?? []),
   ]);
   const cookies = cookiesOfSites(await readJar(call), site, sites, embedded);
+  if (call.watcher.capture === 'light')
+    call.note('capture is light, so a site that only redirected the tab is not known; name one with --domain');
   for (const extra of extraDomains) {
     if (!cookies.some(({ domain }) => siteOfHost(domain) === siteNamed(extra)))
       call.warn(`there are no cookies for ${extra}`);

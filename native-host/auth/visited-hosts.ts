@@ -11,6 +11,10 @@ export class VisitedHosts {
 
   constructor(watcher: Watcher) {
     add(this.pages, watcher.tab.url);
+    watcher.events.on(
+      'navigated',
+      ({ parentId, url }) => watcher.capture === 'light' && add(parentId ? this.frames : this.pages, url),
+    );
     watcher.part(NetworkCapture).events.on('started', ({ type, url, frameId }) => {
       if (type === 'document') add(frameId === watcher.frames.top?.id ? this.pages : this.frames, url);
     });

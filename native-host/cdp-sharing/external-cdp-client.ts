@@ -1,6 +1,7 @@
 /** One outside CDP client on a tab. It sees the tab as if it had it to itself, and cannot take anything from others. */
 
 import type { Protocol } from 'devtools-protocol';
+import { NetworkDomain } from '../network/network-domain.ts';
 import { cdpErrorOf, checkCdp } from '../shared/cdp/policy.ts';
 import type { Method } from '../shared/cdp/types.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
@@ -31,7 +32,7 @@ interface View {
   undo: Map<string, CdpRequest>;
 }
 
-/** These are on for as long as the watcher is. */
+/** The watcher switches these on and off. */
 const WATCHERS_DOMAINS = new Set(['Page', 'Runtime', 'Network', 'Log', 'Inspector']);
 /** Events of these come without an `enable`. */
 const UNSWITCHED_DOMAINS = new Set(['Inspector', 'Input', 'Tracing']);
@@ -52,6 +53,7 @@ export class ExternalCdpClient implements PopupClient {
   private readonly running = new Set<Promise<unknown>>();
   private readonly views = new Map<Session, View>();
   private readonly leaving: (() => void)[] = [];
+  private holdsNetwork = false;
   private awake?: Promise<void>;
 
   constructor(
@@ -112,6 +114,10 @@ export class ExternalCdpClient implements PopupClient {
     const [domain = '', name] = method.split('.');
     const send = (): Promise<unknown> => session.send(method as Method, params);
     checkCdp({ method, params: method === 'Target.getTargetInfo' ? {} : params });
+    if (domain === 'Network' && !this.holdsNetwork) {
+      this.holdsNetwork = true;
+      this.leaving.push(this.watcher.part(NetworkDomain).hold());
+    }
     if (domain === 'Fetch' && (name === 'enable' || name === 'disable')) {
       if (session.id) return {};
       const patterns = name === 'enable' ? (params.patterns ?? [{}]) : [];

@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { NetworkCapture } from '../network/network-capture.ts';
-import { headerOf, type RequestRecord } from '../network/request-record.ts';
+import { type Headers, headerOf, type RequestRecord } from '../network/request-record.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { formatBytes, LIMITS } from '../shared/protocol/limits.ts';
 import { streamParts } from '../watcher/io-stream.ts';
@@ -19,6 +19,9 @@ function mapUrlIn(script: string): string | undefined {
     : undefined;
 }
 
+const mapHeader = (headers: Headers | undefined): string | undefined =>
+  headerOf(headers, 'sourcemap') ?? headerOf(headers, 'x-sourcemap');
+
 function loadsOf(watcher: Watcher, scriptUrl: string): RequestRecord[] {
   return watcher
     .part(NetworkCapture)
@@ -26,7 +29,11 @@ function loadsOf(watcher: Watcher, scriptUrl: string): RequestRecord[] {
     .filter(({ url, status }) => url === scriptUrl && status !== undefined);
 }
 
-async function keptText({ session, requestId }: RequestRecord, signal: AbortSignal): Promise<string | undefined> {
+async function keptText(
+  { session, requestId, source }: RequestRecord,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  if (source) return undefined;
   const kept = await session.send('Network.getResponseBody', { requestId }, signal).catch(debugError);
   return (kept?.base64Encoded ? Buffer.from(kept.body, 'base64').toString() : kept?.body) || undefined;
 }
@@ -53,14 +60,14 @@ export async function mapUrlOf(watcher: Watcher, scriptUrl: string, signal: Abor
   const request = loadsOf(watcher, scriptUrl).at(-1);
   const pages = [...watcher.frames.within(), ...watcher.history.navigations];
   if (request?.type === 'document' || pages.some(({ url }) => url.split('#')[0] === scriptUrl)) return undefined;
-  const header = headerOf(request?.responseHeaders, 'sourcemap') ?? headerOf(request?.responseHeaders, 'x-sourcemap');
+  const header = mapHeader(request?.responseHeaders);
   if (header) return header;
   const kept = request && (await keptText(request, signal));
   if (kept) return mapUrlIn(kept);
   // Asking again for what may be a page, such as /logout, could change something.
-  return request?.type === 'script' || SCRIPT_PATH.test(scriptUrl)
-    ? mapUrlIn(await download(watcher, scriptUrl, signal))
-    : askDebugger(watcher, scriptUrl);
+  if (request?.type !== 'script' && !SCRIPT_PATH.test(scriptUrl)) return askDebugger(watcher, scriptUrl);
+  const { text, headers } = await loadResource(watcher, scriptUrl, signal);
+  return mapHeader(headers) ?? mapUrlIn(text);
 }
 
 const digests = new WeakMap<RequestRecord, string | undefined>();
@@ -73,7 +80,8 @@ export async function isOutdated(watcher: Watcher, scriptUrl: string, signal: Ab
   if (!load || isHotUpdate(load) || watcher.blockers.current) return false;
   if (!watcher.part(NetworkCapture).requests.after(load.id).some(isHotUpdate)) return false;
   const [ran, served] = await Promise.all([keptText(load, signal), download(watcher, scriptUrl, signal)]);
-  return ran !== undefined && ran !== served;
+  // With light capture there is no copy to compare, and a wrong place is worse than a built one.
+  return ran === undefined ? watcher.capture === 'light' : ran !== served;
 }
 
 const COMPARED_BUNDLES = 50;
@@ -108,8 +116,19 @@ async function reevaluatedAt(watcher: Watcher, name: string, signal: AbortSignal
   return since;
 }
 
+/** Light capture keeps no copies to compare, so any new load may have brought another build. */
+function mayBeRebuiltAt(watcher: Watcher, scriptUrl: string): number {
+  const { requests, loads } = watcher.part(NetworkCapture);
+  const isFile = /^(https?|file|blob):/.test(scriptUrl);
+  const own = isFile ? loadsOf(watcher, scriptUrl) : requests.after().filter(isHotUpdate);
+  // The host hears of a new page late, by when that page's scripts may have logged already.
+  const page = requests.after(loads.current?.afterId).find(({ loaderId }) => loaderId === loads.current?.loaderId);
+  return Math.max(page?.time ?? loads.current?.time ?? 0, ...own.slice(-COMPARED_LOADS).map(({ time }) => time));
+}
+
 /** When a script last came with other content than before, or 0. Its map says nothing of what happened earlier. */
 export async function rebuiltAt(watcher: Watcher, scriptUrl: string, signal: AbortSignal): Promise<number> {
+  if (watcher.capture === 'light') return mayBeRebuiltAt(watcher, scriptUrl);
   if (!/^(https?|file|blob):/.test(scriptUrl)) return reevaluatedAt(watcher, scriptUrl, signal);
   const loads = loadsOf(watcher, scriptUrl).slice(-COMPARED_LOADS);
   if (loads.length < 2) return 0;
@@ -125,7 +144,15 @@ export async function rebuiltAt(watcher: Watcher, scriptUrl: string, signal: Abo
 }
 
 /** By the browser, with the user's cookies, and unseen by the page. */
-export async function download({ frames: { top } }: Watcher, url: string, signal: AbortSignal): Promise<string> {
+export async function download(watcher: Watcher, url: string, signal: AbortSignal): Promise<string> {
+  return (await loadResource(watcher, url, signal)).text;
+}
+
+async function loadResource(
+  { frames: { top } }: Watcher,
+  url: string,
+  signal: AbortSignal,
+): Promise<{ text: string; headers?: Headers }> {
   if (!top || !/^https?:/.test(url)) throw new Error('it is out of reach');
   const options = { disableCache: false, includeCredentials: true };
   const { resource } = await top.session.send('Network.loadNetworkResource', { frameId: top.id, url, options }, signal);
@@ -138,5 +165,5 @@ export async function download({ frames: { top } }: Watcher, url: string, signal
     if (size > LIMITS.sourceMapChars) throw new Error(`it is over ${formatBytes(LIMITS.sourceMapChars)}`);
     parts.push(part);
   }
-  return Buffer.concat(parts).toString();
+  return { text: Buffer.concat(parts).toString(), headers: resource.headers };
 }

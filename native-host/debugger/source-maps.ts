@@ -3,6 +3,7 @@
 import { AnyMap, isIgnored, LEAST_UPPER_BOUND, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
 import { LRUCache } from 'lru-cache';
 import { NetworkCapture } from '../network/network-capture.ts';
+import { ResourceTiming } from '../page/resource-timing.ts';
 import type { StackFrame } from '../shared/cdp/stacks.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { messageOf } from '../shared/protocol/errors.ts';
@@ -39,6 +40,10 @@ export class SourceMaps {
       this.byScript.delete(url);
       for (const known of [...this.byScript.keys()]) if (!known.startsWith('http')) this.byScript.delete(known);
     });
+    watcher.events.on(
+      'navigated',
+      (_, newDocument) => newDocument && watcher.capture === 'light' && this.byScript.clear(),
+    );
   }
 
   /** `mapUrl` spares a look at the script. */
@@ -68,6 +73,8 @@ export class SourceMaps {
     const mappable = frames.filter(
       ({ file, column }) => column > 0 && /^(?!data:|chrome-extension:)[\w-]+:/.test(file),
     );
+    // With light capture, this is how a hot update becomes known.
+    if (mappable.length > 0) await this.watcher.part(ResourceTiming).read(withinMs / 4);
     const loaded = [...new Set(mappable.map(({ file }) => file))].slice(-KEPT_MAPS).map(async (file) => {
       const { map, problem } = await this.of(file);
       if (problem) warn(`the source map of ${file} ${problem}; its places are shown as they are`);

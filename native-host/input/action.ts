@@ -3,6 +3,7 @@
 import { CallMutex } from '../call/mutex.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import type { Point } from '../injected/input/hit-test.ts';
+import { holdNetworkForAction } from '../network/light-capture.ts';
 import { checkElementInput } from '../page/elements/element-input.ts';
 import { inViewport } from '../page/elements/geometry.ts';
 import { type Found, requireNow } from '../page/elements/locate.ts';
@@ -71,7 +72,7 @@ export async function perform(
 ): Promise<ActionResult> {
   await call.watcher.part(InputMutex).take(call, "the tab's mouse and keyboard");
   call.checkPage();
-  const awake = call.keepAwake();
+  const awake = Promise.all([call.keepAwake(), holdNetworkForAction(call)]);
   holdBackFileChoosers(call);
   await awake;
   const before = input.diff ? await pageTree(call) : undefined;

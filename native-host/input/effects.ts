@@ -218,7 +218,8 @@ export class Effects {
     const network = call.watcher.part(NetworkCapture);
     const logs = call.watcher.part(LogCapture);
     const signIn = call.watcher.part(SignInPrompt);
-    const requests = (): RequestRecord[] => (this.marks ? network.requests.after(this.marks.request) : []);
+    const requests = (): RequestRecord[] =>
+      this.marks ? network.requests.after(this.marks.request).filter(({ source }) => !source) : [];
     const inFlight = (): RequestRecord[] =>
       requests().filter((request) => request.duration === undefined && isData(request) && !hasFailed(request));
     const isLoading = (): boolean =>

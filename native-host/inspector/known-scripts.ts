@@ -31,7 +31,9 @@ export class KnownScripts {
     const known = this.listings.get(document);
     const listing: Listing = known?.session === session ? known : { session, byId: new Map(), loads: -1 };
     this.listings.set(document, listing);
-    if (listing.loads === this.loads && (id === undefined || listing.byId.has(id))) return listing.byId;
+    // Light capture does not hear of new scripts.
+    const isKnown = id === undefined ? this.watcher.capture === 'full' : listing.byId.has(id);
+    if (listing.loads === this.loads && isKnown) return listing.byId;
     listing.refreshing ??= this.refresh(listing).finally(() => {
       listing.refreshing = undefined;
     });

@@ -5,6 +5,7 @@ import { formatBytes, LIMITS } from '../shared/protocol/limits.ts';
 import { isSecretName, MASK, maskBody, maskText } from '../shared/text/masking/masking.ts';
 import { bodyInCache, bodyInPage, ifGone, sameContent } from './cached-bodies.ts';
 import { NetworkCapture } from './network-capture.ts';
+import { FULL_CAPTURE, NetworkDomain } from './network-domain.ts';
 import { headerOf, isRevalidated, isWorkerScript, type RequestRecord } from './request-record.ts';
 
 export const RELOAD_HINT =
@@ -53,7 +54,22 @@ async function cachedBody(call: TabCall, record: RequestRecord): Promise<Buffer 
   return (whole && (await keptBody(call, whole))) ?? (await bodyInPage(call, loads)) ?? bodyInCache(call, record);
 }
 
+/** Throws for a request of which only Resource Timing knows. */
+export function requireCaptured({ id, source }: RequestRecord, what: string): void {
+  if (source) throw notCaptured(`request ${id} was made with light capture, which does not record ${what}`);
+}
+
+function notCaptured(message: string): TabwireError {
+  const hint = `run ${FULL_CAPTURE} and make it again, or use \`tabwire net inspect <pattern> --reload\``;
+  return new TabwireError('not_captured', message, hint);
+}
+
+const bodyDropped = ({ id }: RequestRecord): TabwireError =>
+  notCaptured(`capture is light, so Chrome kept the bodies of request ${id} only while the command that saw it ran`);
+
 export async function responseBody(call: TabCall, record: RequestRecord): Promise<Buffer> {
+  requireCaptured(record, 'bodies');
+  if (record.unfollowed) throw bodyDropped(record);
   const { id, redirectedTo, status, size = 0, duration, error, type } = record;
   const none = (why: string, hint: string): TabwireError => new TabwireError('no_body', `request ${id} ${why}`, hint);
   if (redirectedTo) throw none('was a redirect, which has no body', 'read the request that follows it');
@@ -72,6 +88,8 @@ export async function responseBody(call: TabCall, record: RequestRecord): Promis
   const isCached = isRevalidated(record) || record.servedFrom === 'cache';
   const body = (isCached ? await cachedBody(call, record) : undefined) ?? (isRevalidated(record) ? undefined : kept);
   if (body) return body;
+  if (record.time < call.watcher.part(NetworkDomain).onSince || !call.watcher.part(NetworkDomain).isOn)
+    throw bodyDropped(record);
   if (isCached)
     throw new TabwireError(
       'body_evicted',
@@ -89,6 +107,7 @@ export async function responseBody(call: TabCall, record: RequestRecord): Promis
 }
 
 export async function requestBody(call: TabCall, record: RequestRecord): Promise<Buffer | undefined> {
+  requireCaptured(record, 'what was sent');
   if (record.postData || !record.hasPostData) return record.postData;
   const kept = await fromChrome(call, record, (session) =>
     call.send('Network.getRequestPostData', { requestId: record.requestId }, session),
@@ -96,6 +115,7 @@ export async function requestBody(call: TabCall, record: RequestRecord): Promise
   const bytes = kept && Buffer.from(kept.postData, kept.base64Encoded ? 'base64' : 'utf8');
   // Chrome leaves a file from the disk out of a form, and does not say so.
   if (bytes && bytes.length >= Number(headerOf(record.requestHeaders, 'content-length') ?? 0)) return bytes;
+  if (!call.watcher.part(NetworkDomain).isOn) throw bodyDropped(record);
   throw new TabwireError(
     'body_evicted',
     `Chrome has not kept what request ${record.id} sent`,

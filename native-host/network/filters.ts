@@ -1,13 +1,16 @@
 import type { TabCall } from '../call/tab-call.ts';
+import { flagOf } from '../shared/command/catalogue.ts';
 import type { InputOf } from '../shared/command/command.ts';
 import { choice, duration, flag, integer, list, pattern, text } from '../shared/command/fields.ts';
 import { badInput } from '../shared/protocol/errors.ts';
+import { plural } from '../shared/text/layout.ts';
 import { maskText } from '../shared/text/masking/masking.ts';
 import { Pattern } from '../shared/text/pattern.ts';
 import { siteOf } from '../shared/text/sites.ts';
 import type { Frame } from '../watcher/frame.ts';
 import type { PageLoad } from '../watcher/page-loads.ts';
 import { NetworkCapture } from './network-capture.ts';
+import { FULL_CAPTURE } from './network-domain.ts';
 import { hasFailed, type RequestRecord } from './request-record.ts';
 
 function parseBytes(given: string): number {
@@ -80,6 +83,31 @@ export function isFirstParty({ url, pageUrl, type, frameId }: RequestRecord, top
   return (type === 'document' && frameId === topId) || (siteOf(url) ?? siteOf(pageUrl)) === siteOf(pageUrl);
 }
 
+/** The filters that ask for something which light capture may not know of a request. */
+const BLIND_SPOTS: [key: keyof Filters, isUnknown: (record: RequestRecord) => boolean][] = [
+  ['method', ({ method }) => method === '?'],
+  ['status', ({ status, error }) => status === undefined && !error],
+  ['failedOnly', ({ status, error }) => status === undefined && !error],
+  ['mime', ({ mime, error }) => mime === undefined && !error],
+  ['largeOver', ({ size, error }) => size === undefined && !error],
+  ['slowOver', ({ unfollowed }) => unfollowed === true],
+  ['resourceType', ({ type, source }) => type === 'other' && source !== undefined],
+];
+const warnedOf = new WeakMap<TabCall, Set<string>>();
+
+function warnOfBlindSpots(call: TabCall, filters: Filters, records: RequestRecord[]): void {
+  const partial = records.filter(({ source, unfollowed }) => source || unfollowed);
+  const warned = warnedOf.get(call) ?? new Set();
+  for (const [key, isUnknown] of partial.length > 0 ? BLIND_SPOTS : []) {
+    const count = filters[key] === undefined || filters[key] === false ? 0 : partial.filter(isUnknown).length;
+    if (count === 0 || warned.has(key)) continue;
+    warnedOf.set(call, warned.add(key));
+    call.warn(
+      `light capture cannot check ${flagOf(key)} for ${plural(count, 'request')}, which may be left out wrongly; ${FULL_CAPTURE} can`,
+    );
+  }
+}
+
 export function filterRequests(
   call: TabCall,
   filters: Filters,
@@ -108,22 +136,28 @@ export function filterRequests(
     ...(filters.domain ?? []).map((name) => name.replace(/^\./, '')),
   ];
   const load = filters.page ? call.watcher.part(NetworkCapture).loads.current : undefined;
-  const found = records.filter(
+  const inScope = records.filter(
     (record) =>
       isOfPage(record, load) &&
       isOfFrame(record, filters.frame) &&
       (since === undefined || record.time >= now - since) &&
       (hosts?.some((wanted) => isHost(record.url, wanted)) ?? true) &&
+      (!(firstParty || thirdParty) || isFirstParty(record, call.watcher.frames.top?.id) === Boolean(firstParty)),
+  );
+  const urlOf = (record: RequestRecord): string => shownUrl(call, record);
+  const ignored = new Set(filters.ignorePattern?.flatMap((it) => it.filter(inScope, urlOf)));
+  const named = (grep ? grep.filter(inScope, urlOf) : inScope).filter((record) => !ignored.has(record));
+  warnOfBlindSpots(call, filters, named);
+  // Resource Timing is read late, so its requests are numbered out of turn.
+  if (named.some(({ source }) => source)) named.sort((a, b) => a.time - b.time);
+  return named.filter(
+    (record) =>
       (method?.includes(record.method.toLowerCase()) ?? true) &&
       (status?.some((fits) => fits(record.status ?? 0)) ?? true) &&
       (resourceType?.includes(record.type) ?? true) &&
       (mime?.some((part) => record.mime?.includes(part)) ?? true) &&
       (!failedOnly || hasFailed(record)) &&
       (slowOver === undefined || (record.duration ?? Date.now() - record.time) > slowOver) &&
-      (largeOver === undefined || (record.size ?? 0) > largeOver) &&
-      (!(firstParty || thirdParty) || isFirstParty(record, call.watcher.frames.top?.id) === Boolean(firstParty)),
+      (largeOver === undefined || (record.size ?? 0) > largeOver),
   );
-  const urlOf = (record: RequestRecord): string => shownUrl(call, record);
-  const ignored = new Set(filters.ignorePattern?.flatMap((it) => it.filter(found, urlOf)));
-  return (grep ? grep.filter(found, urlOf) : found).filter((record) => !ignored.has(record));
 }

@@ -1,14 +1,14 @@
 import type { Protocol } from 'devtools-protocol';
 import { framesOf } from '../shared/cdp/stacks.ts';
-import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
 import { evictOldest } from '../shared/protocol/evict.ts';
-import { KiB, LIMITS } from '../shared/protocol/limits.ts';
+import { LIMITS } from '../shared/protocol/limits.ts';
 import { PageLoads } from '../watcher/page-loads.ts';
 import { RingBuffer } from '../watcher/ring-buffer.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
 import { unsentCookies, unstoredCookies } from './blocked-cookies.ts';
+import { NetworkDomain } from './network-domain.ts';
 import {
   type BlockedCookie,
   type CookieAttributes,
@@ -34,7 +34,6 @@ interface Chain {
   mocked?: boolean;
 }
 
-const BODY_BUDGET = { maxTotalBufferSize: LIMITS.bodyBufferBytes, maxResourceBufferSize: LIMITS.bodyBytes };
 const REMEMBERED_CHAINS = 2000;
 const COOKIE_WEIGHT = 60;
 const LONGEST_DATA_URL = 200;
@@ -53,23 +52,21 @@ export class NetworkCapture {
   /** Requests that are not over, by Chrome's id. */
   readonly open = new Map<string, RequestRecord>();
   lastId = 0;
+  /** When `net clear` last ran. */
+  clearedAt = 0;
   readonly loads: PageLoads;
   private readonly chains = new Map<string, Chain>();
 
   constructor(private readonly watcher: Watcher) {
-    const { cdp, desired, events } = watcher;
+    const { cdp, events } = watcher;
     this.loads = new PageLoads(
       watcher,
       () => this.lastId,
       (loaderId) => this.chains.get(loaderId)?.steps[0]?.id,
     );
-    void desired.set('network', 'all', (session) =>
-      Promise.all([
-        session.send('Network.enable', { ...BODY_BUDGET, maxPostDataSize: 64 * KiB }),
-        // Keeps bodies across navigations. Older Chromes lack it.
-        session.id ?? session.send('Network.configureDurableMessages', BODY_BUDGET).catch(debugError),
-      ]),
-    );
+    watcher.part(NetworkDomain).events.on('off', () => {
+      for (const { requestId } of this.open.values()) this.finish(requestId, undefined, { unfollowed: true });
+    });
     cdp.on('Network.requestWillBeSent', (event, session) => this.sent(event, session));
     cdp.on('Network.requestWillBeSentExtraInfo', ({ requestId, headers, associatedCookies }) => {
       this.chain(requestId).sentCookies.push(attributesOf(associatedCookies));
@@ -142,6 +139,13 @@ export class NetworkCapture {
     return record;
   }
 
+  /** For a request that is over, and that only Resource Timing knows. */
+  addTimed(request: NewRequest): RequestRecord {
+    const record = this.begin({ ...request, source: 'resource-timing' });
+    this.open.delete(record.requestId);
+    return record;
+  }
+
   finish(requestId: string, timestamp: number | undefined, outcome: Partial<RequestRecord>): void {
     const record = this.open.get(requestId);
     if (!record) return;
@@ -155,6 +159,8 @@ export class NetworkCapture {
     const { requestId, request, redirectResponse, timestamp, frameId, loaderId } = event;
     const previous = this.open.get(requestId);
     if (previous && !redirectResponse) return;
+    // Events that were on their way as the domain went off would leave a request open for ever.
+    if (!this.watcher.part(NetworkDomain).isOn) return;
     if (previous && redirectResponse) {
       this.answered(previous, redirectResponse);
       this.finish(requestId, timestamp, { redirectedTo: request.url, size: redirectResponse.encodedDataLength });

@@ -66,6 +66,10 @@ export interface RequestRecord extends WeightedItem {
   canceled?: boolean;
   redirectedTo?: string;
   mocked?: boolean;
+  /** Set if the Network domain was off. Such a record has no headers and no bodies, and `?` for an unknown method. */
+  source?: 'resource-timing';
+  /** The Network domain went off before the request was over. */
+  unfollowed?: boolean;
   messages?: RingBuffer<StreamMessage>;
 }
 

@@ -32,7 +32,7 @@ export class SharedWorkers {
       this.missedStart = true;
     });
     watcher.cdp.on('Page.frameNavigated', ({ frame, type }) => {
-      if (!frame.parentId && type === 'Navigation') this.missedStart = false;
+      if (!frame.parentId && type === 'Navigation') this.missedStart = watcher.capture === 'light';
     });
   }
 

@@ -1,4 +1,5 @@
 /** The browser's own prompt for a user name and a password, which a 401 with `WWW-Authenticate` opens. */
+
 import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
@@ -6,11 +7,14 @@ import { TabwireError } from '../shared/protocol/errors.ts';
 import type { Dialog } from '../watcher/blockers.ts';
 import { Interception, type Interceptor } from '../watcher/interception.ts';
 import type { Watcher } from '../watcher/watcher.ts';
+import { askDocument } from './document-outcome.ts';
 import { NetworkCapture } from './network-capture.ts';
 import { headerOf } from './request-record.ts';
 
 export const SIGN_IN_HINT =
   'answer it in the tab, with `tabwire dialog accept --user <name> --password-stdin`, or with `tabwire dialog dismiss`';
+
+const UNKNOWN_METHOD = 'GET or POST';
 
 export function signInError({ url, message }: Dialog): TabwireError {
   return new TabwireError(
@@ -30,15 +34,34 @@ export function challengeOf(url: string, headers: Protocol.Network.Headers | und
 export class SignInPrompt {
   /** For `fetch`, the prompt is held back and not shown. Chrome says nothing of one for a page's own request. */
   current?: { dialog: Dialog; method: string; isShown: boolean };
+  /** Fulfilled once `current` is right for the tab's document. */
+  known: Promise<unknown> = Promise.resolve();
 
   constructor(watcher: Watcher) {
     const network = watcher.part(NetworkCapture);
-    watcher.events.on('navigated', ({ parentId, unreachableUrl, document }, newDocument) => {
+    // Without the Network domain, the way in which a navigation began tells whether loading it again is safe.
+    let [method, nextMethod, isPosting] = [UNKNOWN_METHOD, UNKNOWN_METHOD, false];
+    watcher.cdp.on('Page.frameRequestedNavigation', ({ frameId, reason }) => {
+      if (frameId === watcher.frames.top?.id) isPosting = reason === 'formSubmissionPost';
+    });
+    watcher.cdp.on('Page.frameStartedNavigating', ({ frameId, navigationType }) => {
+      if (frameId !== watcher.frames.top?.id || /sameDocument/i.test(navigationType)) return;
+      if (navigationType === 'differentDocument') nextMethod = isPosting ? 'POST' : 'GET';
+      else nextMethod = navigationType.startsWith('reload') ? method : UNKNOWN_METHOD;
+    });
+    watcher.events.on('navigated', (frame, newDocument) => {
+      const { parentId, unreachableUrl, document } = frame;
       if (parentId || !newDocument) return;
+      [method, nextMethod, isPosting] = [nextMethod, UNKNOWN_METHOD, false];
       this.current = undefined;
       const request = unreachableUrl ? network.documentRequest(document.loaderId) : undefined;
       const dialog = request?.status === 401 && challengeOf(request.url, request.responseHeaders);
       if (dialog) this.current = { dialog, method: request.method, isShown: true };
+      if (!unreachableUrl || watcher.capture === 'full' || (request && !request.unfollowed)) return;
+      this.known = askDocument(frame.session).then(({ status, explainsItself }) => {
+        if (status === 401 && !explainsItself && frame.document === document)
+          this.current = { dialog: { type: 'sign-in', message: '', url: unreachableUrl }, method, isShown: true };
+      }, debugError);
     });
   }
 }

@@ -23,7 +23,7 @@ export function summaryOf(record: RequestRecord) {
     redirectedTo,
     mocked,
   } = record;
-  const pending = duration === undefined || undefined;
+  const pending = duration === undefined || (record.unfollowed && status === undefined) || undefined;
   return {
     id,
     method,
@@ -32,7 +32,7 @@ export function summaryOf(record: RequestRecord) {
     type,
     mime,
     size,
-    duration: duration && Math.round(duration),
+    duration: record.unfollowed ? undefined : duration && Math.round(duration),
     time: Math.floor(time),
     error,
     canceled: canceled || undefined,
@@ -40,6 +40,7 @@ export function summaryOf(record: RequestRecord) {
     servedFrom,
     redirectedTo,
     mocked,
+    source: record.source,
   };
 }
 export type RequestSummary = ReturnType<typeof summaryOf>;

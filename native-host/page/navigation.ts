@@ -1,12 +1,12 @@
 import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
-import { NetworkCapture } from '../network/network-capture.ts';
 import { SignInPrompt, signInError } from '../network/sign-in-prompt.ts';
 import { choice } from '../shared/command/fields.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { lines } from '../shared/text/layout.ts';
 import type { Frame } from '../watcher/frame.ts';
 import { isPageChange } from '../watcher/session.ts';
+import { documentOutcome } from './document-request.ts';
 import { pageScript } from './elements/page-api.ts';
 import { readTitle } from './title.ts';
 
@@ -46,7 +46,6 @@ function navigationFailed(url: string, cause: string): TabwireError {
 /** Runs `start`, which may answer with its `loaderId`, and waits for the page that the tab ends up on. */
 export async function navigate(call: TabCall, stage: Stage, start: () => Promise<unknown>): Promise<NavigationResult> {
   const { frames, blockers, events } = call.watcher;
-  const network = call.watcher.part(NetworkCapture);
   // Just after an attach, the page's events are not on yet. A stuck page never gets that far, and may still be left.
   if (!blockers.crashed) await call.waitFor(() => frames.top, EVENTS_ON_MS);
   const leftOpen = blockers.dialog;
@@ -112,7 +111,7 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
     const done = arrived === 'same document' || !goal || frames.top.document.reached.has(goal) || !frames.top.loading;
     return done && frames.top;
   });
-  const request = arrived === 'document' ? network.documentRequest(top.document.loaderId) : undefined;
+  const request = arrived === 'document' ? await documentOutcome(call, top) : undefined;
   const signIn = call.watcher.part(SignInPrompt).current;
   if (top.unreachableUrl && signIn) throw signInError(signIn.dialog);
   if (top.unreachableUrl)

@@ -140,9 +140,10 @@ export class ExtensionTransport<Watcher extends TabListener> implements Transpor
         this.watcherOf(lane).memo.frame = frame;
         return this.watcherOf(lane).remember();
       },
+      chooseCapture: ({ capture }, lane) => this.watcherOf(lane).chooseCapture(capture),
       consented: (consent, lane) => watchers.get(lane)?.consented(consent),
       updated: (tab, lane) => watchers.get(lane)?.updated(tab),
-      connected: (_, lane) => watchers.get(lane)?.connected(),
+      connected: (params, lane) => watchers.get(lane)?.connected(params?.privateSpans),
       interrupted: (obstacle, lane) => watchers.get(lane)?.interrupted(obstacle),
       ended({ reason }, lane) {
         const watcher = watchers.get(lane);

@@ -3,6 +3,7 @@ import type { HostIdentity } from '../shared/home/registry.ts';
 import type { Consent } from '../shared/protocol/consent.ts';
 import type {
   BrowserTab,
+  CaptureMode,
   CdpRequest,
   DownloadKey,
   EndReason,
@@ -10,6 +11,7 @@ import type {
   PersonRequest,
   TabControl,
   TabInfo,
+  TimeSpan,
   WatcherDetails,
   WatcherMemo,
 } from '../shared/protocol/relay.ts';
@@ -19,7 +21,8 @@ export interface TabListener {
   readonly id: string;
   readonly memo: WatcherMemo;
   readonly events: { on(name: 'ended', listener: () => void): unknown };
-  connected(): void;
+  connected(privateSpans?: TimeSpan[]): void;
+  chooseCapture(capture: CaptureMode): Promise<void>;
   interrupted(obstacle: Obstacle): void;
   updated(tab: TabInfo): void;
   consented(consent: Consent): void;

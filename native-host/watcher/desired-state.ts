@@ -1,4 +1,5 @@
 import { debugError } from '../shared/protocol/debug-log.ts';
+import { Emitter } from '../shared/protocol/emitter.ts';
 import type { Session } from './session.ts';
 
 /** Which sessions a setting is for. */
@@ -16,6 +17,7 @@ export const SHARED = {
   cpu: 'cpu',
   connection: 'connection',
   mocks: 'mocks',
+  bypass: 'bypass service workers',
   debugger: 'debugger',
   pick: 'pick',
 } as const;
@@ -26,6 +28,8 @@ function reaches(reach: SessionScope, session: Session): boolean {
 
 /** Everything that should hold on a tab. It is applied to each new session, and so again after a re-attach. */
 export class DesiredState {
+  /** Comes before a new setting is applied, and after an old one has been taken back. */
+  readonly events = new Emitter<{ change: [] }>();
   private readonly settings = new Map<string, { reach: SessionScope; apply: Apply }>();
 
   constructor(private readonly sessions: () => Iterable<Session>) {}
@@ -38,10 +42,12 @@ export class DesiredState {
   async set(key: string, reach: SessionScope, apply: Apply): Promise<void> {
     const setting = { reach, apply };
     this.settings.set(key, setting);
+    this.events.emit('change');
     try {
       await this.applyNow(reach, apply);
     } catch (error) {
       if (this.settings.get(key) === setting) this.settings.delete(key);
+      this.events.emit('change');
       throw error;
     }
   }
@@ -49,7 +55,10 @@ export class DesiredState {
   async unset(key: string, undo: Apply): Promise<void> {
     const setting = this.settings.get(key);
     this.settings.delete(key);
-    if (setting) await this.applyNow(setting.reach, undo);
+    if (!setting) return;
+    const undone = this.applyNow(setting.reach, undo);
+    this.events.emit('change');
+    await undone;
   }
 
   /** For a setting that something else has overridden for a while. */

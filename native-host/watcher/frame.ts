@@ -15,6 +15,7 @@ export class Frame {
   url = '';
   name = '';
   origin = '';
+  mime = '';
   /** Set while the frame shows Chrome's error page for this address. */
   unreachableUrl?: string;
   document = new FrameDocument();

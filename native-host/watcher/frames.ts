@@ -93,6 +93,7 @@ export class Frames {
     frame.unreachableUrl = details.unreachableUrl;
     frame.name = details.name ?? '';
     frame.origin = details.securityOrigin;
+    frame.mime = details.mimeType;
     if (frame.document.loaderId !== details.loaderId) frame.document = new FrameDocument(details.loaderId);
     if (!details.parentId && session.id === undefined) this.top = frame;
     return frame;

@@ -10,6 +10,7 @@ export interface TabEvents {
   change: [];
   connected: [];
   consented: [];
+  captureChosen: [];
   interrupted: [obstacle: Obstacle];
   sessionEnded: [session: Session];
   navigated: [frame: Frame, newDocument: boolean];

@@ -3,7 +3,15 @@ import type { Consent } from '../shared/protocol/consent.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { Emitter } from '../shared/protocol/emitter.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
-import type { CdpRequest, Obstacle, TabInfo, WatcherDetails, WatcherMemo } from '../shared/protocol/relay.ts';
+import type {
+  CaptureMode,
+  CdpRequest,
+  Obstacle,
+  TabInfo,
+  TimeSpan,
+  WatcherDetails,
+  WatcherMemo,
+} from '../shared/protocol/relay.ts';
 import type { WatcherSummary } from '../shared/protocol/socket.ts';
 import type { TabConnection, TabListener } from '../transports/transport.ts';
 import { Blockers } from './blockers.ts';
@@ -50,6 +58,8 @@ export class Watcher implements TabListener {
   /** Set while the debugger is off the tab. */
   obstacle?: Obstacle = NOT_YET;
   consent: Consent = {};
+  /** When the person had the tab. Nothing from those times may be shown. */
+  privateSpans: TimeSpan[] = [];
   /** The top frame of the tab that opened this one. */
   openerFrameId?: string;
   opener?: Watcher;
@@ -91,6 +101,11 @@ export class Watcher implements TabListener {
     return this.frames.top?.url || this.tab.url;
   }
 
+  /** The mode in force. Stay on this site follows frames and redirects by the Network domain's events, so it needs `full`. */
+  get capture(): CaptureMode {
+    return this.consent.site ? 'full' : (this.memo.capture ?? 'full');
+  }
+
   /** A feature's state. It is made on first use, and lasts as long as the watcher. */
   part<T>(Part: Part<T>): T {
     if (!this.parts.has(Part)) this.parts.set(Part, new Part(this));
@@ -114,6 +129,7 @@ export class Watcher implements TabListener {
       url,
       ...this.consent,
       alterations,
+      capture: this.capture,
       opener: this.opener?.endedBy ? undefined : this.opener?.id,
       opened: this.memo.opened,
       profile: host.profileName,
@@ -133,6 +149,7 @@ export class Watcher implements TabListener {
         .map(({ url }) => url.slice(0, 500))
         .filter((url) => url.startsWith('http')),
       selectedFrame: this.memo.frame,
+      capture: this.memo.capture ?? 'full',
       alterations: [...this.alterations.values()],
       recent: this.history.entries
         .slice(-5)
@@ -155,6 +172,12 @@ export class Watcher implements TabListener {
     return this.remember();
   }
 
+  chooseCapture(capture: CaptureMode): Promise<void> {
+    this.memo.capture = capture;
+    this.events.emit('captureChosen');
+    return this.remember();
+  }
+
   consented(consent: Consent): void {
     this.consent = consent;
     this.events.emit('consented');
@@ -165,7 +188,8 @@ export class Watcher implements TabListener {
     this.changed();
   }
 
-  connected(): void {
+  connected(privateSpans: TimeSpan[] = []): void {
+    this.privateSpans = privateSpans;
     this.closeSession(this.page);
     this.obstacle = undefined;
     this.events.emit('connected');

@@ -6,6 +6,7 @@ import { lines, plural, shellQuote } from '../../../native-host/shared/text/layo
 import { findDevServer } from '../../flows/dev-server.ts';
 import { gatherEvidence, stepLine } from '../../flows/evidence.ts';
 import type { Flow } from '../../flows/flow.ts';
+import { withFullCapture } from '../../flows/full-capture.ts';
 import { type FlowResult, junitReport } from '../../flows/junit.ts';
 import { readFlow } from '../../flows/read-flow.ts';
 import { couldNotRun, FlowRunner, type StepResult } from '../../flows/runner.ts';
@@ -93,7 +94,7 @@ export const run = defineLocal({
           onFailure,
           onStep: (step) => say(stepLine(step).replace(/^/gm, '  ')),
         });
-        await runner.run(flow, variables, fallbackUrl);
+        await withFullCapture(call, id, () => runner.run(flow, variables, fallbackUrl));
         const errors = runner.steps.flatMap(({ error }) => error ?? []);
         const status = errors.some(couldNotRun) ? 'error' : errors.length > 0 ? 'failed' : 'passed';
         return { file: flow.file, name: flow.name, status, ms: Date.now() - startedAt, steps: runner.steps, evidence };

@@ -34,6 +34,7 @@ export const list = defineLocal({
         it.cause ?? [],
         describeConsent(it),
         it.opened ? 'opened by the terminal' : [],
+        it.capture === 'light' ? 'light capture' : [],
         it.alterations ?? [],
       ].flat(),
     }));

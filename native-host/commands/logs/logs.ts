@@ -6,6 +6,7 @@ import { type Issue, issueText, readIssues } from '../../logs/issues/issues.ts';
 import { LEVELS, type Level, LogCapture, type LogRecord } from '../../logs/log-capture.ts';
 import { mappedEntries } from '../../logs/log-entries.ts';
 import { entryText, type Folded, foldRepeats, type LogEntry, shownText } from '../../logs/log-view.ts';
+import { FULL_CAPTURE } from '../../network/network-domain.ts';
 import { warnOfSharedWorkers } from '../../network/shared-workers.ts';
 import type { InputOf } from '../../shared/command/command.ts';
 import { duration, flag, integer, list, text } from '../../shared/command/fields.ts';
@@ -114,6 +115,8 @@ async function listIssues(call: TabCall, input: Filters & { limit: number }): Pr
   }
   const patterns = patternsOf(input);
   const all = await readIssues(call, call.watcher.part(ExternalCdpClients));
+  if (call.watcher.capture === 'light')
+    call.warn(`capture is light, so most CORS and cookie issues are missing; run ${FULL_CAPTURE}, and reload`);
   // Matching what is hidden would let a pattern spell out a secret.
   const found = (call.showValues ? all : maskDeep(all))
     .filter(({ level }) => !levels || levels.includes(level))

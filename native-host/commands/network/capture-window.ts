@@ -4,6 +4,7 @@ import type { TabCall } from '../../call/tab-call.ts';
 import { type Filters, isCounted } from '../../network/filters.ts';
 import { waitForNetworkIdle } from '../../network/idle.ts';
 import { NetworkCapture } from '../../network/network-capture.ts';
+import { holdNetwork } from '../../network/network-domain.ts';
 import { evaluate } from '../../page/evaluate.ts';
 import { chooseFrame, currentFrame } from '../../page/frame-choice.ts';
 import { reloadPage } from '../../page/navigation.ts';
@@ -64,6 +65,7 @@ export async function captureWindow(
   if (reload && input.scope === 'selected')
     throw badInput('a reload replaces the frame that --scope selected names', 'leave out --reload, or use --host');
   if (settleAfter?.trim() === '') throw badInput('--settle-after is empty', "give a script, such as 'window.appReady'");
+  await holdNetwork(call);
   const before = call.watcher.part(NetworkCapture).lastId;
   let isOver = false;
   const capture = async (): Promise<true> => {

@@ -7,13 +7,16 @@ import {
   RELOAD_HINT,
   requestBody,
   requestNumbered,
+  requireCaptured,
   responseBody,
 } from '../../network/bodies.ts';
 import { curlCommand, stoppedIfMasked } from '../../network/curl.ts';
 import { filterFields, filterRequests } from '../../network/filters.ts';
+import { FULL_CAPTURE } from '../../network/network-domain.ts';
 import { type Headers, headerOf, type RequestRecord } from '../../network/request-record.ts';
 import { headerPairs, requestTable, shownHeaders, summaryOf } from '../../network/view.ts';
 import { collect, fetchInPage } from '../../page/page-fetch.ts';
+import { catchUpOnRequests } from '../../page/resource-timing.ts';
 import { writeInParts } from '../../page/streams.ts';
 import { stackText } from '../../shared/cdp/stacks.ts';
 import { flag, integer, outFile, text } from '../../shared/command/fields.ts';
@@ -37,6 +40,10 @@ function preview(call: TabCall, bytes: Buffer, mime: string | undefined, whole: 
 
 async function detailsOf(call: TabCall, record: RequestRecord, bodies: { request?: boolean; response?: boolean }) {
   const { id, requestHeaders, responseHeaders, initiator = [], protocol, remoteAddress, statusText, timing } = record;
+  if (record.source)
+    call.warn(
+      `request ${id} is known only from Resource Timing, without headers or bodies; ${FULL_CAPTURE} records them`,
+    );
   const why = (error: unknown): string => `(${messageOf(error)})`;
   const map = await call.watcher.part(SourceMaps).mapper(initiator, 2000);
   return {
@@ -94,6 +101,7 @@ export const show = defineCommand({
   needsNoPage: true,
   async run({ n, curl }, call) {
     const record = requestNumbered(call, n);
+    if (curl) requireCaptured(record, 'the method and the headers');
     const request = await detailsOf(call, record, { request: true });
     if (!curl) return { request };
     const body = await requestBody(call, record);
@@ -125,6 +133,7 @@ export const inspect = defineCommand({
   async run(given, call) {
     const input = await scoped(call, given);
     const { before, ...outcome } = asksForWindow(input) ? await captureWindow(call, input, 500) : { before: 0 };
+    if (!input.reload) await catchUpOnRequests(call);
     const after = input.reload ? before : input.after;
     const record = input.pattern
       .filter(filterRequests(call, { ...input, after }), ({ url }) => call.mask(url))
@@ -170,6 +179,7 @@ export const replay = defineCommand({
   changesPage: true,
   async run({ n, out }, call) {
     const record = requestNumbered(call, n);
+    requireCaptured(record, 'the method and the headers');
     const headers = Object.entries(record.requestHeaders).filter(([name]) => !BROWSER_HEADERS.test(name));
     const frame = (record.type !== 'document' && call.watcher.frames.get(record.frameId)) || (await call.topFrame());
     // An API that is open to every origin refuses a request with cookies.

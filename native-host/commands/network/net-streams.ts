@@ -2,6 +2,7 @@ import { defineCommand } from '../../call/define.ts';
 import type { TabCall } from '../../call/tab-call.ts';
 import { RELOAD_HINT, requestNumbered } from '../../network/bodies.ts';
 import { filterFields, filterRequests } from '../../network/filters.ts';
+import { FULL_CAPTURE } from '../../network/network-domain.ts';
 import type { RequestRecord } from '../../network/request-record.ts';
 import { headerPairs, shownHeaders } from '../../network/view.ts';
 import { flag, integer } from '../../shared/command/fields.ts';
@@ -21,7 +22,7 @@ const SHOWN_CHARS = 500;
 
 function connectionOf(
   call: TabCall,
-  { id, url, duration, error, canceled, messages }: RequestRecord,
+  { id, url, duration, error, canceled, messages, unfollowed }: RequestRecord,
   limit: number,
   full = false,
 ) {
@@ -33,7 +34,7 @@ function connectionOf(
   return {
     id,
     url,
-    state: duration === undefined ? 'open' : error && !canceled ? 'failed' : 'closed',
+    state: unfollowed ? 'unknown' : duration === undefined ? 'open' : error && !canceled ? 'failed' : 'closed',
     count,
     dropped: messages?.dropped ?? 0,
     messages: shown,
@@ -76,7 +77,9 @@ function lister(name: keyof typeof KINDS) {
       const connections = filterRequests(call, await scoped(call, input))
         .filter(KINDS[name].is)
         .map((record) => connectionOf(call, record, 3));
-      if (connections.length === 0) call.note(`there is no ${KINDS[name].noun}; ${RELOAD_HINT}`);
+      if (call.watcher.capture === 'light')
+        call.warn(`light capture does not follow ${KINDS[name].noun}s; run ${FULL_CAPTURE}, and reload`);
+      else if (connections.length === 0) call.note(`there is no ${KINDS[name].noun}; ${RELOAD_HINT}`);
       return { connections };
     },
     text: ({ connections }) => connections.map((connection) => connectionText(name, connection)).join('\n'),

@@ -5,11 +5,14 @@ import { RELOAD_HINT } from '../../network/bodies.ts';
 import { type Filters, filterFields, filterRequests } from '../../network/filters.ts';
 import { harParts } from '../../network/har.ts';
 import { NetworkCapture } from '../../network/network-capture.ts';
+import { holdNetwork } from '../../network/network-domain.ts';
 import { hasFailed, isEndless, type RequestRecord } from '../../network/request-record.ts';
 import { warnOfSharedWorkers } from '../../network/shared-workers.ts';
 import { foldRequests, requestRow, requestTable, summaryOf } from '../../network/view.ts';
+import { catchUpOnRequests, ResourceTiming } from '../../page/resource-timing.ts';
 import { writeInParts } from '../../page/streams.ts';
 import { choice, integer, outFile, text } from '../../shared/command/fields.ts';
+import { debugError } from '../../shared/protocol/debug-log.ts';
 import { formatBytes } from '../../shared/protocol/limits.ts';
 import { columns, indent, lines, plural, stampedName } from '../../shared/text/layout.ts';
 import { Pattern } from '../../shared/text/pattern.ts';
@@ -18,13 +21,24 @@ import { asksForWindow, captureWindow, scoped, windowChangesPage, windowFields }
 
 /** A body is usually a moment behind its status. One that the page does not read never ends. */
 const BODY_MS = 1000;
+const TIMING_POLL_MS = 200;
 const limit = integer('n', 'Show the newest n; 0 is all').default(100);
 
 const warnOfGaps = (call: TabCall): Promise<void> => warnOfSharedWorkers(call, 'its requests are not captured');
 
-async function listing(call: TabCall, filters: Filters & { limit: number }) {
+const LIGHT_NOTE =
+  'capture is light: requests come from Resource Timing, which lacks headers, bodies, most methods, running requests, workers and earlier pages';
+
+/** Brings the capture up to date. The result goes into that of the command. */
+async function lookBack(call: TabCall): Promise<{ capture?: 'light' }> {
+  await call.flushEvents();
+  await catchUpOnRequests(call);
+  return call.watcher.capture === 'light' ? { capture: 'light' } : {};
+}
+
+async function listing(call: TabCall, filters: Filters & { limit: number }, records?: RequestRecord[]) {
   await warnOfGaps(call);
-  const found = filterRequests(call, filters);
+  const found = filterRequests(call, filters, records);
   if (found.length === 0) call.note(`no request matches; ${RELOAD_HINT}`);
   const { loads, requests: buffer } = call.watcher.part(NetworkCapture);
   // JSON has every request, and nothing between them.
@@ -40,7 +54,14 @@ async function listing(call: TabCall, filters: Filters & { limit: number }) {
   };
 }
 
-function listingText({ requests, dropped, omitted, counts = [], marks }: Awaited<ReturnType<typeof listing>>): string {
+function listingText({
+  requests,
+  dropped,
+  omitted,
+  counts = [],
+  marks,
+  capture,
+}: Awaited<ReturnType<typeof listing>> & { capture?: 'light' }): string {
   const rows = requests.length > 0 ? requestTable(requests).split('\n') : [];
   return lines(
     withMarks(
@@ -49,6 +70,7 @@ function listingText({ requests, dropped, omitted, counts = [], marks }: Awaited
     ),
     dropped && `… ${plural(dropped, 'older request')} no longer fit the buffer`,
     omitted && `… ${plural(omitted, 'earlier request')} not shown; --limit 0 shows all`,
+    capture && `… ${LIGHT_NOTE}`,
   );
 }
 
@@ -60,7 +82,10 @@ export const list = defineCommand({
   input: { ...filterFields, limit },
   changesPage: false,
   needsNoPage: true,
-  run: (input, call) => call.flushEvents().then(async () => listing(call, await scoped(call, input))),
+  async run(input, call) {
+    const mode = await lookBack(call);
+    return { ...(await listing(call, await scoped(call, input))), ...mode };
+  },
   text: listingText,
 });
 
@@ -76,8 +101,14 @@ export const tail = defineCommand({
     const input = await scoped(call, given);
     const { id } = call.watcher;
     const network = call.watcher.part(NetworkCapture);
+    await holdNetwork(call);
+    const looksBack = (input.after ?? input.since) !== undefined || input.page;
+    if (looksBack && call.watcher.capture === 'light') {
+      await catchUpOnRequests(call);
+      call.note(`until now ${LIGHT_NOTE}`);
+    }
     const began = Date.now();
-    let seen = input.after ?? (input.since === undefined && !input.page ? network.lastId : 0);
+    let seen = input.after ?? (looksBack ? 0 : network.lastId);
     let running = [...network.open.values()].filter(({ id, status }) => id <= seen && status === undefined);
     await warnOfGaps(call);
     call.note(`following ${id}; Ctrl-C stops`);
@@ -90,7 +121,7 @@ export const tail = defineCommand({
     await follow(
       call,
       () => {
-        const known = [...running, ...network.requests.after(seen)];
+        const known = [...running, ...network.requests.after(seen).filter(({ source }) => looksBack || !source)];
         [seen, now] = [network.lastId, Date.now()];
         running = known.filter((record) => !isShown(record) && network.open.has(record.requestId));
         clearTimeout(timer);
@@ -118,6 +149,7 @@ export const clear = defineCommand({
     const network = watcher.part(NetworkCapture);
     const cleared = network.requests.size;
     network.requests.clear();
+    network.clearedAt = Date.now();
     return { cleared };
   },
   text: ({ cleared }) => `cleared ${plural(cleared, 'request')}`,
@@ -143,7 +175,7 @@ export const summary = defineCommand({
   changesPage: false,
   needsNoPage: true,
   async run(input, call) {
-    await call.flushEvents();
+    const mode = await lookBack(call);
     await warnOfGaps(call);
     const records = filterRequests(call, await scoped(call, input));
     const top = (key: 'duration' | 'size'): ReturnType<typeof summaryOf>[] =>
@@ -157,10 +189,13 @@ export const summary = defineCommand({
       bytes: records.reduce((sum, { size = 0 }) => sum + size, 0),
       dropped: call.watcher.part(NetworkCapture).requests.dropped,
       byType: tally(records, ({ type }) => type),
-      byStatus: tally(records, ({ status, error }) => String(status ?? (error ? 'failed' : 'pending'))),
+      byStatus: tally(records, ({ status, error, source }) =>
+        String(status ?? (error ? 'failed' : source ? 'unknown' : 'pending')),
+      ),
       byHost: tally(records, ({ url }) => (URL.canParse(url) && new URL(url).host) || 'inline').slice(0, 10),
       slowest: top('duration'),
       largest: top('size'),
+      ...mode,
     };
   },
   text(result) {
@@ -174,6 +209,7 @@ export const summary = defineCommand({
       section('top hosts', groups(result.byHost)),
       section('slowest', requestTable(result.slowest)),
       section('largest', requestTable(result.largest)),
+      result.capture && `… ${LIGHT_NOTE}`,
     );
   },
 });
@@ -192,7 +228,11 @@ export const watch = defineCommand({
   async run(given, call) {
     const input = await scoped(call, given);
     const { before, ...outcome } = await captureWindow(call, input, 3000);
-    return { ...(await listing(call, { ...input, after: before })), ...outcome };
+    const seen = call.watcher
+      .part(NetworkCapture)
+      .requests.after(before)
+      .filter(({ source }) => !source);
+    return { ...(await listing(call, input, seen)), ...outcome };
   },
   text: listingText,
 });
@@ -227,12 +267,22 @@ export const wait = defineCommand({
     const counts = ({ time, answeredAt, duration: took, type }: RequestRecord): boolean =>
       (type !== 'preflight' || input.resourceType !== undefined) &&
       (time >= from || (answeredAt === undefined ? took === undefined : answeredAt > from));
+    await holdNetwork(call);
+    if (call.watcher.capture === 'light') {
+      // A request that began before this command shows only in Resource Timing, once it is over.
+      const timing = call.watcher.part(ResourceTiming);
+      await call.race(timing.read());
+      const poll = async (): Promise<never> => {
+        for (;;) await call.sleep(TIMING_POLL_MS).then(() => timing.read());
+      };
+      poll().catch((error) => call.signal.aborted || debugError(error));
+    }
     const record = await call.waitFor(() => {
       const fresh = network.requests.after(seen).filter(counts);
       seen = network.lastId;
       const known = [...running, ...input.pattern.filter(fresh, ({ url }) => call.mask(url))];
-      const isAnswered = ({ duration: took, status, type }: RequestRecord): boolean =>
-        took !== undefined || (status !== undefined && type !== 'document' && type !== 'xhr');
+      const isAnswered = ({ duration: took, status, type, unfollowed }: RequestRecord): boolean =>
+        (took !== undefined && !unfollowed) || (status !== undefined && type !== 'document' && type !== 'xhr');
       running = known.filter((it) => !isAnswered(it));
       // A page that cancels a request, as a search box does, usually makes another.
       const over = known.filter((it) => isAnswered(it) && !(it.canceled && it.status === undefined));
@@ -242,8 +292,8 @@ export const wait = defineCommand({
     return { request: summaryOf(record) };
   },
   text: ({ request }) => requestTable([request]),
-  failure: ({ request: { id, status, error } }, { failedOnly }) =>
-    status === null && !failedOnly
+  failure: ({ request: { id, status, error, source } }, { failedOnly }) =>
+    status === null && !failedOnly && (error || !source)
       ? { message: `request ${id} got no answer: ${error}`, hint: 'to wait for a failure, pass --failed-only' }
       : undefined,
 });
@@ -264,9 +314,13 @@ export const exportHar = defineCommand({
     await call.flushEvents();
     const input = await scoped(call, given);
     const { before, ...outcome } = asksForWindow(input) ? await captureWindow(call, input, 1000) : { before: 0 };
-    const records = filterRequests(call, { ...input, after: input.reload ? before : input.after }).filter(({ url }) =>
-      /^(http|ws)/.test(url),
+    const records = filterRequests(call, { ...input, after: input.reload ? before : input.after }).filter(
+      ({ url, source }) => !source && /^(http|ws)/.test(url),
     );
+    if (call.watcher.capture === 'light' && !input.reload)
+      call.warn(
+        'capture is light, so the file has only the requests that a command has watched; --reload captures a whole load',
+      );
     await warnOfGaps(call);
     if (records.length === 0) call.warn(`there are no requests to export; ${RELOAD_HINT}`);
     return {

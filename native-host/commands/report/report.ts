@@ -12,6 +12,7 @@ import { hasFailed, type RequestRecord } from '../../network/request-record.ts';
 import { summaryOf } from '../../network/view.ts';
 import { captureImage } from '../../page/capture-image.ts';
 import { withSecretsCovered } from '../../page/cover-secrets.ts';
+import { catchUpOnRequests } from '../../page/resource-timing.ts';
 import { type Report, reportPage } from '../../report/page.ts';
 import { duration, outFile } from '../../shared/command/fields.ts';
 import { debugError } from '../../shared/protocol/debug-log.ts';
@@ -45,6 +46,7 @@ async function gather(call: TabCall, from: number): Promise<Report> {
   const lost = <T extends WeightedItem & { time: number }>(ring: RingBuffer<T>): number =>
     (ring.after(0, 1)[0]?.time ?? 0) >= from ? ring.dropped : 0;
   const isOwn = (record: RequestRecord): boolean => isFirstParty(record, watcher.frames.top?.id);
+  await catchUpOnRequests(call);
   const all = recent(watcher.part(NetworkCapture).requests.after()).filter(
     (record) => !record.url.endsWith('/favicon.ico'),
   );
@@ -71,6 +73,7 @@ async function gather(call: TabCall, from: number): Promise<Report> {
     notes: [
       cause ?? [],
       alterations,
+      watcher.capture === 'light' ? 'capture is light, so requests and issues are incomplete' : [],
       leftOut(all.length - kept.length + lost(watcher.part(NetworkCapture).requests), 'request'),
       leftOut(problems.length - logged.length + lost(watcher.part(LogCapture).entries), 'log message'),
       issues ? leftOut(issues.length - SHOWN.issues, 'issue') : 'the page did not give its issues',

@@ -1,10 +1,14 @@
 import { defineCommand } from '../../call/define.ts';
+import { NetworkDomain } from '../../network/network-domain.ts';
 import { chooseFrame } from '../../page/frame-choice.ts';
 import { checkCdp } from '../../shared/cdp/policy.ts';
 import type { Method } from '../../shared/cdp/types.ts';
 import { iframeField } from '../../shared/command/element-fields.ts';
 import { text } from '../../shared/command/fields.ts';
 import { badInput, codeOf, messageOf, TabwireError } from '../../shared/protocol/errors.ts';
+
+/** With light capture, these would do nothing, or be undone when the next command switches the domain off. */
+const LASTING_NETWORK_METHODS = /^Network\.(enable|disable|emulate|override|set(?!Cookies?$))/;
 
 function parseParams(json: string): object {
   const hint = `write an object, such as '{"expression":"1+1"}'`;
@@ -38,6 +42,8 @@ export const cdp = defineCommand({
     if (!call.host.transport?.throwaway) checkCdp({ method, params: parsed });
     await call.attached();
     const session = iframe === undefined ? undefined : (await chooseFrame(call, iframe)).session;
+    if (LASTING_NETWORK_METHODS.test(method))
+      call.watcher.part(NetworkDomain).holdForRawCdp(method !== 'Network.disable');
     // The raw way to answer a dialog or to resume has to get through.
     const unblocks = /^(Debugger\.|Page\.(handleJavaScriptDialog|reload|navigate)$)/.test(method);
     try {

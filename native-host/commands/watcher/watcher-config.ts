@@ -1,6 +1,7 @@
 import { defineCommand } from '../../call/define.ts';
 import { LogCapture } from '../../logs/log-capture.ts';
 import { LogFiles } from '../../logs/log-files.ts';
+import { NetworkDomain } from '../../network/network-domain.ts';
 import { settingFields } from '../../shared/command/watcher-settings.ts';
 import { columns } from '../../shared/text/layout.ts';
 import { WORLD_NAME } from '../../watcher/frames.ts';
@@ -18,13 +19,25 @@ export const config = defineCommand({
   name: 'watcher config',
   summary: "Show or change a watcher's settings",
   details: 'The same keys work under `watcher.start` in the config file.',
-  examples: ['watcher config --artifacts logs --ignore vendor', 'watcher config --inject helpers.js --page-indicator'],
+  examples: [
+    'watcher config --capture light',
+    'watcher config --artifacts logs --ignore vendor',
+    'watcher config --inject helpers.js --page-indicator',
+  ],
   input: settingFields,
   changesPage: ({ inject, pageIndicator }) => inject !== undefined || pageIndicator !== undefined,
-  async run({ artifacts, ignore: ignored, stripPrefix, bufferSize, pageIndicator, inject }, call) {
+  async run({ capture, artifacts, ignore: ignored, stripPrefix, bufferSize, pageIndicator, inject }, call) {
     const { watcher } = call;
     const [settings, scripts] = [watcher.part(Settings), watcher.part(StartScripts)];
     const script = inject ? await call.readText(inject) : undefined;
+    if (capture) {
+      await watcher.chooseCapture(capture);
+      await call.fromPage(watcher.part(NetworkDomain).ready);
+      if (watcher.capture !== capture)
+        call.warn(
+          'capture stays full while "Stay on this site" is on, because that limit follows requests; it will be light afterwards',
+        );
+    }
     if (ignored) settings.setIgnore(ignored);
     if (stripPrefix) settings.stripPrefix = stripPrefix.filter(Boolean);
     if (bufferSize) watcher.part(LogCapture).entries.resize(bufferSize);
@@ -49,6 +62,7 @@ export const config = defineCommand({
       bufferSize: watcher.part(LogCapture).entries.maxItems,
       pageIndicator: settings.pageIndicator,
       inject: settings.inject ?? null,
+      capture: watcher.capture,
     };
   },
   text: (result) => columns(Object.entries(result).map(([key, value]) => [key, String(value ?? '') || '-'])),

@@ -2,6 +2,7 @@ import { defineCommand } from '../../call/define.ts';
 import { HeldInput } from '../../input/held-input.ts';
 import { LogCapture } from '../../logs/log-capture.ts';
 import { NetworkCapture } from '../../network/network-capture.ts';
+import { NetworkDomain } from '../../network/network-domain.ts';
 import { text } from '../../shared/command/fields.ts';
 import { codeOf } from '../../shared/protocol/errors.ts';
 import { formatDuration } from '../../shared/text/duration.ts';
@@ -17,6 +18,8 @@ export const status = defineCommand({
   run: (_, { watcher }) => ({
     ...watcher.summary(),
     startedAt: watcher.startedAt,
+    /** Whether Chrome reports requests just now. */
+    networkEvents: watcher.part(NetworkDomain).isOn,
     frames: watcher.frames.within().length,
     workers: [...watcher.sessions.values()].filter((session) => !session.hasDocuments).length,
     logs: { held: watcher.part(LogCapture).entries.size, dropped: watcher.part(LogCapture).entries.dropped },
@@ -34,6 +37,12 @@ export const status = defineCommand({
       ['browser', `${result.browser}, through ${result.source} (host ${result.pid})`],
       ['age', formatDuration(Date.now() - result.startedAt)],
       ['tracking', `${plural(result.frames, 'frame')}, ${plural(result.workers, 'worker')}`],
+      [
+        'capture',
+        result.capture === 'light' && result.networkEvents
+          ? 'light, with network events on for now'
+          : (result.capture ?? 'full'),
+      ],
       ['logs', `${result.logs.held} held, ${result.logs.dropped} dropped`],
       ['requests', `${result.requests.held} held, ${result.requests.dropped} dropped`],
     ]),

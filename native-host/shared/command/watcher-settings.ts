@@ -1,7 +1,11 @@
-import { inFile, integer, list, text, toggle } from './fields.ts';
+import { choice, inFile, integer, list, text, toggle } from './fields.ts';
 
 /** What `watcher config` sets. The commands that start a watcher, and the config file, take the same keys. */
 export const settingFields = {
+  capture: choice(
+    ['light', 'full'],
+    'light keeps page loads fast, and knows less of requests (default: full)',
+  ).optional(),
   artifacts: text('dir', 'Also write logs to files in this folder; empty stops that').optional(),
   ignore: list('regex', 'Skip stack frames whose file matches').optional(),
   stripPrefix: list('text', 'Take this off the start of file names').optional(),

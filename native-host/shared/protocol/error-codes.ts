@@ -81,6 +81,7 @@ export const ERROR_CODES = {
   Network: {
     unknown_request: 'No kept request has this number.',
     no_body: 'The request or the response has no body.',
+    not_captured: 'Light capture has not recorded that part of the request.',
     body_evicted: 'Chrome has not kept the body.',
     unknown_mock: 'There is no such mock.',
     fetch_failed: "The page's request failed.",

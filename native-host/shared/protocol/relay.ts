@@ -11,6 +11,11 @@ export interface TabInfo {
   url: string;
 }
 
+/** `light` leaves Chrome's Network domain off, except while something needs it. */
+export type CaptureMode = 'light' | 'full';
+
+export type TimeSpan = [from: number, to: number];
+
 /** What a watcher must not forget when its host dies. The extension keeps it without reading it. */
 export interface WatcherMemo {
   nextRef?: number;
@@ -18,6 +23,7 @@ export interface WatcherMemo {
   frame?: string;
   /** The terminal opened this tab. */
   opened?: boolean;
+  capture?: CaptureMode;
 }
 
 export interface CdpRequest {
@@ -62,6 +68,8 @@ export interface DownloadKey {
 export interface WatcherDetails {
   frames: string[];
   selectedFrame?: string;
+  /** As chosen. An older host does not say. */
+  capture?: CaptureMode;
   /** Settings that change how the page behaves, in words. */
   alterations: string[];
   /** Newest first, without their inputs. */
@@ -110,10 +118,11 @@ export interface HostApi {
   profileNamed(params: { name?: string }): void;
   details(params: null): WatcherDetails;
   selectFrame(params: { frame?: string }): void;
+  chooseCapture(params: { capture: CaptureMode }): void;
   consented(params: Consent): void;
   updated(params: TabInfo): void;
-  /** The debugger is attached: for the first time, or again. */
-  connected(params: null): void;
+  /** The debugger is attached: for the first time, or again. The spans are the times when the person had the tab. */
+  connected(params: { privateSpans?: TimeSpan[] } | null): void;
   interrupted(params: Obstacle): void;
   ended(params: { reason: EndReason }): void;
   event(params: CdpRequest): void;

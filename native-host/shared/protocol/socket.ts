@@ -1,6 +1,8 @@
 /** What a client and a host say to each other: one JSON object a line, matched by `id`. */
+
 import type { Consent } from './consent.ts';
 import type { WireError } from './errors.ts';
+import type { CaptureMode } from './relay.ts';
 
 export const SOCKET_PROTOCOL = 1;
 
@@ -113,6 +115,8 @@ export interface WatcherSummary extends Consent {
   cause?: string;
   /** Mocks, emulation and whatever else changes how the page behaves. */
   alterations?: string[];
+  /** The mode in force. An older host does not say. */
+  capture?: CaptureMode;
   browser: string;
   pid: number;
 }
