@@ -54,6 +54,12 @@ export async function runWords(argv: string[], context: RunContext): Promise<num
     }
     const json = request.json || terminal.outputMode.json;
     terminal.outputMode = { json, verbatim: spec.verbatim, streams: spec.streams };
+    // Flags that need checking go by way of the declaration.
+    if (spec.name === 'batch' && Object.entries(request.input).every((flag) => String(flag) === 'keepGoing,true')) {
+      const batch = { keepGoing: request.input.keepGoing === true, json, caller: terminal };
+      const { runBatch } = await import('./batch.ts');
+      return await runBatch(batch, (line, own) => runWords(line, { ...context, terminal: own, defaultId: request.id }));
+    }
     return terminal.finish(await dispatcher.run(request, { caller: terminal, format: json ? 'json' : 'text', signal }));
   } catch (error) {
     if (isDebugging() && !(error instanceof TabwireError))

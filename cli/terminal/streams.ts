@@ -1,6 +1,6 @@
 /** The standard streams, by descriptor: that starts faster than `process.stdout`, and nothing is lost at exit. */
 
-import { fstatSync, writeSync } from 'node:fs';
+import { fstatSync, readSync, writeSync } from 'node:fs';
 import { debugError } from '../../native-host/shared/protocol/debug-log.ts';
 import { codeOf } from '../../native-host/shared/protocol/errors.ts';
 
@@ -17,6 +17,26 @@ export function isTerminal(descriptor: number): boolean {
     terminals[descriptor] = false;
   }
   return terminals[descriptor] as boolean;
+}
+
+/** Blocks while it waits, so it is for a process that has nothing else to do meanwhile. */
+export async function* stdinChunks(): AsyncGenerator<Buffer> {
+  while (process.platform !== 'win32') {
+    const chunk = Buffer.allocUnsafe(64 * 1024);
+    let length: number;
+    try {
+      length = readSync(0, chunk);
+    } catch (error) {
+      // Such as a descriptor that is set not to block, which only Node's stream can wait for.
+      debugError(error);
+      break;
+    }
+    if (length === 0) return;
+    // Two turns, so that one of them hears of a host that has gone during the wait.
+    await new Promise((resolve) => setImmediate(setImmediate, resolve));
+    yield chunk.subarray(0, length);
+  }
+  yield* process.stdin;
 }
 
 /** False when the reader has gone. */

@@ -40,7 +40,7 @@ export interface EffectReport {
 }
 
 /** Waits for something that has visibly begun. Nothing is waited for when nothing has. */
-const WAITS_MS = { navigation: 10_000, tab: 3000, requests: 1000 };
+const WAITS_MS = { navigation: 10_000, tab: 3000, requests: 1000, download: 500 };
 
 const isData = ({ type }: RequestRecord): boolean => type === 'fetch' || type === 'xhr';
 /** Until a new tab has its page, it may yet turn out to be a download. */
@@ -68,6 +68,8 @@ export class Effects {
   private lookIsStale = false;
   /** The ref of the input whose chooser was held back. */
   chooser?: Promise<string | undefined>;
+  /** Whether a navigation has ended without a page, as one does that turns out to be a download. */
+  private stoppedShort = false;
   private marks?: { log: number; request: number };
 
   constructor(private readonly call: TabCall) {
@@ -92,7 +94,9 @@ export class Effects {
         if (isTop) this.leavingFor.set(frameId, url);
       } else this.lookIsStale ||= isTop && !/sameDocument/i.test(navigationType);
     });
-    call.on('Page.frameStoppedLoading', ({ frameId }) => this.leavingFor.delete(frameId));
+    call.on('Page.frameStoppedLoading', ({ frameId }) => {
+      if (this.leavingFor.delete(frameId)) this.stoppedShort = true;
+    });
     call.on('Page.frameDetached', ({ frameId }) => this.leavingFor.delete(frameId));
     call.on(
       'Page.windowOpen',
@@ -236,6 +240,7 @@ export class Effects {
     }
     if (quietMs !== undefined) await waitForQuiet(call, quietMs, () => inFlight().length > 0 || isLoading());
     if (isLoading()) await until(() => !isLoading(), call.input.timeout ?? WAITS_MS.navigation);
+    if (this.stoppedShort) await until(() => this.downloads.length > 0, WAITS_MS.download);
     if (this.openedUrls.length > 0)
       await until(
         () => this.downloads.length > 0 || this.opened.some((tab, at) => hasArrived(tab, this.openedUrls[at])),

@@ -2,13 +2,14 @@ import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { SignInPrompt, signInError } from '../network/sign-in-prompt.ts';
 import { choice } from '../shared/command/fields.ts';
+import { debugError } from '../shared/protocol/debug-log.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { lines } from '../shared/text/layout.ts';
-import type { Frame } from '../watcher/frame.ts';
+import type { Frame, FrameDocument } from '../watcher/frame.ts';
 import { isPageChange } from '../watcher/session.ts';
 import { documentOutcome } from './document-request.ts';
 import { pageScript } from './elements/page-api.ts';
-import { readTitle } from './title.ts';
+import { readTitle, titleAtLoad } from './title.ts';
 
 const STAGES = { commit: undefined, domcontentloaded: 'DOMContentLoaded', load: 'load' } as const;
 export type Stage = keyof typeof STAGES;
@@ -16,6 +17,7 @@ export type Stage = keyof typeof STAGES;
 const EVENTS_ON_MS = 5000;
 const PDF_VIEWER_MS = 1000;
 const RESTORE_MS = 2000;
+const EARLY_TITLE_MS = 100;
 
 export const waitField = {
   waitUntil: choice(['load', 'domcontentloaded', 'commit'], 'How far the page must get').default('load'),
@@ -91,7 +93,10 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
   const { loaderId } = ((await Promise.race([start(), dialog])) ?? {}) as { loaderId?: string };
 
   const goal = STAGES[stage];
+  const titles = new Map<FrameDocument, Promise<string | undefined>>();
   const top = await call.waitFor(() => {
+    if (stage === 'load' && arrived === 'document' && frames.top?.leftWorldId && !titles.has(frames.top.document))
+      titles.set(frames.top.document, titleAtLoad(call, frames.top).catch(debugError));
     // Chrome takes the debugger off for another extension's frame, such as that of its PDF viewer.
     if (arrived === 'document' && call.watcher.obstacle && !call.watcher.obstacle.kind) return committed;
     if ((!blockers.crashed || arrived) && !(leftOpen && blockers.dialog === leftOpen)) call.checkPage();
@@ -130,7 +135,10 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
     return { url: top.url, title: call.watcher.tab.title, status: request?.status };
   }
   // The page may be moving on already.
-  const title = await readTitle(call, top).catch((error) => (isPageChange(error) ? '' : Promise.reject(error)));
+  const early = top.document.reached.has('load') && titles.get(top.document);
+  const title: string =
+    (early ? await call.within(EARLY_TITLE_MS, early) : undefined) ??
+    (await readTitle(call, top).catch((error) => (isPageChange(error) ? '' : Promise.reject(error))));
   // The next command will want it, and its process takes longer to start than this does.
   pageScript.preload(top);
   return { url: top.url, title, status: request?.status };

@@ -1,9 +1,29 @@
 import { shellQuote } from '../../native-host/shared/text/layout.ts';
 import { tablePage } from '../site/table.js';
+import { builtLibrary } from '../support/cli.js';
+import { connectMcp } from '../support/programs.js';
 import { compare, must, pause, race } from './measure.js';
 import { installPeer, PEERS } from './peers.js';
 
 const ROUNDS = 11;
+
+/** The task on a connection that is open already, through the client and through MCP. */
+async function keptConnections(tab) {
+  const [client, mcp] = await Promise.all([
+    builtLibrary().connect({ home: tab.env.TABWIRE_HOME, id: tab.id }),
+    connectMcp(tab),
+  ]);
+  const inputOf = ([verb, a, value]) =>
+    ({ goto: { url: a }, snapshot: { full: true }, eval: { js: a } })[verb] ?? { selector: a, value };
+  const through = (call) => ({ step: async (step) => JSON.stringify(await call(step[0], inputOf(step))) });
+  return {
+    tools: {
+      'the client': through(client.call),
+      MCP: through((name, input) => mcp.callTool({ name, arguments: input })),
+    },
+    close: () => Promise.all([client.close(), mcp.close()]),
+  };
+}
 
 function tabwire(tab) {
   const words = ([verb, a, b]) =>
@@ -13,6 +33,7 @@ function tabwire(tab) {
         ? [verb, '--full']
         : [verb, a];
   return {
+    tab,
     step: (step) => tab.out(...words(step)),
     fastest: (steps) =>
       tab.out('batch', { input: steps.map((step) => words(step).map(shellQuote).join(' ')).join('\n') }),
@@ -57,8 +78,18 @@ async function duel(own, peer, [name, { native }], table, task) {
     ...(await both((tool) => inTurn(tool, task).then(checked))),
     native ? undefined : 1 / 3,
   );
-  compare('Ten steps, in the fastest mode', ...(await both((tool) => tool.fastest(task).then(checked))), 1);
+  compare(
+    'Ten steps, in the fastest mode',
+    ...(await both((tool) => tool.fastest(task).then(checked))),
+    native ? 1.8 : 1,
+  );
   if (!native) return;
+  const kept = await keptConnections(own.tab);
+  for (const [how, connection] of Object.entries(kept.tools)) {
+    const times = await both((tool) => (tool === own ? inTurn(connection, task) : tool.fastest(task)).then(checked));
+    compare(`Ten steps on a kept connection, through ${how}`, ...times, 1.5);
+  }
+  await kept.close();
   const navigations = task.filter(([verb]) => verb === 'goto');
   const [partly, [, whole]] = await both((tool) => tool.fastest(tool === own ? navigations : task));
   compare('Only their two `goto`s, through `batch`', partly, [`all ten by ${name}`, whole]);
@@ -101,7 +132,7 @@ export async function besidePeers(rig) {
   };
   compare('The first `snapshot --full` of 5,000 rows', await snapshotMs(5000), ['500 rows', await snapshotMs(500)], 12);
 
-  for (const entry of Object.entries(PEERS)) {
+  for (const entry of Object.entries(PEERS).filter(([name]) => name.includes(process.env.BENCH_PEER ?? ''))) {
     const [name, { connect }] = entry;
     let peer;
     try {

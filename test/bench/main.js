@@ -6,11 +6,14 @@ import { inspect } from './inspect.js';
 import { row } from './measure.js';
 import { installedSize, memory, wholeProcess } from './process.js';
 import { programs } from './programs.js';
+import { heavyPage, navigation } from './steps.js';
 
 const PARTS = {
   process: wholeProcess,
   peers: besidePeers,
   programs,
+  goto: navigation,
+  heavy: heavyPage,
   inspect,
   memory,
   burst: logBurst,

@@ -10,8 +10,8 @@ const CACHE = join(ROOT, 'node_modules/.cache/gallery');
 export const LIBRARIES = readdirSync(FOLDER).map((file) => file.replace(/\.jsx?$/, ''));
 
 /** Bundling the large libraries takes seconds each, so the result is kept until the page or a package changes. */
-async function bundle(name) {
-  const entry = ['js', 'jsx'].map((ending) => join(FOLDER, `${name}.${ending}`)).find(existsSync);
+async function bundle(name, folder) {
+  const entry = ['js', 'jsx'].map((ending) => join(folder, `${name}.${ending}`)).find(existsSync);
   const hash = createHash('sha1')
     .update(readFileSync(entry))
     .update(readFileSync(join(ROOT, 'package-lock.json')));
@@ -31,8 +31,8 @@ async function bundle(name) {
 }
 
 /** Serves the page of a real library, and returns its URL. Each page keeps the library's own state in `window.app`. */
-export async function galleryPage(site, name) {
-  const { js, css } = await bundle(name);
+export async function galleryPage(site, name, folder = FOLDER) {
+  const { js, css } = await bundle(name, folder);
   site.route(`/gallery/${name}.js`, { type: 'text/javascript; charset=utf-8', body: js });
   site.route(`/gallery/${name}.css`, { type: 'text/css', body: css });
   return site.route(

@@ -1,23 +1,7 @@
 import { flag } from '../../../native-host/shared/command/fields.ts';
-import { badInput } from '../../../native-host/shared/protocol/errors.ts';
-import type { FilePart } from '../../../native-host/shared/protocol/socket.ts';
-import { decodeLines } from '../../../native-host/shared/text/text-file.ts';
+import { runBatch } from '../../terminal/batch.ts';
 import { runWords } from '../../terminal/run.ts';
-import { shellWords } from '../../terminal/shell-words.ts';
-import { EXIT, Terminal } from '../../terminal/terminal.ts';
 import { defineLocal } from '../define.ts';
-
-/** One line's terminal. Stdin is taken: it holds the commands. */
-class LineTerminal extends Terminal {
-  override async readFile(path: string, part?: FilePart): Promise<Buffer> {
-    if (path === '-') throw badInput('in a batch, stdin holds the commands', 'name a file');
-    return super.readFile(path, part);
-  }
-
-  override async confirm(): Promise<boolean> {
-    return false;
-  }
-}
 
 export const batch = defineLocal({
   name: 'batch',
@@ -30,34 +14,13 @@ export const batch = defineLocal({
   changesPage: true,
   terminalOnly: true,
   async run({ keepGoing }, call) {
-    const json = call.invocation.format === 'json';
-    const runLine = async (line: string): Promise<number> => {
-      const terminal = new LineTerminal({ json });
-      try {
-        const words = shellWords(line.replace(/^\uFEFF/, ''));
-        terminal.outputMode.json ||= words.includes('--json');
-        if (words[0] === 'batch' || words[0] === 'mcp')
-          throw badInput(`${words[0]} cannot run in a batch`, 'run it by itself');
-        return words.length === 0
-          ? EXIT.done
-          : await runWords(words, { dispatcher: call.dispatcher, terminal, defaultId: call.id, signal: call.signal });
-      } catch (error) {
-        return terminal.fail(error);
-      }
-    };
-    const runAll = async (): Promise<number> => {
-      let [worst, number] = [0, 0];
-      for await (const line of decodeLines(process.stdin, 'the batch')) {
-        number++;
-        const code = await runLine(line);
-        worst = Math.max(worst, code);
-        if (code === EXIT.done) continue;
-        call.note(`line ${number} failed${keepGoing ? '' : '; --keep-going would go on'}`);
-        if (!keepGoing) break;
-      }
-      return worst;
-    };
-    call.exitWith(await call.untimed(runAll()));
+    const { dispatcher, caller, id: defaultId, signal } = call;
+    const batch = { keepGoing, json: call.invocation.format === 'json', caller };
+    call.exitWith(
+      await call.untimed(
+        runBatch(batch, (words, terminal) => runWords(words, { dispatcher, terminal, defaultId, signal })),
+      ),
+    );
     return {};
   },
   text: () => '',

@@ -8,7 +8,7 @@ const FEW_HOSTS = 200;
 
 const closedRoots = new WeakMap<Element, ShadowRoot>();
 /** What each possible host looked like when the debugger last said that it had no closed root. */
-const askedAbout = new WeakMap<Element, string>();
+const askedAbout = new WeakMap<Element, number>();
 
 /** The start script leaves it in this world. The recorder's world has none. */
 export function passwordHistory(): typeof PasswordHistory | undefined {
@@ -100,23 +100,26 @@ export function adoptRoots(node: Node): void {
 }
 
 const canHost = ({ localName }: Element): boolean => localName.includes('-') || HOSTABLE.test(localName);
-const lookOf = (element: Element): string => `${(element as HTMLElement).offsetHeight}${element.matches(':defined')}`;
-
-function unaskedHosts(): Element[] {
+/** With what each looks like now. */
+function unaskedHosts(): [host: Element, look: number][] {
   const possible = descendants(document).filter((element) => canHost(element) && !shadowOf(element));
-  const isLikely = (element: Element): boolean =>
-    element.localName.includes('-') ||
-    (!element.firstElementChild && !element.textContent?.trim() && (element as HTMLElement).offsetHeight > 0);
-  return (possible.length > FEW_HOSTS ? possible.filter(isLikely) : possible).filter(
-    (element) => askedAbout.get(element) !== lookOf(element),
-  );
+  const asksAll = possible.length <= FEW_HOSTS;
+  const unasked: [Element, number][] = [];
+  for (const element of possible) {
+    const isCustom = element.localName.includes('-');
+    if (!asksAll && !isCustom && (element.firstElementChild || element.textContent?.trim())) continue;
+    const height = (element as HTMLElement).offsetHeight ?? 0;
+    const look = isCustom && !element.matches(':defined') ? -1 - height : height;
+    if ((asksAll || isCustom || height > 0) && askedAbout.get(element) !== look) unasked.push([element, look]);
+  }
+  return unasked;
 }
 
 /** Only the debugger can see a closed root. This returns the elements to ask it about. */
 export function takeUnaskedHosts(): Element[] {
-  const hosts = unaskedHosts();
-  for (const host of hosts) askedAbout.set(host, lookOf(host));
-  return hosts;
+  const unasked = unaskedHosts();
+  for (const [host, look] of unasked) askedAbout.set(host, look);
+  return unasked.map(([host]) => host);
 }
 
 export function requireKnownRoots(): void {

@@ -21,6 +21,8 @@ export interface AimOptions {
   /** Skips every check but that the element has a place. */
   force?: boolean;
   allowDisabled?: boolean;
+  /** Set if the input is keys, which go to the focus and not to a point. */
+  caret?: unknown;
   /** Counts earlier tries. A frame above may be in the way, which scrolling by another rule can cure. */
   attempt: number;
 }
@@ -137,6 +139,9 @@ function scrollTo(element: Element, alignment: ScrollLogicalPosition): void {
   boxed?.scrollIntoView({ block: alignment, inline: alignment, behavior: 'instant' });
 }
 
+/** A new page ignores input until it has drawn. */
+let hasDrawn = false;
+
 export async function aim(target: Element, aiming: AimOptions): Promise<Point> {
   const what = describe(target);
   const element = standInOf(target) ?? target;
@@ -149,12 +154,22 @@ export async function aim(target: Element, aiming: AimOptions): Promise<Point> {
       element,
       aiming.attempt === 0 ? 'nearest' : (ALIGNMENTS[(aiming.attempt - 1) % 3] as ScrollLogicalPosition),
     );
-  for (const alignment of ALIGNMENTS) if (!freeSpot(element, aiming)) scrollTo(element, alignment);
+  let firstSpot: Point | undefined;
+  for (const alignment of ALIGNMENTS) {
+    firstSpot = freeSpot(element, aiming);
+    if (firstSpot) break;
+    scrollTo(element, alignment);
+  }
 
   const before = JSON.stringify(boxOf(element));
+  const isAnimating = (): unknown =>
+    closest(element, (it) => it.getAnimations().some(({ playState }) => playState === 'running'));
+  // Keys cannot miss a field that moves. They wait only for a dialog that is coming in, and may yet move the focus.
+  if (aiming.caret && hasDrawn && firstSpot && !isAnimating()) return firstSpot;
   await nextFrame();
+  hasDrawn = true;
   // Between frames, Chrome may already lay an animation out as of the next one, so one frame need not show it move.
-  if (closest(element, (it) => it.getAnimations().some(({ playState }) => playState === 'running'))) await nextFrame();
+  if (isAnimating()) await nextFrame();
   if (!target.isConnected)
     throw new PageError('element_gone', `${what} was removed from the page`, 'run the command again');
   const animated = closest(element, (it) => it.getAnimations().some((animation) => animation.pending));

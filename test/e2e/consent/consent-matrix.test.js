@@ -162,6 +162,7 @@ const PROMISES = {
       cdp: { method: 'Page.navigate', params: { url: elsewhere } },
     },
     { what: 'editing a style sheet', run: ['code edit', { url: 'app.css', search: 'a', replace: 'b' }] },
+    { what: 'pausing on exceptions', run: ['debug break', { exceptions: 'all' }] },
     { what: 'exporting the login', run: ['auth export-state'], cdp: cookiesOf(readOnly.url) },
     { what: 'lifting the mask', run: ['value', { label: 'Word', showValues: true }] },
     { what: 'reading', run: ['value', { label: 'Note' }], is: shows('plain') },
