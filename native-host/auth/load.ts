@@ -2,13 +2,14 @@ import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { goTo, reloadPage } from '../page/navigation.ts';
 import { type StoragePage, storageScript } from '../page/storage-script.ts';
-import type { AuthState, Cookie, OriginState } from '../shared/protocol/auth-state.ts';
+import type { AuthState, Cookie, Database, OriginState } from '../shared/protocol/auth-state.ts';
 import { debugError } from '../shared/protocol/debug-log.ts';
 import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { siteOf } from '../shared/text/sites.ts';
 import { inSpareTab, withBlankPages } from './blank-pages.ts';
 import { confirmLoss } from './confirm.ts';
 import { describeCookie, identityOf, readJar, setCookie } from './jar.ts';
+import { sampleRecords } from './sample-records.ts';
 
 export interface Loaded {
   url: string | null;
@@ -33,20 +34,26 @@ async function differing(
     .map(({ name }) => `${area} ${name} of ${state.origin}`);
 }
 
-async function storedAtStake(page: StoragePage, state: OriginState): Promise<string[]> {
+/** What an origin holds under the state's names: the items and files that differ, and the databases with records. */
+async function overlapOf(page: StoragePage, state: OriginState): Promise<{ replaced: string[]; filled: Database[] }> {
   const [items, files, filled] = await Promise.all([
     differing(page, state, 'localStorage'),
     page.filesAtStake(state.opfs),
     page.filledAmong(state.indexedDB.map(({ name }) => name)),
   ]);
-  const databases = await page.databasesAtStake(
-    JSON.stringify(state.indexedDB.filter(({ name }) => filled.includes(name))),
-  );
-  return [
-    ...items,
-    ...databases.map((name) => `database ${name} of ${state.origin}`),
-    ...files.map((path) => `file ${path} of ${state.origin}`),
-  ];
+  return {
+    replaced: [...items, ...files.map((path) => `file ${path} of ${state.origin}`)],
+    filled: state.indexedDB.filter(({ name }) => filled.includes(name)),
+  };
+}
+
+/** The survey of a load that only adds to the tab's own origin needs no spare tab. False if this is no such load. */
+async function surveyInPlace(page: StoragePage, state: OriginState): Promise<boolean> {
+  const [{ replaced, filled }, samples] = await Promise.all([overlapOf(page, state), sampleRecords(state.indexedDB)]);
+  const isSmall = samples.every(({ stores }) => stores.every(({ records }) => records.length <= 1));
+  if (replaced.length + filled.length > 0 || !isSmall) return false;
+  await page.trySamples(JSON.stringify(samples));
+  return true;
 }
 
 const withoutRecords = (key: string, value: unknown): unknown => (key === 'records' ? [] : value);
@@ -66,19 +73,27 @@ async function survey(call: TabCall, cookies: Cookie[], origins: OriginState[]):
     ? origins.filter(({ indexedDB, opfs }) => indexedDB.length + opfs.length > 0)
     : origins;
   if (!surveyed[0]) return [...replacedCookies, ...replaced];
+  const isAllHere = here && origins.length === 1 && replaced.length === 0;
+  if (isAllHere && (await surveyInPlace(storageScript.in(call, top), here))) return replacedCookies;
   await inSpareTab(call, surveyed[0].origin, async (visit) => {
     let page: StoragePage | undefined;
+    let holdsRecords = false;
     for (const state of surveyed) {
       page = await visit(state.origin);
-      replaced.push(...(await storedAtStake(page, state)));
+      const overlap = await overlapOf(page, state);
+      const databases = await page.databasesAtStake(JSON.stringify(overlap.filled));
+      replaced.push(...overlap.replaced, ...databases.map((name) => `database ${name} of ${state.origin}`));
+      holdsRecords ||= overlap.filled.length > 0;
     }
-    // Cookies do not count, for they are set only once all storage is written.
-    const replaces = replaced.length > 0;
+    // With stored data at stake, the trial must also show that the disk has room. Cookies are set after all storage.
+    const inFull = holdsRecords || replaced.length > 0;
+    // Backwards, for the spare tab is still on the last origin.
     for (const state of surveyed.toReversed()) {
       if (state.indexedDB.length > 0) {
         page ??= await visit(state.origin);
+        const databases = inFull ? state.indexedDB : await sampleRecords(state.indexedDB);
         // The tab's own connections end when it leaves its page, so whether others block is asked after that.
-        await page.rehearseDatabases(JSON.stringify(state.indexedDB), { checkUse: state !== here, replaces });
+        await page.rehearseDatabases(JSON.stringify(databases), state !== here);
       }
       page = undefined;
     }

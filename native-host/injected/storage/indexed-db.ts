@@ -132,9 +132,10 @@ async function hasSameRecords(one: Database, other: Database): Promise<boolean> 
   return spelled(one) === spelled(other) || (await respelled(one)) === (await respelled(other));
 }
 
-function create(name: string, { version, stores }: Database, rows: Rows): Promise<void> {
+function create(name: string, { version, stores }: Database, rows: Rows, commit = true): Promise<void> {
   const opening = indexedDB.open(name, version);
   let failure: unknown;
+  let calledOff = false;
   opening.onupgradeneeded = () => {
     try {
       for (const { name: storeName, autoIncrement, keyPath, keyPathArray, indexes } of stores) {
@@ -142,6 +143,8 @@ function create(name: string, { version, stores }: Database, rows: Rows): Promis
         for (const index of indexes) store.createIndex(index.name, index.keyPathArray ?? index.keyPath ?? '', index);
         for (const [value, key] of rows.get(storeName) ?? []) store.add(value, key);
       }
+      calledOff = !commit;
+      if (calledOff) opening.transaction?.abort();
     } catch (error) {
       failure = error;
       opening.transaction?.abort();
@@ -149,7 +152,7 @@ function create(name: string, { version, stores }: Database, rows: Rows): Promis
   };
   return settled(opening).then(
     (database) => database.close(),
-    (error) => Promise.reject(failure ?? error),
+    (error) => (calledOff ? undefined : Promise.reject(failure ?? error)),
   );
 }
 
@@ -187,59 +190,30 @@ async function requireUnused(name: string): Promise<void> {
     );
 }
 
-/**
- * Whether a store is sure to take all of these rows if it takes the first: their keys are simple, and none comes twice.
- * In any doubt the answer is no, and the browser is asked.
- */
-function areAlike({ keyPath, keyPathArray, indexes }: Store, rows: Row[]): boolean {
-  const isSimple = (key: unknown): boolean => typeof key === 'string' || Number.isFinite(key);
-  const areDistinct = (keys: unknown[]): boolean => keys.every(isSimple) && new Set(keys).size === keys.length;
-  const field = (value: unknown, name: string): unknown => Object.getOwnPropertyDescriptor(value ?? {}, name)?.value;
-  const keysAt = (path: string): unknown[] =>
-    rows.map(([value]) =>
-      path.split('.').reduce((it, name) => (typeof it === 'object' ? field(it, name) : null), value),
+async function tryOut(database: Database, commit: boolean): Promise<void> {
+  const spare = `tabwire-trial-${Math.random()}`;
+  try {
+    await create(spare, database, await decodeRows(database), commit);
+  } catch (error) {
+    throw new PageError(
+      'bad_state',
+      `the database "${database.name}" of ${location.origin} cannot be written: ${(error as Error).message}`,
+      'export the state again',
     );
-  const given = rows.map(([, key]) => key);
-  return (
-    !keyPathArray &&
-    (keyPath === undefined
-      ? areDistinct(given)
-      : given.every((key) => key === undefined) && areDistinct(keysAt(keyPath))) &&
-    indexes.every((it) => !it.unique || (!it.keyPathArray && !!it.keyPath && areDistinct(keysAt(it.keyPath))))
-  );
+  } finally {
+    if (commit) await settled(indexedDB.deleteDatabase(spare));
+  }
 }
 
-/**
- * Writes each database under a spare name, which shows every fault while the real ones are still untouched. Only a load
- * that replaces something must also know that the disk has room. For any other, one row stands for those that are alike.
- */
-export async function rehearseDatabases(
-  databases: Database[],
-  { checkUse, replaces }: { checkUse: boolean; replaces: boolean },
-): Promise<void> {
-  const filled = await filledAmong(databases.map(({ name }) => name));
-  for (const database of databases) {
-    const isFilled = filled.includes(database.name);
-    if (isFilled && (await isAlreadyHeld(database))) continue;
-    const spare = `tabwire-trial-${Math.random()}`;
-    try {
-      const rows = await decodeRows(database);
-      for (const store of replaces || isFilled ? [] : database.stores) {
-        const own = rows.get(store.name) ?? [];
-        if (areAlike(store, own)) rows.set(store.name, own.slice(0, 1));
-      }
-      await create(spare, database, rows);
-    } catch (error) {
-      throw new PageError(
-        'bad_state',
-        `the database "${database.name}" of ${location.origin} cannot be written: ${(error as Error).message}`,
-        'export the state again',
-      );
-    } finally {
-      await settled(indexedDB.deleteDatabase(spare));
-    }
-  }
+/** Writes each database under a spare name, which shows every fault while the real ones are still untouched. */
+export async function rehearseDatabases(databases: Database[], checkUse: boolean): Promise<void> {
+  for (const database of databases) if (!(await isAlreadyHeld(database))) await tryOut(database, true);
   if (checkUse) await requireWritable(databases);
+}
+
+/** For stores of one record at most, whose faults show at once. Nothing is committed, so the page may go at any time. */
+export async function trySamples(databases: Database[]): Promise<void> {
+  for (const database of databases) await tryOut(database, false);
 }
 
 export async function requireWritable(databases: Database[]): Promise<void> {

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { SESSION } from '../../site/login.js';
@@ -222,9 +223,39 @@ describe('in the real profile', () => {
       expect((await tab.error('auth', 'load-state', '--in', '-', stateWith(last))).message).toContain(
         'the database "new"',
       );
+    const badSchema = stateWith({ id: 3, to: { mail: 'c' } })
+      .input.replace('"unique":true', '"unique":false')
+      .replace('to.mail', 'to mail');
+    expect((await tab.error('auth', 'load-state', '--in', '-', { input: badSchema })).message).toContain(
+      'the database "new"',
+    );
     expect(await tab.page('[window.stayed, localStorage.getItem("added")]')).toEqual([true, null]);
     await tab.out('auth', 'load-state', '--in', '-', stateWith({ id: 3, to: { mail: 'c' } }));
-    expect(await tab.out('storage', 'indexeddb', 'list')).toContain('people: 3 records');
+    const listed = await tab.out('storage', 'indexeddb', 'list');
+    expect(listed).toContain('people: 3 records');
+    expect(listed).not.toContain('tabwire-trial');
+  });
+
+  test('a database for which there is no room replaces no login', async () => {
+    // An origin of its own, for Chrome remembers how much room IndexedDB had.
+    const { origin } = new URL(await tab.show('', { host: 'cramped' }));
+    const records = Array.from({ length: 20 }, (_, key) => ({ key, value: randomBytes(1e4).toString('hex') }));
+    const indexedDB = [
+      { name: 'large', version: 1, stores: [{ name: 'all', autoIncrement: false, indexes: [], records }] },
+    ];
+    const origins = [{ origin, localStorage: [{ name: 'token', value: 'another' }], indexedDB }];
+    const { cdp, sessionId } = tab.surface;
+    await tab.page('localStorage.token = "mine"');
+    await cdp.send('Storage.overrideQuotaForOrigin', { origin, quotaSize: 1e5 }, sessionId);
+    try {
+      const input = JSON.stringify({ cookies: [], origins });
+      expect((await tab.error('auth', 'load-state', '--in', '-', '--yes', { input })).message).toContain(
+        'the database "large"',
+      );
+    } finally {
+      await cdp.send('Storage.overrideQuotaForOrigin', { origin }, sessionId);
+    }
+    expect(await tab.page('localStorage.token')).toBe('mine');
   });
 
   test('a key that cannot be extracted gets a warning, and outlives a load of that export', async () => {
