@@ -17,7 +17,7 @@ import {
 import { dirname, join, resolve } from 'node:path';
 import { whenUnlocked } from '../../native-host/shared/home/locks.ts';
 import { codeOf, messageOf, TabwireError } from '../../native-host/shared/protocol/errors.ts';
-import { LIMITS, tooLarge } from '../../native-host/shared/protocol/limits.ts';
+import { LIMITS, MiB, tooLarge } from '../../native-host/shared/protocol/limits.ts';
 import type { FileListing, FilePart, WriteOptions } from '../../native-host/shared/protocol/socket.ts';
 import { decodeText } from '../../native-host/shared/text/text-file.ts';
 
@@ -47,10 +47,30 @@ export function readTextFile(path: string, limit?: number): string {
 
 export function readInputFile(path: string, limit: number = LIMITS.payloadBytes): Buffer {
   try {
-    if (statSync(path).size > limit) throw tooLarge(path, limit, 'use a smaller file');
-    return readFileSync(path);
+    const stats = statSync(path);
+    const content = stats.size > limit ? undefined : stats.isFile() ? readFileSync(path) : readUpTo(path, limit);
+    if (!content) throw tooLarge(path, limit, 'use a smaller file');
+    return content;
   } catch (error) {
     throw fileError('read', path, error);
+  }
+}
+
+/** For a pipe or a device, which has no size to ask for and may never end. Undefined once it is past the limit. */
+function readUpTo(path: string, limit: number): Buffer | undefined {
+  const descriptor = openSync(path, 'r');
+  try {
+    const chunks: Buffer[] = [];
+    const space = Buffer.allocUnsafe(MiB);
+    for (let size = 0; size <= limit; ) {
+      const length = readSync(descriptor, space);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(Buffer.from(space.subarray(0, length)));
+      size += length;
+    }
+    return undefined;
+  } finally {
+    closeSync(descriptor);
   }
 }
 

@@ -28,6 +28,8 @@ export function toBase64(view: ArrayBufferView): string {
 }
 
 export function fromBase64(base64: string): Uint8Array<ArrayBuffer> {
+  // Many times faster, in a browser that has it.
+  if ('fromBase64' in Uint8Array) return (Uint8Array as Anything).fromBase64(base64);
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
