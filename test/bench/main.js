@@ -4,6 +4,7 @@ import { besidePeers } from './beside-peers.js';
 import { flood, logBurst, pageLoad } from './capture.js';
 import { inspect } from './inspect.js';
 import { row } from './measure.js';
+import { payloads } from './payloads.js';
 import { installedSize, memory, wholeProcess } from './process.js';
 import { programs } from './programs.js';
 import { heavyPage, navigation } from './steps.js';
@@ -19,6 +20,7 @@ const PARTS = {
   burst: logBurst,
   load: pageLoad,
   flood,
+  payloads,
   size: installedSize,
 };
 
