@@ -91,10 +91,10 @@ async function loadState(rig, tab) {
     const floor = await timed(() => tab.page(ONLY_WRITE));
     compare('The floor: a page that only writes those records, once', floor, usual);
     await tab.out('goto', rig.site.page('', { host: 'other' }));
-    compare('The same from another site, which takes a spare tab', await timed(works.ours), usual);
+    compare('That load from another site, which takes a spare tab', await timed(works.ours), usual);
     await tab.page(`localStorage.token = 'other'`);
     await check();
-    compare('The same over another login, which takes a full trial', await timed(works.ours), usual);
+    compare('That load over another login, which takes a full trial', await timed(works.ours), usual);
     await check();
   } finally {
     await onDisk.close();
@@ -128,7 +128,7 @@ async function uploadByCopy(rig) {
   const times = await race({ title }, 5);
   const ms = await timed(upload);
   await check();
-  compare('The same without access to files, so copied', ms, ['`title`', times.title]);
+  compare('`upload` of 50 MB without file access, so copied', ms, ['`title`', times.title]);
   bound('Most host memory during that copy', peakMb(await hostOf(rig, tab)), HOST_MB, 'MB');
 }
 
