@@ -7,9 +7,11 @@ import type { Key } from './key-layout.ts';
 
 export type Button = 'left' | 'middle' | 'right';
 
+const START: Point = { x: 0, y: 0 };
+
 /** Where the pointer is, and what stays down from one command to the next. Nothing stays down for long. */
 export class HeldInput {
-  at: Point = { x: 0, y: 0 };
+  at = START;
   button?: Button;
   keys: Key[] = [];
   /** Set once the page has begun an HTML drag, which from then on takes drag events in place of the mouse's. */
@@ -22,6 +24,11 @@ export class HeldInput {
     });
     watcher.events.on('interrupted', () => this.forget());
     watcher.events.on('ended', () => this.forget());
+  }
+
+  /** False until the pointer has been somewhere. A new host does not know where the last one left it. */
+  get isPlaced(): boolean {
+    return this.at !== START;
   }
 
   /** Starts the idle time anew. */

@@ -2,6 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import type { TabCall } from '../call/tab-call.ts';
 import type { Point } from '../injected/input/hit-test.ts';
 import { badInput } from '../shared/protocol/errors.ts';
+import { Screencast } from '../watcher/screencast.ts';
 import { type Button, HeldInput } from './held-input.ts';
 import { type Key, modifierBits } from './key-layout.ts';
 import { holding } from './keyboard.ts';
@@ -21,13 +22,26 @@ const PRESSURE = 0.5;
 const STEP_PX = 20;
 const STEPS = { least: 8, most: 30 };
 const FRAME_MS = 16;
+const LATE_FRAME_MS = 60;
+
+/** Moves and turns of the wheel wait for a frame, and a hidden tab soon draws only one a second unless it is filmed. */
+function withFrames<T>(call: TabCall, sent: Promise<T>): Promise<T> {
+  const timer = setTimeout(() => call.defer(call.watcher.part(Screencast).hold()), LATE_FRAME_MS);
+  return sent.finally(() => clearTimeout(timer));
+}
 
 function send(call: TabCall, point: Point, event: MouseEvent, down?: Button): Promise<unknown> {
   const held = call.watcher.part(HeldInput);
   held.at = point;
   held.touch();
   const pressed = down && { buttons: BUTTON_BITS[down], force: PRESSURE, button: down };
-  return call.send('Input.dispatchMouseEvent', { modifiers: modifierBits(held.keys), ...point, ...pressed, ...event });
+  const sent = call.send('Input.dispatchMouseEvent', {
+    modifiers: modifierBits(held.keys),
+    ...point,
+    ...pressed,
+    ...event,
+  });
+  return /Moved|Wheel/.test(event.type) ? withFrames(call, sent) : sent;
 }
 
 async function sendDrag(call: TabCall, type: 'dragOver' | 'drop', point: Point): Promise<void> {

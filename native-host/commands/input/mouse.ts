@@ -60,7 +60,12 @@ export const down = defineCommand({
   examples: ['mouse down'],
   input: { button: choice(['left', 'middle', 'right'], 'The mouse button').optional(), settle, diff },
   changesPage: true,
-  run: (input, call) => where(call, input, () => pressAt(call, call.watcher.part(HeldInput).at, input.button)),
+  run(input, call) {
+    const held = call.watcher.part(HeldInput);
+    if (!held.isPlaced)
+      throw badInput('it is not known where the pointer is', 'put it somewhere with `tabwire mouse move`');
+    return where(call, input, () => pressAt(call, held.at, input.button));
+  },
   text: actionText('holding the button down on'),
 });
 

@@ -60,3 +60,10 @@ test('page show, hide and activate', async () => {
   await tab.out('page', 'activate');
   expect(await activeTitle()).toBe('Fixture');
 });
+
+test('the pointer travels at its usual pace behind another tab', async () => {
+  await tab.show(`<p onmouseup="style.marginTop = '50px'">Handle</p>`);
+  // At one frame a second, its twelve moves would not fit.
+  await tab.out('drag', 'Handle', '--by', '200,0', '--timeout', '5s');
+  expect(await activeTitle()).toBe('In front');
+});

@@ -173,6 +173,7 @@ test.each([
 
 test('a held key modifies a click, and what is held is let go when the watcher ends', async () => {
   const own = await rig.attached(rig.site.page(RECORDING));
+  expect((await own.error('mouse', 'down')).message).toContain('where the pointer is');
   await own.out('key', 'down', 'Shift');
   await own.out('mouse', 'move', '--label', 'Pad');
   await own.out('mouse', 'down');
