@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { pause, residentMb } from '../bench/measure.js';
 import { builtLibrary } from '../support/cli.js';
 import { startRig, until } from '../support/rig.js';
+import { differences, newTab, pageFor, WORK } from './work.js';
 
 const timeout = 10_000;
 /** Past the command's own time-out, the wait for a host and the client's grace. */
@@ -9,6 +10,8 @@ const HANG_MS = timeout + 10_000;
 /** What the injected faults rightly cause. */
 const EXPECTED =
   /^(host_lost|interrupted|tab_closed|page_changed|unknown_watcher|watcher_ended|not_delivered|timeout)$/;
+/** A new host or attachment knows nothing of the pointer's place, or of what was held. */
+const FORGOTTEN = /where the pointer is|no mouse button is down/;
 
 function seeded(seed) {
   let state = seed;
@@ -18,22 +21,18 @@ function seeded(seed) {
   };
 }
 
-/** Each answers with the name that the tab gave, if it gave one. */
-const WORK = [
-  async (run) => (await run('eval', { js: 'document.title' })).result,
-  async (run) => (await run('text', { selector: 'h1' })).text,
-  async (run) => /tab\d+/.exec((await run('snapshot')).snapshot)?.[0],
-  async (run) => (await run('logs', { limit: 1 })).entries[0]?.text,
-  (run, tab, n) =>
-    run('fill', { selector: 'input', value: `${tab.name}-${n}` }).then(() => void tab.filled.push(`${tab.name}-${n}`)),
-  (run, tab) => run('click', { text: 'Go' }).then(() => void tab.clicks++),
-];
-
 /**
- * Each page knows its own name, so an answer from the wrong tab shows. It also stores every fill and click, so a
+ * Each page knows its own name, so an answer from the wrong tab shows. It also stores all input, so a
  * success that did not happen shows. Faults come in the first 60%; the rest runs on one host, whose growth is measured.
  */
-export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, seed = 1, faultEvery = 100 } = {}) {
+export async function soak({
+  commands = 10_000,
+  tabCount = 20,
+  clientCount = 8,
+  seed = 1,
+  faultEvery = 100,
+  capture = 'full',
+} = {}) {
   const rig = await startRig();
   const random = seeded(seed);
   const pick = (list) => list[Math.floor(random() * list.length)];
@@ -47,25 +46,19 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
 
   async function openTab() {
     const name = `tab${++names}`;
-    const click = `sessionStorage.clicks = Number(sessionStorage.clicks ?? 0) + 1; console.log('${name}')`;
-    const url = rig.site.page(
-      `<h1>${name}</h1><input oninput="sessionStorage[value] = 1"><button onclick="${click}">Go</button>`,
-      { title: name },
-    );
+    const url = `${rig.site.page(pageFor(name), { title: name })}?${name}`;
     const surface = await rig.open(url);
     await admin.watcherRename({ name }, { id: await rig.stage.attach(name) });
-    tabs.push({ name, url, surface, filled: [], clicks: 0 });
+    await admin.watcherConfig({ capture }, { id: name });
+    tabs.push({ ...newTab(name), url, surface });
   }
 
-  async function audit({ name, surface, filled: all, clicks }) {
-    const filled = [...all];
+  async function audit({ name, surface, values, counts }) {
+    const done = { name, values: [...values], counts: { ...counts } };
     const stored = await until('a tab to load', () =>
       surface.evaluate('document.querySelector("input") && ({ ...sessionStorage })'),
     );
-    found.falseSuccess.push(...filled.filter((value) => !(value in stored)));
-    if (Number(stored.clicks ?? 0) < clicks)
-      found.falseSuccess.push(`${name} had ${stored.clicks} of ${clicks} clicks`);
-    found.wrongTab.push(...Object.keys(stored).filter((key) => key !== 'clicks' && !key.startsWith(`${name}-`)));
+    for (const [kind, items] of Object.entries(differences(done, stored))) found[kind].push(...items);
   }
 
   const hostPid = () =>
@@ -108,7 +101,7 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
         ({ name, code, message }) => {
           errors[code] = (errors[code] ?? 0) + 1;
           if (name === 'TimeoutError') found.hangs.push(`command ${n}`);
-          else if (!withFaults || !EXPECTED.test(code))
+          else if (!withFaults || !(EXPECTED.test(code) || FORGOTTEN.test(message)))
             found.unexpected.push(`${tab.name}, ${last}: ${code}: ${message}`);
         },
       );
@@ -139,9 +132,12 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
     await phase(0.6, true);
     const [before, after] = [await phase(0.8, false), await phase(1, false)];
     for (const tab of tabs) await audit(tab);
+    for (const { id, capture: mode } of (await admin.list()).watchers)
+      if (mode !== capture) found.unexpected.push(`${id} has ${mode} capture`);
     const grew = after.handles > before.handles || after.mb > before.mb * 1.15 + 5;
     return {
       commands,
+      capture,
       seconds: Math.round((Date.now() - began) / 1000),
       faults,
       errors,
@@ -159,9 +155,10 @@ export async function soak({ commands = 10_000, tabCount = 20, clientCount = 8, 
   }
 }
 
-/** `npm run soak -- [commands] [seed]` */
-export async function main([commands = 10_000, seed = 1]) {
-  const report = await soak({ commands: Number(commands), seed: Number(seed) });
+/** `npm run soak -- [commands] [seed] [light|full]` */
+export async function main([commands = 10_000, seed = 1, capture = 'full']) {
+  if (!/^(light|full)$/.test(capture)) throw new Error(`there is no capture mode "${capture}"; use light or full`);
+  const report = await soak({ commands: Number(commands), seed: Number(seed), capture });
   console.log(JSON.stringify(report, null, 2));
   const { hangs, wrongTab, falseSuccess, unexpected, grew } = report;
   process.exitCode = grew || [hangs, wrongTab, falseSuccess, unexpected].flat().length > 0 ? 1 : 0;

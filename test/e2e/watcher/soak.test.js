@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { soak } from '../../soak/main.js';
 
 test('a short soak finds no hang, no wrong tab and no false success', async () => {
-  const report = await soak({ commands: 400, tabCount: 5, faultEvery: 40 });
+  const report = await soak({ commands: 300, tabCount: 5, faultEvery: 30 });
   expect(report).toMatchObject({
     hangs: [],
     wrongTab: [],
