@@ -38,9 +38,9 @@ export function showBadges({ attached, requests }: WorkerState): void {
 
 /** Chrome clears a tab's badge when a new document arrives in it. */
 export function keepBadges(): void {
-  browser.tabs.onUpdated.addListener((tabId, { status }) => {
+  browser.webNavigation.onCommitted.addListener(({ tabId, frameId }) => {
     const badge = shown.get(tabId);
-    if (badge && status === 'loading') draw(tabId, badge);
+    if (badge && frameId === 0) draw(tabId, badge);
   });
 }
 

@@ -8,6 +8,7 @@ import { debugError } from '../shared/protocol/debug-log.ts';
 import { codeOf, TabwireError } from '../shared/protocol/errors.ts';
 import { type CdpRequest, WARNING_EVENT } from '../shared/protocol/relay.ts';
 import { FocusEmulation } from '../watcher/focus-emulation.ts';
+import { TITLE_BINDING } from '../watcher/frames.ts';
 import { Screencast } from '../watcher/screencast.ts';
 import type { Session } from '../watcher/session.ts';
 import type { Watcher } from '../watcher/watcher.ts';
@@ -244,7 +245,8 @@ export class ExternalCdpClient implements PopupClient {
   private forward(event: CdpRequest, session: Session): void {
     const view = this.views.get(session);
     const [domain = ''] = event.method.split('.');
-    const { sessionId } = (event.params ?? {}) as { sessionId?: string };
+    const { sessionId, name } = (event.params ?? {}) as { sessionId?: string; name?: string };
+    if (event.method === 'Runtime.bindingCalled' && name === TITLE_BINDING) return;
     if (event.method === 'Target.attachedToTarget' && view?.autoAttach) this.show(this.watcher.sessions.get(sessionId));
     else if (event.method === 'Target.detachedFromTarget')
       this.hide([...this.views.keys()].find(({ id }) => id === sessionId));

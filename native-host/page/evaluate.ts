@@ -18,7 +18,9 @@ const INLINE_CHARS = 4 * MiB;
 const SLICE_CHARS = MiB;
 /** The page, the browser, the extension and the host each work on a slice of their own meanwhile. */
 const SLICES_IN_FLIGHT = 4;
-const SERIALISER = `(v=>${serialiserSource}.serialise(v,${LIMITS.payloadBytes},${LIMITS.resultDepth},${INLINE_CHARS}))`;
+const SERIALISE = `${serialiserSource}.serialise(v,${LIMITS.payloadBytes},${LIMITS.resultDepth},${INLINE_CHARS})`;
+/** Compiling the serialiser takes a third of a short script's time, so the simplest values go past it. */
+const SERIALISER = `(v=>v===void 0?'u':v===null||typeof v=='boolean'||typeof v=='number'&&v-v===0?'j'+v:{f(){return ${SERIALISE}}}.f())`;
 /** Half of a surrogate pair would not survive the trip, so a border moves to before the pair. */
 const SLICE = `function (from, to) {
   const text = this[0], border = (at) => (text[at - 1] >= '\\ud800' && text[at - 1] <= '\\udbff' ? at - 1 : at);

@@ -2,22 +2,22 @@ import { requireOnSite } from '../call/consent.ts';
 import type { TabCall } from '../call/tab-call.ts';
 import { SignInPrompt, signInError } from '../network/sign-in-prompt.ts';
 import { choice } from '../shared/command/fields.ts';
-import { debugError } from '../shared/protocol/debug-log.ts';
 import { TabwireError } from '../shared/protocol/errors.ts';
 import { lines } from '../shared/text/layout.ts';
-import type { Frame, FrameDocument } from '../watcher/frame.ts';
+import type { Frame } from '../watcher/frame.ts';
 import { isPageChange } from '../watcher/session.ts';
 import { documentOutcome } from './document-request.ts';
 import { pageScript } from './elements/page-api.ts';
-import { readTitle, titleAtLoad } from './title.ts';
+import { readTitle } from './title.ts';
 
 const STAGES = { commit: undefined, domcontentloaded: 'DOMContentLoaded', load: 'load' } as const;
 export type Stage = keyof typeof STAGES;
 
 const EVENTS_ON_MS = 5000;
 const PDF_VIEWER_MS = 1000;
+const ERROR_PAGE_MS = 1000;
 const RESTORE_MS = 2000;
-const EARLY_TITLE_MS = 100;
+const TOLD_TITLE_MS = 50;
 
 export const waitField = {
   waitUntil: choice(['load', 'domcontentloaded', 'commit'], 'How far the page must get').default('load'),
@@ -93,10 +93,7 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
   const { loaderId } = ((await Promise.race([start(), dialog])) ?? {}) as { loaderId?: string };
 
   const goal = STAGES[stage];
-  const titles = new Map<FrameDocument, Promise<string | undefined>>();
   const top = await call.waitFor(() => {
-    if (stage === 'load' && arrived === 'document' && frames.top?.leftWorldId && !titles.has(frames.top.document))
-      titles.set(frames.top.document, titleAtLoad(call, frames.top).catch(debugError));
     // Chrome takes the debugger off for another extension's frame, such as that of its PDF viewer.
     if (arrived === 'document' && call.watcher.obstacle && !call.watcher.obstacle.kind) return committed;
     if ((!blockers.crashed || arrived) && !(leftOpen && blockers.dialog === leftOpen)) call.checkPage();
@@ -134,11 +131,12 @@ export async function navigate(call: TabCall, stage: Stage, start: () => Promise
     await call.attached();
     return { url: top.url, title: call.watcher.tab.title, status: request?.status };
   }
+  const { document } = top;
+  const hasLoaded = stage === 'load' && arrived === 'document' && document.reached.has('load');
+  const told = hasLoaded ? await call.waitFor(() => document.atLoad, TOLD_TITLE_MS) : undefined;
   // The page may be moving on already.
-  const early = top.document.reached.has('load') && titles.get(top.document);
   const title: string =
-    (early ? await call.within(EARLY_TITLE_MS, early) : undefined) ??
-    (await readTitle(call, top).catch((error) => (isPageChange(error) ? '' : Promise.reject(error))));
+    told?.title ?? (await readTitle(call, top).catch((error) => (isPageChange(error) ? '' : Promise.reject(error))));
   // The next command will want it, and its process takes longer to start than this does.
   pageScript.preload(top);
   return { url: top.url, title, status: request?.status };
@@ -151,9 +149,14 @@ export function goTo(call: TabCall, url: string, stage: Stage = 'load'): Promise
     if (isDownload)
       throw new TabwireError('navigation_failed', `${url} is a download, not a page`, 'use `tabwire fetch -o <file>`');
     // For an HTTP error, the page that follows has the status.
-    if (errorText && !/HTTP_RESPONSE_CODE|INVALID_AUTH_CREDENTIALS/.test(errorText))
-      throw navigationFailed(url, errorText);
-    return { loaderId };
+    if (!errorText || /HTTP_RESPONSE_CODE|INVALID_AUTH_CREDENTIALS/.test(errorText)) return { loaderId };
+    // Chrome's error page is still on its way, and would overtake the next command.
+    if (!/ABORTED/.test(errorText))
+      await call.waitFor(
+        () => call.watcher.frames.top?.document.loaderId === loaderId || call.watcher.obstacle,
+        ERROR_PAGE_MS,
+      );
+    throw navigationFailed(url, errorText);
   });
 }
 

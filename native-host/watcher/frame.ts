@@ -4,6 +4,8 @@ import type { Session } from './session.ts';
 export class FrameDocument {
   /** Lifecycle events seen: `DOMContentLoaded`, `load` and so on. */
   readonly reached = new Set<string>();
+  /** What a top document has said of itself as it loaded. */
+  atLoad?: { title: string };
   /** The isolated world, and the scripts that have been put into it. */
   world?: Promise<number>;
   readonly scripts = new Map<string, Promise<string>>();

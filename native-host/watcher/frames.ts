@@ -5,6 +5,7 @@ import type { Session } from './session.ts';
 import type { TabContext } from './tab-context.ts';
 
 export const WORLD_NAME = 'tabwire';
+export const TITLE_BINDING = 'tabwireTitle';
 
 /** The frames of a tab, across all of its sessions. */
 export class Frames {
@@ -33,6 +34,11 @@ export class Frames {
       const frame = this.byId.get(frameId) ?? this.place(frameId, session);
       if (!frame.document.loaderId) frame.document = new FrameDocument(loaderId);
       if (frame.document.loaderId === loaderId) frame.document.reached.add(name);
+    });
+    cdp.on('Runtime.bindingCalled', ({ name, payload, executionContextId }, session) => {
+      const { top } = this;
+      if (name === TITLE_BINDING && top?.session === session && top.leftWorldId === executionContextId)
+        top.document.atLoad = { title: payload };
     });
     cdp.on('Page.frameStartedLoading', ({ frameId }) => this.setLoading(frameId, true));
     cdp.on('Page.frameStoppedLoading', ({ frameId }) => this.setLoading(frameId, false));

@@ -1,6 +1,6 @@
 import passwordHistory from '../injected/password-history.ts?injected';
 import { debugError } from '../shared/protocol/debug-log.ts';
-import { WORLD_NAME } from './frames.ts';
+import { TITLE_BINDING, WORLD_NAME } from './frames.ts';
 import type { Session } from './session.ts';
 import type { TabContext } from './tab-context.ts';
 
@@ -10,10 +10,18 @@ export class StartScripts {
 
   constructor(private readonly watcher: TabContext) {}
 
-  /** Has every document note its password fields, in the world where commands read them. */
-  keepPasswordHistory(): void {
+  /**
+   * Has every document note its password fields, in the world where commands read them. A top document also tells its
+   * title just after its load handlers, since a question about that would wait behind the page's first drawing.
+   */
+  prepareDocuments(): void {
+    const binding = { name: TITLE_BINDING, executionContextName: WORLD_NAME };
+    this.watcher.desired
+      .set(TITLE_BINDING, 'page', (session) => session.send('Runtime.addBinding', binding))
+      .catch(debugError);
     const source = `if (!Object.hasOwn(globalThis, 'tabwirePasswords')) globalThis.tabwirePasswords = ${passwordHistory};
-      tabwirePasswords.start()`;
+      tabwirePasswords.start();
+      if (window === top) addEventListener('pageshow', (event) => event.isTrusted && globalThis.${TITLE_BINDING}?.(document.title), true)`;
     this.add('password history', source, WORLD_NAME).catch(debugError);
   }
 

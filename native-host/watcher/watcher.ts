@@ -85,7 +85,7 @@ export class Watcher implements TabListener {
       contexts.delete(executionContextId),
     );
     this.cdp.on('Runtime.executionContextsCleared', (_, { contexts }) => contexts.clear());
-    this.part(StartScripts).keepPasswordHistory();
+    this.part(StartScripts).prepareDocuments();
     const autoAttach = { autoAttach: true, waitForDebuggerOnStart: true, flatten: true };
     void this.desired.set('children', 'all', (session) => session.send('Target.setAutoAttach', autoAttach));
     this.cdp.on('Target.attachedToTarget', (child, parent) => this.childAttached(child, parent));

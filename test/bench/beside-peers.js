@@ -25,13 +25,38 @@ async function keptConnections(tab) {
   };
 }
 
+/**
+ * The task's floor, run inside the extension's worker: for each step the fewest CDP calls that do it, with no search, no
+ * check, no host and no process to start. A snapshot is only the page's text.
+ */
+const bareTask = (steps) => `chrome.tabs.query({ active: true }).then(async ([{ id: tabId }]) => {
+  const send = (method, params) => chrome.debugger.sendCommand({ tabId }, method, params);
+  const run = async (expression) => (await send('Runtime.evaluate', { expression, returnByValue: true })).result.value;
+  const loaded = () => new Promise((done) => chrome.debugger.onEvent.addListener(function listener(_, method) {
+    if (method === 'Page.loadEventFired') done(chrome.debugger.onEvent.removeListener(listener));
+  }));
+  let all = '';
+  for (const [verb, a, text] of ${JSON.stringify(steps)}) {
+    const element = 'document.querySelector(' + JSON.stringify(a) + ')';
+    if (verb === 'goto') await Promise.all([loaded(), send('Page.navigate', { url: a })]);
+    else if (verb === 'fill') await run(element + '.focus()').then(() => send('Input.insertText', { text }));
+    else if (verb !== 'click') all += await run({ snapshot: 'document.body.innerText', text: element + '.innerText' }[verb] ?? a);
+    else {
+      const { x, y } = await run(element + '.getBoundingClientRect().toJSON()');
+      const click = { x: x + 5, y: y + 5, button: 'left', clickCount: 1 };
+      await Promise.all(['mousePressed', 'mouseReleased'].map((type) => send('Input.dispatchMouseEvent', { type, ...click })));
+    }
+  }
+  return all;
+})`;
+
 function tabwire(tab) {
   const words = ([verb, a, b]) =>
     /^(fill|click|text)$/.test(verb)
       ? [verb, '--selector', a, ...(b ? [b] : [])]
       : verb === 'snapshot'
         ? [verb, '--full']
-        : [verb, a];
+        : [verb, a, b].filter(Boolean);
   return {
     tab,
     step: (step) => tab.out(...words(step)),
@@ -54,7 +79,7 @@ async function loaded(tool, url) {
 }
 
 /** The two take turns at each piece of work, so that the machine's moods hit them alike. */
-async function duel(own, peer, [name, { native }], table, task) {
+async function duel({ stage }, own, peer, [name, { native }], table, task) {
   const both = async (work, rounds = ROUNDS, before = () => {}) => {
     const tools = { ours: own, theirs: peer };
     const works = { ours: () => work(own), theirs: () => work(peer) };
@@ -90,12 +115,25 @@ async function duel(own, peer, [name, { native }], table, task) {
     compare(`Ten steps on a kept connection, through ${how}`, ...times, 1.5);
   }
   await kept.close();
-  const navigations = task.filter(([verb]) => verb === 'goto');
-  const [partly, [, whole]] = await both((tool) => tool.fastest(tool === own ? navigations : task));
-  compare('Only their two `goto`s, through `batch`', partly, [`all ten by ${name}`, whole]);
+  const worker = await stage.find('the worker', 'service_worker', 'chrome-extension:');
+  const [bare, beside] = await both((tool) =>
+    (tool === own ? worker.evaluate(bareTask(task)) : tool.fastest(task)).then(checked),
+  );
+  await worker.cdp.send('Target.detachFromTarget', { sessionId: worker.sessionId });
+  compare('Their floor: bare CDP calls from inside the extension', bare, beside);
   const evals = Array(100).fill(['eval', '1+1']);
-  const [batched, [, called]] = await both((tool) => (tool === own ? own.fastest(evals) : inTurn(tool, evals)), 3);
+  const [batched, [, called]] = await both((tool) => (tool === own ? own.fastest(evals) : inTurn(tool, evals)), 7);
   compare('100 evals through `batch`', batched, [`100 calls of ${name}`, called], 0.5);
+  const raw = Array(100).fill(['cdp', 'Runtime.evaluate', '{"expression":"1+1"}']);
+  const [relayed, [, again]] = await both((tool) => (tool === own ? own.fastest(raw) : inTurn(tool, evals)), 3);
+  compare('Their floor: 100 raw `Runtime.evaluate` through `batch`', relayed, [`100 calls of ${name}`, again]);
+}
+
+/** Without the rig's own session on it, which would get every event a second time. The peer's tab has none either. */
+async function onlyTab(rig) {
+  const tab = await rig.freshTab();
+  await tab.surface.cdp.send('Target.detachFromTarget', { sessionId: tab.surface.sessionId });
+  return tab;
 }
 
 export async function besidePeers(rig) {
@@ -138,7 +176,7 @@ export async function besidePeers(rig) {
     try {
       await installPeer(name);
       peer = await connect((await cli.json('chrome', 'start', '--headless', '--detach', '--port', 0)).port);
-      await duel(tabwire(await rig.attached()), peer, entry, table, task);
+      await duel(rig, tabwire(await onlyTab(rig)), peer, entry, table, task);
     } catch (error) {
       console.error(`skipped ${name}: ${error.message}`);
     } finally {

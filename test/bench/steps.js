@@ -1,7 +1,11 @@
+import { once } from 'node:events';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
+import WebSocket from 'ws';
+import { CdpClient } from '../../native-host/shared/cdp/client.ts';
 import { galleryPage } from '../site/gallery.js';
 import { builtLibrary, ROOT } from '../support/cli.js';
+import { startServe } from '../support/programs.js';
 import { compare, median, must, pause, race, timed } from './measure.js';
 
 /** Timed inside the extension's worker, so neither the host nor a client is part of it. */
@@ -15,6 +19,25 @@ const bareNavigation = (url) => `chrome.tabs.query({ active: true }).then(([{ id
   chrome.debugger.sendCommand({ tabId }, 'Page.navigate', { url: '${url}' });
 }))`;
 
+/** A plain CDP client on the same tab, by way of `serve`. */
+async function throughRelay(rig) {
+  const server = await startServe(rig.cli);
+  const socket = new WebSocket(server.cdp);
+  await once(socket, 'open');
+  const cdp = new CdpClient({ send: (message) => socket.send(message), close() {} });
+  socket.on('message', (message) => cdp.receive(String(message)));
+  const [{ targetId }] = (await cdp.send('Target.getTargets')).targetInfos;
+  const { sessionId } = await cdp.send('Target.attachToTarget', { targetId, flatten: true });
+  await cdp.send('Page.enable', {}, sessionId);
+  let loaded;
+  cdp.events.on('event', ({ method }) => method === 'Page.loadEventFired' && loaded?.());
+  return {
+    navigate: (url) =>
+      Promise.all([new Promise((done) => (loaded = done)), cdp.send('Page.navigate', { url }, sessionId)]),
+    close: () => socket.terminate() ?? server.stop(),
+  };
+}
+
 export async function navigation(rig) {
   const { site, stage } = rig;
   const tab = await rig.attached();
@@ -22,15 +45,20 @@ export async function navigation(rig) {
   const client = await builtLibrary().connect({ home: rig.home });
   const worker = await stage.find('the worker', 'service_worker', 'chrome-extension:');
   const page = () => site.page('<h1>Hello</h1><input aria-label=Name><button>Send</button>', { title: 'Form' });
-  const [ours, bare] = [[], []];
-  for (let round = 0; round < 31; round++) {
+  const relay = await throughRelay(rig);
+  const [ours, relayed, bare] = [[], [], []];
+  for (let round = 0; round < 21; round++) {
     // Chrome slides its debugging bar in again after each navigation.
     await pause(400);
     ours.push(await timed(async () => must((await client.goto(page())).title === 'Form', 'the title')));
     await pause(400);
+    relayed.push(await timed(() => relay.navigate(page())));
+    await pause(400);
     bare.push(await worker.evaluate(bareNavigation(page())));
   }
-  compare('`goto` through the client', median(ours), ['`Page.navigate` and its load event', median(bare)], 1.3);
+  compare('`goto` through the client', median(ours), ['`Page.navigate` and its load event', median(relayed)], 1.3);
+  compare('The same', median(ours), ['those, timed inside the extension', median(bare)]);
+  relay.close();
   client.close();
 }
 

@@ -8,6 +8,9 @@ export interface Input extends Record<string, unknown> {
   showValues?: boolean;
 }
 
+/** Fields that are known to need no value and to have no default. A command has dozens, and is given two or three. */
+const optional = new WeakSet<z.ZodType>();
+
 /** Checks raw input against a declaration, and words the first problem as a command line would see it. */
 export function parseInput(command: Command, raw: Record<string, unknown>): Input {
   const help = `see \`tabwire ${command.name} --help\``;
@@ -16,9 +19,11 @@ export function parseInput(command: Command, raw: Record<string, unknown>): Inpu
 
   const input: Input = {};
   for (const [key, schema] of Object.entries(command.input)) {
+    if (raw[key] === undefined && optional.has(schema)) continue;
     const parsed = schema.safeParse(raw[key]);
     if (parsed.success) {
       if (parsed.data !== undefined) input[key] = parsed.data;
+      else if (raw[key] === undefined) optional.add(schema);
       continue;
     }
     const name = command.args.includes(key) ? `<${key}>` : flagOf(key);
