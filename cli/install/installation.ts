@@ -202,7 +202,7 @@ export class Installation {
   private copyHost(changes: Transaction): string {
     const folder = makePrivateFolder(this.home, 'host');
     const chunks = readdirSync(packageFile('chunks')).map((name) => join('chunks', name));
-    // The code that the two programs share is in the CLI's file, which starts faster for it.
+    // The code that the two programs share is in the CLI's file, which starts faster for it. The stamp goes by tabwire.cjs.
     for (const name of [...chunks, 'cli.cjs', 'tabwire.cjs', 'host.cjs'])
       changes.write(join(folder, name), readFileSync(packageFile(name)));
     if (process.platform !== 'win32') {

@@ -98,8 +98,17 @@ export async function heavyPage(rig) {
         1,
       );
     }
+    const send = (method, params) => client.cdp({ method, params: JSON.stringify(params) });
+    const evaluate = (expression) => send('Runtime.evaluate', { expression, awaitPromise: true });
+    const bareFill = async () => {
+      await evaluate('document.activeElement.select()');
+      await send('Input.insertText', { text: `note ${count}` });
+      await evaluate('new Promise((done) => setTimeout(done)).then(() => document.activeElement.value)');
+    };
+    const { floor, theirs } = await race({ floor: bareFill, theirs: pairs.fill[1] }, 15, 2, () => pause(100));
+    compare('The floor of `fill`: the input and its read-back, with no search', floor, ['Playwright', theirs]);
     for (const state of [await tab.page('app'), await page.evaluate('app')])
-      must(state.saves === 17 && state.note === 'note 16', 'an action did not arrive');
+      must(state.saves === 17 && state.note === 'note 33', 'an action did not arrive');
   } finally {
     client.close();
     await browser.close();

@@ -108,7 +108,7 @@ test('text files read the same in UTF-8 and UTF-16, with or without a mark', () 
 
 test('the serialiser agrees with JSON on plain data', () => {
   check(fc.array(fc.jsonValue({ stringUnit: 'binary' })), (value) => {
-    expect(serialise(value, 1e9, 200, 1e9)).toBe(`j${JSON.stringify(value)}`);
+    expect(serialise(value, 1e9, 200, 1e9)).toBe(`c${JSON.stringify(value)}`);
   });
 });
 

@@ -57,7 +57,8 @@ test('too many calls at once, deep nesting and rubbish get quick refusals', asyn
 
 test('a client that may not use the socket says so, and deletes nothing', async () => {
   // Root ignores file modes, so the refusal is staged where a sandbox would raise it.
-  const deny = `const net = require('node:net'); net.connect = () => { const s = new net.Socket(); setImmediate(() => s.destroy(Object.assign(new Error('denied'), { code: 'EPERM' }))); return s }`;
+  const deny = `process.binding('pipe_wrap').Pipe.prototype.connect = () => -1;
+    const net = require('node:net'); net.connect = () => { const s = new net.Socket(); setImmediate(() => s.destroy(Object.assign(new Error('denied'), { code: 'EPERM' }))); return s }`;
   writeFileSync(tab.path('deny.cjs'), deny);
   const env = { NODE_OPTIONS: `--require ${tab.path('deny.cjs')}` };
   for (const command of [['title'], ['watcher', 'prune'], ['list']])
