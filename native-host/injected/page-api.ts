@@ -10,8 +10,8 @@ import { generateQuery, generateSelector } from './dom/selector-generator.ts';
 import { adoptRoots, focusedElement, shadowOf } from './dom/tree.ts';
 import { isSecretField } from './dom/values.ts';
 import { type FillPlan, focusOn, planFill } from './input/fields.ts';
-import { arm, type InputKind, nextTask } from './input/guard.ts';
-import { type AimOptions, aim, type Point, pointTarget } from './input/hit-test.ts';
+import { arm, type InputKind, nextTask, watchFor } from './input/guard.ts';
+import { type AimOptions, aim, firstDrawing, type Point, pointTarget } from './input/hit-test.ts';
 import { PageError } from './page-error.ts';
 import { isLayerOpening, openedLayer } from './read/layers.ts';
 import { askForFrame } from './timers.ts';
@@ -94,6 +94,14 @@ export async function findAndPrepare(
   const plan = preparing.fill === undefined ? undefined : planFill(only.ref, preparing.fill);
   const takesInput = !plan || /^typed$|editor$/.test(plan.kind);
   return { ...found, plan, prepared: takesInput ? await prepare(plan?.ref ?? only.ref, preparing) : undefined };
+}
+
+/** For input at a point. Returns what is there. */
+export async function preparePoint(point: Point, watchesPress: boolean): Promise<string> {
+  await firstDrawing();
+  const description = pointTarget(point);
+  if (watchesPress) watchFor('press');
+  return description;
 }
 
 export function guardAgainst(kind: InputKind): void {

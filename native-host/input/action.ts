@@ -20,7 +20,7 @@ import { codeOf, messageOf, TabwireError } from '../shared/protocol/errors.ts';
 import { capped } from '../shared/text/capped.ts';
 import { indent, lines } from '../shared/text/layout.ts';
 import { isPageChange } from '../watcher/session.ts';
-import { type Attempt, type InputRequirements, moveIntoFrame } from './deliver.ts';
+import { type Attempt, type InputRequirements, moveIntoFrame, notDelivered } from './deliver.ts';
 import { effectLines } from './effect-lines.ts';
 import { type EffectReport, Effects } from './effects.ts';
 import { nextControls } from './next-controls.ts';
@@ -166,19 +166,23 @@ export function onElements(
   });
 }
 
-/** Sends input to a point of the viewport, whatever is there. */
+/** Sends input to a point of the viewport, whatever is there. With `presses`, checks that the page got it. */
 export function atPoint(
   call: TabCall,
   input: ActionInput,
   at: Point,
   send: (point: Point) => Promise<unknown>,
+  presses = false,
 ): Promise<ActionResult> {
   return perform(call, input, async (effects) => {
     const frame = await (input.iframe === undefined ? call.topFrame() : chooseFrame(call, input.iframe));
     const page = pageIn(call, frame);
-    const description = await page.pointTarget(at);
+    // A press may go to a frame that this document cannot see, as one in a closed shadow root.
+    const isWatched = presses && !input.force && call.watcher.frames.within().length === 1;
+    const description = await page.preparePoint(at, isWatched);
     const point = await (frame.parentId && !input.force ? moveIntoFrame : inViewport)(call, frame, at, description);
-    await effects.cause(() => send(point).then(() => page.nextTask()));
+    const verdict = await effects.cause(() => send(point).then(() => page.verdict()));
+    if (isWatched && verdict?.landed === 'nowhere') throw notDelivered(description);
     return [{ description }];
   });
 }

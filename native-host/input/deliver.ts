@@ -111,7 +111,11 @@ export async function deliver(
       'the page changes under the pointer or moves the focus; let it settle',
     );
   }
-  throw new TabwireError(
+  throw notDelivered(description);
+}
+
+export function notDelivered(description: string): TabwireError {
+  return new TabwireError(
     'not_delivered',
     `${description} did not receive the input`,
     'a frame or the browser may have taken it; look at the page before trying again',

@@ -1,15 +1,6 @@
 /** The mouse and the keys one step at a time, for what the other commands cannot say. */
 import { defineCommand } from '../../call/define.ts';
-import type { TabCall } from '../../call/tab-call.ts';
-import {
-  type ActionInput,
-  type ActionResult,
-  actionFields,
-  actionText,
-  atPoint,
-  onElements,
-  perform,
-} from '../../input/action.ts';
+import { actionFields, actionText, atPoint, onElements, perform } from '../../input/action.ts';
 import { ready } from '../../input/deliver.ts';
 import { HeldInput } from '../../input/held-input.ts';
 import { keyNamed } from '../../input/key-layout.ts';
@@ -18,7 +9,7 @@ import { pressAt, release, travelTo } from '../../input/mouse.ts';
 import { destinationOf, namesElement } from '../../page/elements/element-input.ts';
 import { pageIn } from '../../page/elements/page-api.ts';
 import { choice, point, text } from '../../shared/command/fields.ts';
-import { badInput } from '../../shared/protocol/errors.ts';
+import { badInput, codeOf } from '../../shared/protocol/errors.ts';
 
 const HELD = 'What is held is let go when the watcher ends, and after 30 idle seconds.';
 const { settle, diff } = actionFields;
@@ -49,10 +40,6 @@ export const move = defineCommand({
   text: actionText('moved the pointer to'),
 });
 
-function where(call: TabCall, input: ActionInput, send: () => Promise<void>): Promise<ActionResult> {
-  return atPoint(call, input, call.watcher.part(HeldInput).at, send);
-}
-
 export const down = defineCommand({
   name: 'mouse down',
   summary: 'Press a mouse button where the pointer is, and hold it',
@@ -60,11 +47,14 @@ export const down = defineCommand({
   examples: ['mouse down'],
   input: { button: choice(['left', 'middle', 'right'], 'The mouse button').optional(), settle, diff },
   changesPage: true,
-  run(input, call) {
+  async run(input, call) {
     const held = call.watcher.part(HeldInput);
     if (!held.isPlaced)
       throw badInput('it is not known where the pointer is', 'put it somewhere with `tabwire mouse move`');
-    return where(call, input, () => pressAt(call, held.at, input.button));
+    return atPoint(call, input, held.at, () => pressAt(call, held.at, input.button), true).catch(async (error) => {
+      if (codeOf(error) === 'not_delivered') await held.letGo();
+      throw error;
+    });
   },
   text: actionText('holding the button down on'),
 });
@@ -75,7 +65,7 @@ export const up = defineCommand({
   examples: ['mouse up'],
   input: { settle, diff },
   changesPage: true,
-  run: (input, call) => where(call, input, () => release(call)),
+  run: (input, call) => atPoint(call, input, call.watcher.part(HeldInput).at, () => release(call)),
   text: actionText('let the button go on'),
 });
 

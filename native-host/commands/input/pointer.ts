@@ -42,7 +42,7 @@ export const click = defineCommand({
     const keys = parseModifiers(input.modifiers, isOnMac(call));
     const send = (at: Point): Promise<void> => clickAt(call, at, { button, count, holdMs: hold, modifiers: keys });
     const needs = { guard: 'press', offset } as const;
-    if (offset && !namesElement(input)) return atPoint(call, input, offset, send);
+    if (offset && !namesElement(input)) return atPoint(call, input, offset, send, true);
     return onElements(call, input, (attempt) => deliver(attempt, needs, send), needs);
   },
   text: actionText('clicked'),

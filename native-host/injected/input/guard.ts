@@ -53,6 +53,17 @@ export function arm(kind: InputKind, target?: Element): void {
   current = guard;
 }
 
+/** Only notes whether input arrives anywhere in this document. Nothing is swallowed. */
+export function watchFor(kind: InputKind): void {
+  disarm();
+  const guard = { verdict: { landed: 'nowhere' } as Verdict, listeners: new AbortController() };
+  const onInput = ({ isTrusted }: Event): void => {
+    if (isTrusted) guard.verdict = { landed: 'right' };
+  };
+  for (const type of EVENTS[kind]) addEventListener(type, onInput, { capture: true, signal: guard.listeners.signal });
+  current = guard;
+}
+
 export function disarm(): Verdict {
   const verdict = current?.verdict ?? { landed: 'nowhere' };
   current?.listeners.abort();

@@ -226,6 +226,11 @@ export function outOfFrame(ownerRef: number, inner: Point, what?: string): Point
   return point;
 }
 
+export async function firstDrawing(): Promise<void> {
+  if (!hasDrawn) await nextFrame();
+  hasDrawn = true;
+}
+
 export function pointTarget(point: Point): string {
   const hit = elementAt(point);
   if (hit) return describe(hit);

@@ -59,3 +59,20 @@ test('a page that Chrome passes no input to is told from a stuck one', async () 
     hint: expect.stringContaining(`tabwire reload ${tab.id}`),
   });
 });
+
+test('a press at a point that Chrome drops is no success, and leaves no button down', async () => {
+  await tab.show('<button onmousedown="textContent = 1">Go</button>');
+  await tab.out('mouse', 'move', 'Go');
+  // Chrome drops input only by a race with a navigation.
+  await rig.stage.inWorker(`{
+    const send = (globalThis.realSend = chrome.debugger.sendCommand);
+    chrome.debugger.sendCommand = async (...args) => args[1] === 'Input.dispatchMouseEvent' ? {} : send(...args);
+  }`);
+  const restore = () => rig.stage.inWorker('void (chrome.debugger.sendCommand = realSend)');
+  onTestFinished(restore);
+  for (const line of ['mouse down', 'click --pos 15,15'])
+    expect((await tab.error(...line.split(' '))).code).toBe('not_delivered');
+  await restore();
+  await tab.out('click', '--pos', '15,15');
+  expect(await tab.out('text')).toBe('1');
+});
