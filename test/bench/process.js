@@ -62,21 +62,29 @@ export async function wholeProcess(rig) {
   const point = await tab.page(
     '(({ x, y }) => ({ x: x + 9, y: y + 9 }))(document.querySelector("tr:nth-child(3) button").getBoundingClientRect())',
   );
+  const waitForAnyPoint = atAnyPointOfAFrame();
   const clicks = await race(
     {
       node: bareNode,
       click: () => tab.out('click', '--selector', 'tr:nth-child(3) button'),
       floor: bareScript(rig, tab.id, bareClick(point)),
       short: () => tab.out('click', 'tr:nth-child(3) button'),
+      unseen: () => tab.out('click', 'tr:nth-child(4) button'),
     },
     68,
     2,
-    atAnyPointOfAFrame(),
+    async (name) => {
+      // An element that Tabwire has not seen before must be watched for a frame.
+      if (name === 'unseen')
+        await tab.page('(it => it.replaceWith(it.cloneNode(true)))(document.querySelector("tr:nth-child(4) button"))');
+      await waitForAnyPoint();
+    },
   );
-  must((await tab.page('clicks')) === 210, 'a click did not arrive');
+  must((await tab.page('clicks')) === 280, 'a click did not arrive');
   compare('`click` in a 500-row table, whole process', clicks.click, ['`node -e 0`', clicks.node], 2);
   compare('The same, with the target as an argument', clicks.short, ['`node -e 0`', clicks.node], 2);
-  compare('Their floor: a bare script that clicks a known point', clicks.floor, ['`node -e 0`', clicks.node]);
+  compare('The same, on a button that no snapshot or action has seen', clicks.unseen, ['`node -e 0`', clicks.node], 2);
+  compare('Its floor: a bare script that clicks a known point', clicks.floor, ['`node -e 0`', clicks.node]);
 }
 
 export async function memory(rig) {

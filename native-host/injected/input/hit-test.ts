@@ -3,6 +3,7 @@
 import { describe, openingTag } from '../dom/describe.ts';
 import { drawnEditorOf } from '../dom/editors.ts';
 import { boxAround } from '../dom/fields.ts';
+import { isAtLastBox, rememberBox } from '../dom/last-boxes.ts';
 import { labelsOf } from '../dom/names.ts';
 import { elementOf } from '../dom/refs.ts';
 import { isControl, isDisabled, roleOf } from '../dom/roles.ts';
@@ -149,6 +150,12 @@ export async function aim(target: Element, aiming: AimOptions): Promise<Point> {
     throw new PageError('not_visible', `${what} is not visible`, 'open whatever reveals it, or name another element');
   if (!aiming.force && !aiming.allowDisabled && isDisabled(target))
     throw new PageError('disabled', `${what} is disabled`, 'do what enables it first');
+  const isAnimating = (): unknown =>
+    closest(element, (it) => it.getAnimations().some(({ playState }) => playState === 'running'));
+  // Among frames, Chrome routes the pointer by a map that catches up only when the page is drawn.
+  const isStill = isAtLastBox(element) && aiming.attempt === 0 && window === top && window.length === 0;
+  const knownSpot = isStill && !isAnimating() && freeSpot(element, aiming);
+  if (knownSpot) return knownSpot;
   if (window !== top)
     scrollTo(
       element,
@@ -162,8 +169,6 @@ export async function aim(target: Element, aiming: AimOptions): Promise<Point> {
   }
 
   const before = JSON.stringify(boxOf(element));
-  const isAnimating = (): unknown =>
-    closest(element, (it) => it.getAnimations().some(({ playState }) => playState === 'running'));
   // Keys cannot miss a field that moves. They wait only for a dialog that is coming in, and may yet move the focus.
   if (aiming.caret && hasDrawn && firstSpot && !isAnimating()) return firstSpot;
   await nextFrame();
@@ -176,6 +181,7 @@ export async function aim(target: Element, aiming: AimOptions): Promise<Point> {
   if (!aiming.force && (animated || JSON.stringify(boxOf(element)) !== before))
     throw new PageError('moving', `${what} is still moving`, 'wait for its animation, or pass --force');
 
+  rememberBox(element);
   const spot = freeSpot(element, aiming);
   if (spot) return spot;
   const [blocked] = spotsOf(element, aiming.offset);

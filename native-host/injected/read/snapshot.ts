@@ -1,4 +1,5 @@
 import { plural, shorten } from '../../shared/text/layout.ts';
+import { rememberBox } from '../dom/last-boxes.ts';
 import { elementOf, refMark, refOf, rememberShown } from '../dom/refs.ts';
 import { modalDialog } from '../dom/shown.ts';
 import { isVisible, requireKnownRoots } from '../dom/tree.ts';
@@ -22,7 +23,10 @@ export interface SnapshotOptions {
 const plain = (text: string): string => (/["|]/.test(text) ? JSON.stringify(text) : text);
 
 function head({ element, role, name, facts, hasRef }: Item): string {
-  if (hasRef) rememberShown(element, role, name);
+  if (hasRef) {
+    rememberShown(element, role, name);
+    rememberBox(element);
+  }
   return `${role}${name ? ` ${JSON.stringify(name)}` : ''}${hasRef ? ` ${refMark(element)}` : ''}${facts}`;
 }
 

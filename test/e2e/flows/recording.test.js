@@ -65,7 +65,7 @@ test('keys that submit, modifiers, double clicks, rich text, uploads, dialogs an
       await page.getByText('Row').click({ modifiers: ['Shift'] });
       await page.getByText('Row').dblclick();
       await page.getByLabel('Notes').pressSequentially('a');
-      await page.keyboard.press('Control+b');
+      await page.keyboard.press('ControlOrMeta+b');
       await page.keyboard.type('bc');
       writeFileSync(`${folder}/a.txt`, 'a');
       // Playwright's own way makes events that are not trusted.
@@ -103,7 +103,7 @@ test.each([
     'ag-grid',
     async (page) => {
       await page.getByText('Item 2', { exact: true }).dblclick();
-      await page.keyboard.press('Control+a');
+      await page.keyboard.press('ControlOrMeta+a');
       await page.keyboard.type('Rug\n');
       await page.getByText('Price').click();
     },

@@ -79,6 +79,34 @@ describe('click', () => {
     expect(await seen()).toEqual(['click']);
   });
 
+  test.each([
+    [
+      'moving',
+      'let at = 0; (function step() { a.style.marginLeft = `${(at += 0.5)}px`; requestAnimationFrame(step) })()',
+    ],
+    ['moving', 'a.animate({ marginLeft: [0, "600px"] }, 9000)'],
+    ['covered', 'document.body.insertAdjacentHTML("beforeend", "<div style=position:fixed;inset:0></div>")'],
+    ['disabled', 'a.disabled = true'],
+    ['not_visible', 'a.style.visibility = "hidden"'],
+  ])('an element that was ready when last seen, and is now %s, is not clicked: %s', async (code, change) => {
+    await tab.show(`${RECORD}<button id="a">Go</button>`);
+    await tab.out('snapshot');
+    await tab.out('click', 'Go');
+    await tab.page(`{ ${change} }`);
+    expect((await tab.error('click', 'Go', ...SOON)).code).toBe(code);
+    expect(await seen()).toEqual(['click a']);
+  });
+
+  test('an element that has changed places since the snapshot is clicked where it is now', async () => {
+    await tab.show(`${RECORD}<button id="a">One</button><button id="b">Two</button><div style="height:3000px"></div>`);
+    await tab.out('snapshot');
+    for (const change of ['b.after(a)', 'scrollTo(0, 2000)']) {
+      await tab.page(change);
+      await tab.out('click', 'One');
+    }
+    expect(await seen()).toEqual(['click a', 'click a']);
+  });
+
   test('waits for its element, and scrolls it out from under a sticky header', async () => {
     await tab.show(`${RECORD}<header style="position:sticky;top:0;height:100px;background:red"></header><div style="height:900px"></div><button id="a" disabled>Go</button><div style="height:2000px"></div>
       <script>scrollTo(0, a.offsetTop - 20); setTimeout(() => { a.disabled = false }, 600)</script>`);

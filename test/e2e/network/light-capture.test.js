@@ -1,9 +1,11 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { chromium } from 'playwright-core';
 import { afterAll, beforeEach, expect, test } from 'vitest';
 import { EXTENSION_ID, POPUP_PATH } from '../../../native-host/shared/protocol/identity.ts';
 import { builtLibrary } from '../../support/cli.js';
 import { answer, asking } from '../../support/popup.js';
+import { startServe } from '../../support/programs.js';
 import { until } from '../../support/rig.js';
 import { sharedRig } from '../../support/shared-rig.js';
 
@@ -123,6 +125,36 @@ test("an action's report, waits, mocks and throttling switch the network's event
   expect(await fetchInPage('/ok')).toContain('Failed to fetch');
   await run('throttle clear');
   expect([await fetchInPage('/ok'), (await run('watcher status')).networkEvents]).toEqual(['{"fine":true}', false]);
+});
+
+test('emulation, raw CDP and a CDP client work as with full capture', async () => {
+  const echo = site.route('/echo', ({ headers }) =>
+    [headers['user-agent'], headers['accept-language'], headers['x-extra']].join('|'),
+  );
+  const networkEvents = async () => (await run('watcher status')).networkEvents;
+  await run('page emulation set', { userAgent: 'Light/1', locale: 'de-DE' });
+  await goTo(echo);
+  expect(await tab.page('document.body.innerText')).toMatch(/^Light\/1\|de-DE/);
+  expect(await fetchInPage('/echo')).toMatch(/^Light\/1\|de-DE/);
+  await run('page emulation clear');
+  await expect.poll(networkEvents).toBe(false);
+
+  await run('cdp', { method: 'Network.setExtraHTTPHeaders', params: '{"headers":{"x-extra":"raw"}}' });
+  expect(await fetchInPage('/echo')).toMatch(/\|raw$/);
+  await run('cdp', { method: 'Network.disable' });
+  await expect.poll(networkEvents).toBe(false);
+
+  const server = await startServe(rig.cli);
+  try {
+    const browser = await chromium.connectOverCDP(server.cdp);
+    const [page] = browser.contexts()[0].pages();
+    const [response] = await Promise.all([page.waitForResponse('**/ok'), fetchInPage('/ok')]);
+    expect(await response.json()).toEqual({ fine: true });
+    await browser.close();
+    await expect.poll(networkEvents).toBe(false);
+  } finally {
+    server.stop();
+  }
 });
 
 test("a stack is mapped, and a failed flow's evidence has the requests", async () => {
