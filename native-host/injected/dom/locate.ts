@@ -3,7 +3,7 @@ import { NO_RANK } from '../marks.ts';
 import { PageError } from '../page-error.ts';
 import { type Content, outline } from '../read/outline.ts';
 import { describe, describeCandidate } from './describe.ts';
-import { labelTextOf, SILENT_TAGS } from './names.ts';
+import { labelTextOf, possiblyLabelled, SILENT_TAGS } from './names.ts';
 import { hadTwin, lastShownAs, liveElement, refOf, rememberShown } from './refs.ts';
 import { isControl, ROLE_ALIASES, roleOf } from './roles.ts';
 import { isExposed, isSeen, shownNameOf, shownRoleOf } from './shown.ts';
@@ -228,7 +228,8 @@ export function rankedElements(query: Query): Ranked {
   if (query.target) return byTarget(query);
   const { label, role, text, exact, single, ...others } = query;
   const shownAs = role === 'clickable' ? clickables() : undefined;
-  const candidates = candidatesOf(query).filter((element) => shownAs?.has(element) ?? true);
+  const labelled = label === undefined || hasShadowTrees() ? undefined : possiblyLabelled();
+  const candidates = candidatesOf(query).filter((it) => (shownAs?.has(it) ?? true) && (labelled?.has(it) ?? true));
   if (label === undefined && role === undefined && text === undefined) return { rank: 0, elements: candidates };
   const textOf = role === undefined ? textReader() : (it: Element): string => shownAs?.get(it) ?? shownNameOf(it);
   const [scoreLabel, scoreText] = [label, text].map((wanted) =>

@@ -19,6 +19,7 @@ interface Walk {
 
 export const SILENT_TAGS = /^(script|style|noscript|template|head|datalist|title|desc)$/;
 const CAPTION_OF: Record<string, string> = { fieldset: 'legend', table: 'caption' };
+const SELF_LABELLED = '[aria-label],[aria-labelledby],[placeholder],[aria-placeholder]';
 const DEFAULT_LABELS: Record<string, string> = { submit: 'Submit', reset: 'Reset', file: 'Choose File' };
 /** Roles that may have no name, so that a title only describes them. */
 const UNTITLED =
@@ -176,10 +177,16 @@ export function nameOf(element: Element): string {
 export function labelTextOf(element: Element): string | undefined {
   const isLabelled =
     labelsOf(element).length > 0 ||
-    element.matches('[aria-label],[aria-labelledby],[placeholder],[aria-placeholder]') ||
+    element.matches(SELF_LABELLED) ||
     (element.hasAttribute('title') &&
       (element.matches('input,select,textarea') ||
         isEditingHost(element) ||
         /box$|^(slider|spinbutton|switch|radio)$/.test(roleOf(element))));
   return isLabelled ? nameOf(element) : undefined;
+}
+
+/** All that may have a label, outside shadow trees. One query is much faster than asking each element of a large page. */
+export function possiblyLabelled(): Set<Element | null> {
+  const controls = [...document.querySelectorAll('label')].map(({ control }) => control);
+  return new Set([...controls, ...document.querySelectorAll(`${SELF_LABELLED},[title]`)]);
 }

@@ -50,8 +50,12 @@ let flatTree: Element[] | undefined;
 
 /** Lets a search that changes nothing walk the document once, and not for each of its steps. */
 export function withOneWalk<T>(search: () => T): T {
-  const all = descendants(document);
-  flatTree = all.some(shadowOf) ? undefined : all;
+  let isFlat = true;
+  const all = descendants(document, (host) => {
+    isFlat &&= !shadowOf(host);
+    return undefined;
+  });
+  flatTree = isFlat ? all : undefined;
   try {
     return search();
   } finally {
@@ -102,7 +106,7 @@ export function adoptRoots(node: Node): void {
 const canHost = ({ localName }: Element): boolean => localName.includes('-') || HOSTABLE.test(localName);
 /** With what each looks like now. */
 function unaskedHosts(): [host: Element, look: number][] {
-  const possible = descendants(document).filter((element) => canHost(element) && !shadowOf(element));
+  const possible = descendants(document).filter((element) => canHost(element) && (flatTree || !shadowOf(element)));
   const asksAll = possible.length <= FEW_HOSTS;
   const unasked: [Element, number][] = [];
   for (const element of possible) {
