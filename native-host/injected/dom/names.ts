@@ -44,8 +44,10 @@ function ownedChildren(element: Element): Node[] {
 }
 
 function generated(element: Element, pseudo: string): string {
-  const { content, display } = getComputedStyle(element, pseudo);
-  if (!content.includes('"') || display === 'none') return '';
+  const style = getComputedStyle(element, pseudo);
+  // Each property is slow to read, and most elements have no such content.
+  const { content } = style;
+  if (!content.includes('"') || style.display === 'none') return '';
   const strings =
     content
       .replace(/url\(".*?"\)/g, '')
@@ -60,7 +62,7 @@ function generated(element: Element, pseudo: string): string {
         .replace(/\\(.)/g, '$1'),
     )
     .join('');
-  return display === 'inline' ? text : ` ${text} `;
+  return style.display === 'inline' ? text : ` ${text} `;
 }
 
 function contentText(element: Element, walk: Walk, shown = true): string {

@@ -143,7 +143,10 @@ export function isVisible(element: Element): boolean {
 }
 
 export function boxOf(node: Node): DOMRect {
-  if (node instanceof Element && node.getClientRects().length > 0) return node.getBoundingClientRect();
+  if (node instanceof Element) {
+    const box = node.getBoundingClientRect();
+    if (box.width > 0 || node.getClientRects().length > 0) return box;
+  }
   const range = document.createRange();
   range.selectNodeContents(node);
   return range.getBoundingClientRect();
