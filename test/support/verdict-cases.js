@@ -157,6 +157,7 @@ export const VERDICT_CASES = [
   [
     [
       { goto: { url: '/second', waitUntil: 'commit' } },
+      { reload: { waitUntil: 'commit' } },
       { back: { waitUntil: 'commit' } },
       { forward: { waitUntil: 'load' } },
       'back',

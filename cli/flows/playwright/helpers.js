@@ -200,17 +200,29 @@ export function expectValue(actual, expected) {
     expect(actual).toEqual(/^\s*([[{"\d-]|true$|false$|null$)/.test(expected) ? JSON.parse(expected) : expected);
 }
 
+/** For a moment after a navigation has committed, Chrome refuses to reload or to move in the history. */
+export async function retryIfRefused(navigate) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await navigate();
+    } catch (error) {
+      if (tries === 100 || !error.message.includes('Not attached to an active page')) throw error;
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+  }
+}
+
 /** Reloads with each `key=value` set in the query. */
 export async function reloadWith(page, params, options) {
   const url = new URL(page.url());
   for (const param of params) url.searchParams.set(...param.split(/=(.*)/s, 2));
-  await (url.href === page.url() ? page.reload(options) : page.goto(url.href, options));
+  await (url.href === page.url() ? retryIfRefused(() => page.reload(options)) : page.goto(url.href, options));
 }
 
 /** Playwright's history begins with an empty page, and its end is no error. */
 export async function moveInHistory(page, move, options) {
   const before = page.url();
-  const response = await page[move](options);
+  const response = await retryIfRefused(() => page[move](options));
   expect(
     page.url() !== 'about:blank' && (response !== null || page.url() !== before),
     'there should be a page to go to',

@@ -161,7 +161,7 @@ export const EXPORTS: Record<string, Export> = {
     inputs: ['param', 'waitUntil', 'timeout'],
     code: (input) =>
       input.param === undefined
-        ? `page.reload(${navigation(input)})`
+        ? `retryIfRefused(() => page.reload(${navigation(input)}))`
         : `reloadWith(${args('page', literal([input.param].flat()), navigation(input))})`,
   },
   back: {
